@@ -1,0 +1,1 @@
+//! Rules for annotations, and the source checker that enforces them.

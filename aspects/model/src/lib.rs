@@ -1,0 +1,1 @@
+//! One description of each type: fields, facets, relations, changes and criteria.

@@ -1,0 +1,1 @@
+//! gRPC, REST, OpenAPI and forms generated from tower-aspects facades.

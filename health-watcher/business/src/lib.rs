@@ -1,0 +1,1 @@
+//! The entities, rules and facades of Health Watcher.

@@ -1,0 +1,1 @@
+//! A public health complaint system.

@@ -1,0 +1,1 @@
+//! Stores, transactions and a cache for tower-aspects.
