@@ -1,1 +1,50 @@
-//! One description of each type: fields, facets, relations, changes and criteria.
+//! One description of each type: fields, facets, ids, relations, changes, criteria and pages.
+//!
+//! `#[derive(Model)]` yields the metadata from which validation, change tracking, queries, JSON,
+//! protobuf and forms all work. This crate needs no async runtime.
+//!
+//! ```
+//! use tower_aspects_model::{Criteria, Id, Model};
+//!
+//! #[derive(Clone, Model)]
+//! #[model(entity)]
+//! struct Book {
+//!     id: Id<Book>,
+//!     version: u32,
+//!     #[model(editable, filter, sort)]
+//!     title: String,
+//! }
+//!
+//! let criteria = Criteria::from(Book::TITLE.starts("The")).sort(Book::TITLE.ascending());
+//! assert_eq!(criteria.query().filters.len(), 1);
+//! ```
+
+extern crate self as tower_aspects_model;
+
+mod annotation;
+mod change;
+mod deferred;
+mod id;
+mod model;
+mod page;
+mod property;
+pub mod query;
+pub mod reflect;
+mod relation;
+mod secret;
+mod violation;
+
+pub use annotation::{Annotation, Annotations};
+pub use change::{Change, ChangeError};
+pub use deferred::{Deferred, NotLoaded};
+pub use id::Id;
+pub use jiff::{Timestamp, civil::Date};
+pub use model::{Entity, Model};
+pub use page::Page;
+pub use property::Property;
+pub use query::{Condition, Criteria, Order};
+pub use reflect::containers::Bytes;
+pub use relation::{Many, Owned, Ref};
+pub use secret::Secret;
+pub use tower_aspects_macros::StandaloneModel as Model;
+pub use violation::{Violation, Violations};

@@ -1,0 +1,192 @@
+use heck::ToLowerCamelCase;
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use syn::{DataEnum, DeriveInput, Fields};
+
+use super::options::{ON_ENUM_OR_VARIANT, Options};
+use super::record::{self, as_model};
+use crate::errors::Errors;
+use crate::{docs, with};
+
+/// The pieces of the impls, each with an entry per variant that needs one.
+#[derive(Default)]
+struct Parts {
+    items: Vec<TokenStream>,
+    constants: Vec<TokenStream>,
+    variants: Vec<TokenStream>,
+    blanks: Vec<TokenStream>,
+    payloads: Vec<TokenStream>,
+    payloads_mut: Vec<TokenStream>,
+    records: Vec<TokenStream>,
+    fields: Vec<TokenStream>,
+    fields_mut: Vec<TokenStream>,
+}
+
+pub fn expand(
+    input: &DeriveInput,
+    data: &DataEnum,
+    model: &TokenStream,
+    errors: &mut Errors,
+) -> TokenStream {
+    let name = &input.ident;
+    let title = Options::parse(&input.attrs, ON_ENUM_OR_VARIANT, errors).text("rename");
+    let title = title.unwrap_or_else(|| name.to_string());
+    let mut parts = Parts::default();
+    for (at, variant) in data.variants.iter().enumerate() {
+        parts.add(input, &title, at, variant, model, errors);
+    }
+    let Parts {
+        items,
+        constants,
+        variants,
+        blanks,
+        payloads,
+        payloads_mut,
+        records,
+        fields,
+        fields_mut,
+    } = parts;
+    let doc = docs::text(&input.attrs);
+    let annotations = with::annotations(&input.attrs, model, errors);
+    let idents = data.variants.iter().map(|variant| &variant.ident);
+    let at: Vec<_> = (0..data.variants.len()).collect();
+    let first = &blanks[0];
+    // The enum is itself the record of whichever variant with named fields it is.
+    let as_record = (!records.is_empty()).then(|| {
+        quote! {
+            impl #model::reflect::Fields for #name {
+                fn record(&self) -> &'static #model::reflect::Record {
+                    match self { #(#records,)* _ => &__NO_FIELDS }
+                }
+                fn field(&self, at: usize) -> #model::reflect::View<'_> {
+                    match (self, at) { #(#fields,)* _ => #model::reflect::View::Unit }
+                }
+            }
+            impl #model::reflect::Object for #name {
+                fn field_mut(&mut self, at: usize) -> #model::reflect::Slot<'_> {
+                    match (self, at) { #(#fields_mut,)* _ => #model::reflect::Slot::Unit }
+                }
+                fn boxed_clone(&self) -> ::std::boxed::Box<dyn #model::reflect::Object> {
+                    ::std::boxed::Box::new(::core::clone::Clone::clone(self))
+                }
+            }
+            static __NO_FIELDS: #model::reflect::Record = #model::reflect::Record::new::<#name>(#title, "", &[]);
+        }
+    });
+    quote! {
+        #(#items)*
+
+        impl #name {
+            const __VARIANTS: &'static [#model::reflect::Variant] = &[#(#variants),*];
+            #(#constants)*
+        }
+
+        static __ENUMERATION: #model::reflect::Enumeration =
+            #model::reflect::Enumeration::new::<#name>(#title, #doc, #name::__VARIANTS, #annotations);
+
+        impl #model::Model for #name {
+            const SHAPE: #model::reflect::Shape =
+                #model::reflect::Shape::Enum(#model::reflect::Described::by(|| &__ENUMERATION));
+            type Inner = Self;
+            fn blank() -> Self { #first }
+            #[inline]
+            fn view(&self) -> #model::reflect::View<'_> { #model::reflect::View::Enum(self) }
+            #[inline]
+            fn slot(&mut self) -> #model::reflect::Slot<'_> { #model::reflect::Slot::Enum(self) }
+        }
+
+        impl #model::reflect::Choice for #name {
+            fn enumeration(&self) -> &'static #model::reflect::Enumeration { &__ENUMERATION }
+            #[inline]
+            fn selected(&self) -> usize { match self { #(Self::#idents { .. } => #at),* } }
+            fn payload(&self) -> #model::reflect::View<'_> {
+                match self { #(#payloads,)* _ => #model::reflect::View::Unit }
+            }
+        }
+
+        impl #model::reflect::ChoiceMut for #name {
+            fn select(&mut self, at: usize) {
+                if #model::reflect::Choice::selected(self) != at {
+                    *self = match at { #(#at => #blanks,)* _ => return };
+                }
+            }
+            fn payload_mut(&mut self) -> #model::reflect::Slot<'_> {
+                match self { #(#payloads_mut,)* _ => #model::reflect::Slot::Unit }
+            }
+        }
+
+        #as_record
+    }
+}
+
+impl Parts {
+    fn add(
+        &mut self,
+        input: &DeriveInput,
+        title: &str,
+        at: usize,
+        variant: &syn::Variant,
+        model: &TokenStream,
+        errors: &mut Errors,
+    ) {
+        let (name, ident) = (&input.ident, &variant.ident);
+        let rust_name = ident.to_string();
+        let wire_name = Options::parse(&variant.attrs, ON_ENUM_OR_VARIANT, errors).text("rename");
+        let wire_name = wire_name.unwrap_or_else(|| rust_name.to_lower_camel_case());
+        let doc = docs::text(&variant.attrs);
+        let shape = match &variant.fields {
+            Fields::Unit => {
+                self.blanks.push(quote!(Self::#ident));
+                quote!(#model::reflect::Shape::Unit)
+            }
+            Fields::Unnamed(only) if only.unnamed.len() == 1 => {
+                let ty = &only.unnamed[0].ty;
+                let inner = as_model(ty, model);
+                self.blanks.push(quote!(Self::#ident(#inner::blank())));
+                self.payloads.push(quote!(Self::#ident(data) => #inner::view(data)));
+                self.payloads_mut.push(quote!(Self::#ident(data) => #inner::slot(data)));
+                // A variant named in capitals would hide its own constant.
+                if rust_name.chars().any(char::is_lowercase) {
+                    self.constants.push(record::property(&input.vis, ident, at, ty, model));
+                }
+                quote!(#inner::SHAPE)
+            }
+            Fields::Unnamed(several) => {
+                errors.at(several, "name the fields: their names are used in JSON and protobuf");
+                self.blanks.push(quote!(::core::unreachable!()));
+                quote!(#model::reflect::Shape::Unit)
+            }
+            fields @ Fields::Named(_) => {
+                let members = record::members(fields, errors);
+                let described = record::fields(&members, model, errors);
+                let (record, list) =
+                    (format_ident!("__RECORD_{at}"), format_ident!("__FIELDS_{at}"));
+                let title = format!("{title}{ident}");
+                self.constants
+                    .push(quote!(const #list: &'static [#model::reflect::Field] = #described;));
+                self.items.push(quote! {
+                    static #record: #model::reflect::Record =
+                        #model::reflect::Record::new::<#name>(#title, #doc, #name::#list);
+                });
+                let mut blanks = Vec::new();
+                for (at, member) in members.iter().enumerate() {
+                    let (field, ty) = (member.ident, as_model(&member.field.ty, model));
+                    blanks.push(quote!(#field: #ty::blank()));
+                    self.fields
+                        .push(quote!((Self::#ident { #field: data, .. }, #at) => #ty::view(data)));
+                    self.fields_mut
+                        .push(quote!((Self::#ident { #field: data, .. }, #at) => #ty::slot(data)));
+                }
+                self.blanks.push(quote!(Self::#ident { #(#blanks),* }));
+                self.payloads
+                    .push(quote!(Self::#ident { .. } => #model::reflect::View::Record(self)));
+                self.payloads_mut
+                    .push(quote!(Self::#ident { .. } => #model::reflect::Slot::Record(self)));
+                self.records.push(quote!(Self::#ident { .. } => &#record));
+                quote!(#model::reflect::Shape::Record(#model::reflect::Described::by(|| &#record)))
+            }
+        };
+        self.variants
+            .push(quote!(#model::reflect::Variant::new(#rust_name, #wire_name, #doc, #shape)));
+    }
+}

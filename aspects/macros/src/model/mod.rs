@@ -1,0 +1,45 @@
+//! `#[derive(Model)]`.
+
+mod enumeration;
+mod options;
+mod record;
+mod structure;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Data, DeriveInput, Fields};
+
+use crate::errors::Errors;
+
+/// `model` is the path at which the user's crate finds `tower-aspects-model`.
+pub fn expand(input: &DeriveInput, model: &TokenStream) -> TokenStream {
+    let mut errors = Errors::default();
+    let mut refuse = |message| {
+        errors.at(&input.ident, message);
+        TokenStream::new()
+    };
+    let items = match &input.data {
+        _ if !input.generics.params.is_empty() => {
+            refuse("a model cannot be generic: it has one table and one protobuf message")
+        }
+        Data::Struct(data) => match &data.fields {
+            Fields::Unnamed(only) if only.unnamed.len() == 1 => {
+                structure::newtype(input, &only.unnamed[0], model, &mut errors)
+            }
+            Fields::Unnamed(_) => {
+                refuse("name the fields: their names are used in JSON and protobuf")
+            }
+            fields => structure::named(input, fields, model, &mut errors),
+        },
+        Data::Enum(data) if data.variants.is_empty() => {
+            refuse("a model needs at least one variant")
+        }
+        Data::Enum(data) => enumeration::expand(input, data, model, &mut errors),
+        Data::Union(_) => refuse("a model is a struct or an enum"),
+    };
+    quote! {
+        #errors
+        #[allow(unreachable_patterns, clippy::all)]
+        const _: () = { #items };
+    }
+}

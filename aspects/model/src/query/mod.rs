@@ -1,0 +1,20 @@
+//! Criteria: which rows, in what order, and which page of them.
+
+mod criteria;
+mod cursor;
+mod grouping;
+mod syntax;
+
+pub use criteria::{Condition, Criteria, Order};
+pub use grouping::{Group, GroupBy, Grouping};
+pub use syntax::{Filter, Key, Position, Query, QueryError, Sort, Test};
+
+/// The rows in a page unless the caller says otherwise.
+pub const DEFAULT_PAGE_SIZE: u32 = 30;
+/// The most rows in a page.
+pub const MAX_PAGE_SIZE: u32 = 1_000;
+
+/// Text as `contains` and `starts` compare it, on every store: each character in lower case.
+pub fn fold(text: &str) -> String {
+    text.chars().flat_map(char::to_lowercase).collect()
+}

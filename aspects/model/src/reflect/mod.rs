@@ -1,0 +1,23 @@
+//! Reading and writing any model without naming its type.
+//!
+//! A [`Shape`] describes a type, a [`View`] borrows a value, a [`Slot`] borrows it for writing and
+//! a [`Value`] owns a copy. They list the same closed set of cases, so that a codec or a store
+//! which matches on them is known to handle every model.
+
+pub(crate) mod containers;
+mod path;
+mod record;
+mod scalars;
+mod shape;
+mod slot;
+mod text;
+mod value;
+mod view;
+
+pub use path::{Path, Segment, UnknownField};
+pub(crate) use record::generic_record;
+pub use record::{Enumeration, Field, Queryable, Record, Role, Variant};
+pub use shape::{Described, IntKind, Shape};
+pub use slot::{ChoiceMut, IntSlot, Link, ListMut, MapMut, Mismatch, Object, Optional, Slot};
+pub use value::{ChoiceValue, RecordValue, Value};
+pub use view::{Choice, Fields, List, Map, View};
