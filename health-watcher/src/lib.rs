@@ -1,1 +1,4 @@
 //! A public health complaint system.
+
+pub mod export;
+pub mod import;

@@ -1,0 +1,3 @@
+//! Complaints as CSV.
+
+pub mod formula;

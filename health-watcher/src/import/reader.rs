@@ -1,0 +1,288 @@
+//! Reads a file twice: once to learn how it is written, then for its rows.
+
+use std::borrow::Cow;
+use std::io::Read;
+
+use encoding_rs::Encoding;
+use jiff::Timestamp;
+use jiff::civil::Date;
+use jiff::tz::TimeZone;
+
+use super::cells::date::Written;
+use super::cells::date_order::{DateOrder, Evidence};
+use super::cells::place::{self, Location};
+use super::cells::{number, text};
+use super::columns::{Binding, Mapping, Matcher, Schema, Shape};
+use super::error::{Unreadable, excerpt};
+use super::file::{Charset, MAX_CELL_BYTES, Record, Records, Source, Tally, Text};
+use super::headers::squash;
+use super::layout::Layout;
+use crate::export::formula;
+
+/// What the user says about a file.
+#[derive(Clone, Debug)]
+pub struct Hints {
+    /// Columns that are named rather than recognised.
+    pub mappings: Vec<Mapping>,
+    /// The zone of times that name none.
+    pub zone: TimeZone,
+    /// The order of day and month, if the file is not to decide it.
+    pub date_order: Option<DateOrder>,
+    /// The encoding of a file without a byte-order mark.
+    pub encoding: Option<&'static Encoding>,
+}
+
+/// The value of a cell.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs, reason = "one for each `Shape`")]
+pub enum Cell {
+    Text(String),
+    Integer(i64),
+    Date(Date),
+    Timestamp(Timestamp),
+    Names(Vec<String>),
+}
+
+/// One row of data.
+#[derive(Debug)]
+pub struct Row {
+    /// The line that it starts on.
+    pub line: u64,
+    /// A value or none for each field of the schema, or why the row is rejected.
+    pub cells: Result<Vec<Option<Cell>>, String>,
+    /// Why values were left out.
+    pub warnings: Vec<String>,
+}
+
+/// The rows of a file, in constant memory.
+pub struct Reader {
+    records: Records<Box<dyn Read + Send>>,
+    record: Record,
+    layout: Layout,
+    schema: Schema,
+    columns: Vec<Column>,
+    charset: Charset,
+    exact: bool,
+    rows: u64,
+}
+
+struct Column {
+    binding: Binding,
+    order: DateOrder,
+    zone: TimeZone,
+    repair: Repair,
+}
+
+/// What may have happened to a column of text on its way here.
+#[derive(Clone, Copy, PartialEq)]
+enum Repair {
+    None,
+    Code,
+    Zip,
+    Street,
+}
+
+impl Reader {
+    /// Reads the whole file once, so that whatever makes it unreadable is known before its first row.
+    pub fn open(source: Source, schema: Schema, hints: &Hints) -> Result<Self, Unreadable> {
+        let matcher = Matcher::new(&schema, &hints.mappings)?;
+        let mut text = Text::open(source, hints.encoding)?;
+        let layout = Layout::detect(&mut text, &matcher)?;
+        let bindings = matcher.bind(&layout.header)?;
+
+        let is_dated = |binding: &Binding| {
+            matches!(schema.fields[binding.field].shape, Shape::Date | Shape::Timestamp)
+        };
+        let dated =
+            bindings.iter().filter(|binding| hints.date_order.is_none() && is_dated(binding));
+        let mut dates: Vec<_> =
+            dated.map(|binding| (binding.column, Evidence::default())).collect();
+        let (mut tally, mut rows, mut record) = (Tally::default(), 0, Record::default());
+        let mut records = Records::new(text.read()?, layout.delimiter);
+        while records.read(&mut record)? {
+            tally.add(record.line, record.bytes());
+            if !layout.is_row(&record) {
+                continue;
+            }
+            rows += 1;
+            for (column, evidence) in &mut dates {
+                if let Some(cell) = text::clean(&record.cell(*column, Charset::Utf8)) {
+                    evidence.add(record.line, &cell);
+                }
+            }
+        }
+        drop(records);
+        let charset = if text.is_declared() { Charset::Utf8 } else { tally.charset()? };
+
+        let all_evidence: Vec<_> = dates.iter().map(|(_, evidence)| evidence).collect();
+        let mut columns = Vec::new();
+        for binding in bindings {
+            let name = &layout.header[binding.column];
+            let order = match dates.iter().find(|(column, _)| *column == binding.column) {
+                Some((_, evidence)) => evidence.decide(name, &all_evidence)?,
+                None => hints.date_order.unwrap_or(DateOrder::Dmy),
+            };
+            let name = squash(name);
+            let in_utc = name.ends_with("utc") || name.ends_with("gmt");
+            let zone = if in_utc { TimeZone::UTC } else { hints.zone.clone() };
+            let repair = match schema.fields[binding.field].path.as_str() {
+                "reference" => Repair::Code,
+                // Where people say postcode, four digits are a whole one.
+                "address.zip" if name.contains("postcode") => Repair::Code,
+                "address.zip" => Repair::Zip,
+                "address.street" => Repair::Street,
+                _ => Repair::None,
+            };
+            columns.push(Column { binding, order, zone, repair });
+        }
+        let exact = layout.header == schema.export_header;
+        let records = Records::new(text.into_read()?, layout.delimiter);
+        Ok(Self { records, record, layout, schema, columns, charset, exact, rows })
+    }
+
+    /// How many rows the file has.
+    pub fn rows(&self) -> u64 {
+        self.rows
+    }
+
+    /// Whether this is our own export, in which nothing is cleaned.
+    pub fn is_export(&self) -> bool {
+        self.exact
+    }
+
+    /// Each field that is imported, and the name of its column.
+    pub fn columns(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.columns.iter().map(|Column { binding, .. }| {
+            (
+                self.schema.fields[binding.field].path.as_str(),
+                self.layout.header[binding.column].as_str(),
+            )
+        })
+    }
+
+    fn cells(&self, warnings: &mut Vec<String>) -> Result<Vec<Option<Cell>>, String> {
+        let width = self.layout.header.len();
+        if self.record.unclosed {
+            return Err("a quote is never closed".to_owned());
+        }
+        if !self.record.is_blank_from(width) {
+            let (cells, delimiter) = (self.record.width(), char::from(self.layout.delimiter));
+            return Err(format!(
+                "the row has {cells} cells and the header {width}; a cell with {delimiter:?} in it needs quotes"
+            ));
+        }
+        let mut cells = vec![None; self.schema.fields.len()];
+        for column in &self.columns {
+            let Binding { field, column: index, .. } = column.binding;
+            let (name, path) = (&self.layout.header[index], &self.schema.fields[field].path);
+            if self.record.raw(index).len() > MAX_CELL_BYTES {
+                return Err(format!("{name:?} is longer than the limit of {MAX_CELL_BYTES} bytes"));
+            }
+            let required = path == self.schema.required;
+            let raw = self.record.cell(index, self.charset);
+            let text =
+                if self.exact { formula::unescape(&raw).map(Cow::from) } else { text::clean(&raw) };
+            let Some(text) = text else {
+                if required {
+                    return Err(format!("{name:?} is empty, and {path} is required"));
+                }
+                continue;
+            };
+            if column.repair == Repair::Street
+                && !self.exact
+                && let Some(place) = Location::parse(&text)
+            {
+                self.spread(&place, &mut cells);
+                continue;
+            }
+            match self.value(column, &text, warnings) {
+                Ok(None) => {}
+                Ok(value) => cells[field] = value,
+                Err(fault) if required => {
+                    return Err(format!("{path} {:?} {fault}", excerpt(&text)));
+                }
+                Err(fault) => {
+                    warnings.push(format!("{path} {:?} {fault}; left out", excerpt(&text)))
+                }
+            }
+        }
+        Ok(cells)
+    }
+
+    fn value(
+        &self,
+        column: &Column,
+        text: &str,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Cell>, &'static str> {
+        const NO_DATE: &str = "is not a date";
+        let field = &self.schema.fields[column.binding.field];
+        Ok(Some(match field.shape {
+            Shape::Text => match column.repair {
+                _ if self.exact => Cell::Text(text.to_owned()),
+                Repair::Code if number::is_rounded(text) => {
+                    return Err("was rounded by a spreadsheet");
+                }
+                Repair::Code => {
+                    Cell::Text(number::digits(text).unwrap_or(text.into()).into_owned())
+                }
+                Repair::Zip => return Ok(place::zip(text).map(|zip| Cell::Text(zip.into_owned()))),
+                Repair::None | Repair::Street => Cell::Text(text.to_owned()),
+            },
+            Shape::Integer => Cell::Integer(number::integer(text).ok_or("is not a whole number")?),
+            Shape::Names => Cell::Names(text::names(text)),
+            Shape::Date => Cell::Date(
+                Written::parse(text).and_then(|day| day.date(column.order)).ok_or(NO_DATE)?,
+            ),
+            Shape::Timestamp => {
+                let mut written = Written::parse(text).ok_or(NO_DATE)?;
+                let clock =
+                    column.binding.time_column.map(|index| self.record.cell(index, self.charset));
+                if let Some(clock) = clock.as_deref().and_then(text::clean) {
+                    match written.at(&clock) {
+                        Some(timed) => written = timed,
+                        None => warnings.push(format!(
+                            "{} {:?} is not a time of day; left out",
+                            field.path,
+                            excerpt(&clock)
+                        )),
+                    }
+                }
+                Cell::Timestamp(written.timestamp(column.order, &column.zone).ok_or(NO_DATE)?)
+            }
+        }))
+    }
+
+    /// Fills the parts of the address that have no value from a column of their own.
+    fn spread(&self, place: &Location, cells: &mut [Option<Cell>]) {
+        for (field, cell) in self.schema.fields.iter().zip(cells).filter(|(_, cell)| cell.is_none())
+        {
+            let part = match field.path.as_str() {
+                "address.street" => place.street,
+                "address.city" => place.city,
+                "address.state" => place.state,
+                "address.zip" => place.zip,
+                _ => None,
+            };
+            *cell = part.map(|text| Cell::Text(text.to_owned()));
+        }
+    }
+}
+
+impl Iterator for Reader {
+    type Item = Result<Row, Unreadable>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            match self.records.read(&mut self.record) {
+                Ok(true) if self.layout.is_row(&self.record) => break,
+                Ok(true) => {}
+                Ok(false) => return None,
+                Err(error) => return Some(Err(error)),
+            }
+        }
+        let mut warnings = Vec::new();
+        let cells = self.cells(&mut warnings);
+        Some(Ok(Row { line: self.record.line, cells, warnings }))
+    }
+}

@@ -1,0 +1,3 @@
+//! Health Watcher, tested from outside.
+
+mod csv_reading;
