@@ -25,6 +25,7 @@ mod annotation;
 mod change;
 mod deferred;
 mod id;
+pub mod json;
 mod model;
 mod page;
 mod property;

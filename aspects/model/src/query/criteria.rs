@@ -1,7 +1,7 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::{Filter, Position, Query, Sort};
+use super::{Filter, Position, Query, QueryError, Sort, TimeZone};
 use crate::reflect::{Shape, Slot, View};
 use crate::{Entity, Model};
 
@@ -56,6 +56,21 @@ impl<T> Criteria<T> {
     /// The untyped form.
     pub fn query(&self) -> &Query {
         &self.0
+    }
+}
+
+impl<T: Entity> Criteria<T> {
+    /// Reads a caller's query string, as [`Query::parse`] does.
+    pub fn parse(text: &str, zone: &TimeZone) -> Result<Self, QueryError> {
+        Query::parse(T::RECORD, text, zone).map(|query| Self(query, PhantomData))
+    }
+
+    /// Reads a caller's pairs, as [`Query::read`] does.
+    pub fn read(
+        pairs: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
+        zone: &TimeZone,
+    ) -> Result<Self, QueryError> {
+        Query::read(T::RECORD, pairs, zone).map(|query| Self(query, PhantomData))
     }
 }
 
@@ -135,6 +150,13 @@ impl<T> Condition<T> {
 pub struct Order<T>(Sort, PhantomData<fn() -> T>);
 
 impl<T> Order<T> {
+    /// The other direction. Absent values still go last.
+    #[must_use]
+    pub fn reversed(mut self) -> Self {
+        self.0.descending = !self.0.descending;
+        self
+    }
+
     pub(crate) fn new(sort: Sort) -> Self {
         Self(sort, PhantomData)
     }

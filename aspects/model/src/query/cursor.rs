@@ -1,6 +1,6 @@
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 
-use super::{Position, Query, QueryError, Sort};
+use super::{Key, Position, Query, QueryError, Sort};
 use crate::reflect::{Described, Record, Shape, Value};
 
 /// A cursor holds the order that it was made for, and the last row's sort keys as text.
@@ -9,10 +9,13 @@ type Content = (String, Vec<Option<String>>);
 /// Names, not positions, so that a cursor outlives a release that reorders fields.
 fn signature(entity: Described<Record>, order: &[Sort]) -> String {
     let sign = |sort: &Sort| if sort.descending { '-' } else { '+' };
-    order
-        .iter()
-        .map(|sort| format!("{}{}", sign(sort), sort.key.path().name(Shape::Record(entity))))
-        .collect()
+    let function = |sort: &Sort| match sort.key {
+        Key::Field(_) => String::new(),
+        Key::Length(_) => "()".to_owned(),
+        Key::Distance(_, from) => format!("({from})"),
+    };
+    let name = |sort: &Sort| sort.key.path().name(Shape::Record(entity));
+    order.iter().map(|sort| format!("{}{}{}", sign(sort), name(sort), function(sort))).collect()
 }
 
 impl Query {

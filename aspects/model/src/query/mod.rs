@@ -1,12 +1,22 @@
 //! Criteria: which rows, in what order, and which page of them.
 
+mod computed;
 mod criteria;
 mod cursor;
 mod grouping;
+pub mod limits;
+mod operand;
+mod operator;
+mod public;
+mod read;
 mod syntax;
+mod write;
 
+pub use computed::SortKey;
 pub use criteria::{Condition, Criteria, Order};
 pub use grouping::{Group, GroupBy, Grouping};
+pub use jiff::tz::TimeZone;
+pub use public::PublicField;
 pub use syntax::{Filter, Key, Position, Query, QueryError, Sort, Test};
 
 /// The rows in a page unless the caller says otherwise.

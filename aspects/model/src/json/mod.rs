@@ -1,0 +1,115 @@
+//! JSON for any model.
+//!
+//! | Rust | JSON |
+//! |---|---|
+//! | struct | object with camelCase keys; a `Deferred` that is not loaded is left out |
+//! | variant without data | its name: `"open"` |
+//! | variant with data | `{"food": {...}}` |
+//! | `None`, `()` | `null` |
+//! | `Timestamp`, `Date`, `Bytes` | RFC 3339, `YYYY-MM-DD`, Base64 |
+//! | `Ref` | the entity if it is loaded, else `{"id": 7}`; input also takes `7` |
+//! | `Change` | `{"id", "version", ...}` and a merge patch of the changed fields |
+//! | `Criteria` | an object of the query string's pairs: `{"id": ["gt:3", "lt:9"]}` |
+//!
+//! On input an entity's id and version may be left out, and so may an `Option`, a `Deferred`, a
+//! list, a map, criteria and a field with a default. A [`Secret`](crate::Secret) is written as
+//! its text.
+
+mod patch;
+mod read;
+mod record;
+mod scalar;
+mod write;
+
+use jiff::tz::TimeZone;
+use serde::de::DeserializeSeed;
+
+use crate::reflect::{Object, Shape, Slot, View};
+use crate::{Model, Violations};
+use read::{Place, Reading, Target};
+pub use record::fill_left_out;
+pub use write::Json;
+
+/// How deep arrays and objects may be nested.
+pub const MAX_DEPTH: usize = 64;
+/// The most violations that one document is answered with.
+pub const MAX_VIOLATIONS: usize = 100;
+
+/// The text is not JSON, is nested too deep, or holds criteria that cannot be read.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Unreadable(serde_json::Error);
+
+/// Why [`from_slice`] gave no value.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The text cannot be read.
+    #[error(transparent)]
+    Unreadable(#[from] Unreadable),
+    /// Values are missing, unknown or of the wrong type.
+    #[error(transparent)]
+    Invalid(#[from] Violations),
+}
+
+/// Writes a value. Criteria are written only as a field of a record; alone they give `null`.
+pub fn to_vec(view: View<'_>) -> Vec<u8> {
+    let mut text = Vec::with_capacity(512);
+    match serde_json::to_writer(&mut text, &Json::new(view)) {
+        Ok(()) => text,
+        Err(_) => b"null".to_vec(),
+    }
+}
+
+/// Writes a value as a tree.
+pub fn to_value(view: View<'_>) -> serde_json::Value {
+    serde_json::to_value(Json::new(view)).unwrap_or_default()
+}
+
+/// Reads back what [`to_vec`] wrote, loaded relations included. For a caller's text use [`read`].
+pub fn from_slice<T: Model>(text: &[u8]) -> Result<T, Error> {
+    let mut value = T::blank();
+    let zone = TimeZone::UTC;
+    let reading = Reading::new(&zone, true, &[]);
+    run(text, reading, T::SHAPE, value.slot())?.into_result()?;
+    Ok(value)
+}
+
+/// Reads a caller's text into a blank `slot` of this shape, and returns every value that is
+/// missing, unknown or of the wrong type. Facets are not checked.
+///
+/// Of a relation only the id is kept, so a caller cannot pass off an entity of its own making.
+/// `zone` gives the days of criteria.
+pub fn read(
+    text: &[u8],
+    shape: Shape,
+    slot: Slot<'_>,
+    zone: &TimeZone,
+) -> Result<Violations, Unreadable> {
+    run(text, Reading::new(zone, false, &[]), shape, slot)
+}
+
+/// As [`read`], for a record whose fields at the positions `given` came from elsewhere. The text
+/// must not name those.
+pub fn read_remaining(
+    text: &[u8],
+    object: &mut dyn Object,
+    given: &[usize],
+    zone: &TimeZone,
+) -> Result<Violations, Unreadable> {
+    run(text, Reading::new(zone, false, given), Shape::Unit, Slot::Record(object))
+}
+
+fn run(
+    text: &[u8],
+    mut reading: Reading<'_>,
+    shape: Shape,
+    slot: Slot<'_>,
+) -> Result<Violations, Unreadable> {
+    // Some editors on Windows begin a file with a byte order mark.
+    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
+    let mut parser = serde_json::Deserializer::from_slice(text);
+    let target = Target { reading: &mut reading, place: &Place::ROOT, shape, slot, patch: false };
+    target.deserialize(&mut parser).and_then(|()| parser.end()).map_err(Unreadable)?;
+    Ok(reading.violations)
+}

@@ -1,0 +1,16 @@
+//! The most that a caller may ask for. Business code is not bound by these.
+
+/// Filters in one query. Each choice of an `anyOf` counts, and each day in a list of days.
+pub const FILTERS: usize = 50;
+/// Values in one `in` or `nin`.
+pub const LIST_LENGTH: usize = 1_000;
+/// Values in one query.
+pub const VALUES: usize = 5_000;
+/// Characters in one value.
+pub const VALUE_LENGTH: usize = 4_096;
+/// Sort keys in one query.
+pub const SORTS: usize = 8;
+/// Names in one path.
+pub const PATH_DEPTH: usize = 6;
+/// Relations that one path goes on through.
+pub const RELATIONS: usize = 2;

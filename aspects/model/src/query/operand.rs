@@ -1,0 +1,195 @@
+//! The right-hand side of a filter: `OPERATOR:VALUE;VALUE`.
+
+use jiff::civil::DateTime;
+use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
+
+use super::operator::Operator;
+use super::{Filter, Test, limits};
+use crate::Date;
+use crate::reflect::{Path, Shape, Value};
+
+/// The parts of `text` between unescaped `separator`s, with their escapes still in them.
+pub(super) fn split(text: &str, separator: char) -> impl Iterator<Item = &str> {
+    let mut escaped = false;
+    text.split(move |next| {
+        let splits = next == separator && !escaped;
+        escaped = next == '\\' && !escaped;
+        splits
+    })
+}
+
+/// A backslash before anything but these characters stands for itself.
+fn unescape(text: &str, special: &[char]) -> String {
+    let (mut plain, mut rest) = (String::with_capacity(text.len()), text.chars().peekable());
+    while let Some(next) = rest.next() {
+        let escaped = rest.next_if(|after| next == '\\' && special.contains(after));
+        plain.push(escaped.unwrap_or(next));
+    }
+    plain
+}
+
+/// The first and last value that a caller's text stands for. They differ for a day in place of a time.
+#[derive(Clone)]
+struct Span(Value, Value);
+
+impl Span {
+    fn read(shape: Shape, text: &str, zone: &TimeZone) -> Result<Self, String> {
+        if text.len() > limits::VALUE_LENGTH && text.chars().count() > limits::VALUE_LENGTH {
+            return Err(format!("a value has at most {} characters.", limits::VALUE_LENGTH));
+        }
+        let exact = |value: Value| Self(value.clone(), value);
+        let read = match shape {
+            Shape::Time => Self::time(text, zone).ok_or_else(|| {
+                "Must be a date or a time, such as 2024-03-01 or 2024-03-01T09:30:00Z.".to_owned()
+            }),
+            Shape::Int(_) | Shape::F32 | Shape::F64 => {
+                Value::parse(shape, &text.replace(' ', "+")).map(exact).map_err(|error| error.0)
+            }
+            _ => Value::parse(shape, text).map(exact).map_err(|error| error.0),
+        };
+        read.map_err(|why| {
+            format!("cannot use {:?}. {why}", text.chars().take(100).collect::<String>())
+        })
+    }
+
+    fn time(text: &str, zone: &TimeZone) -> Option<Self> {
+        let (day, rest) = text.split_at_checked("YYYY-MM-DD".len())?;
+        let Value::Date(day) = Value::parse(Shape::Date, day).ok()? else { return None };
+        if rest.is_empty() {
+            return Some(Self::day(day, zone));
+        }
+        // In a query string, the plus of an offset arrives as a space.
+        let text = format!("{day}T{}", rest.strip_prefix(['T', 't', ' '])?.replace(' ', "+"));
+        let local = || {
+            let time = text.parse::<DateTime>().ok().filter(|_| !rest.contains(['+', '-', '[']))?;
+            zone.to_timestamp(time).ok()
+        };
+        let time = text.parse().ok().or_else(local)?;
+        Some(Self(Value::Time(time), Value::Time(time)))
+    }
+
+    fn day(day: Date, zone: &TimeZone) -> Self {
+        let start = |day: Date| zone.to_timestamp(day.at(0, 0, 0, 0));
+        // The calendar ends a little after time does, and 9999-12-31 is a common upper bound.
+        let end_of_time =
+            Timestamp::from_second(Timestamp::MAX.as_second()).unwrap_or(Timestamp::MAX);
+        let next = day.tomorrow().and_then(start).unwrap_or(end_of_time);
+        // Stores keep times to the microsecond.
+        let last = next.checked_sub(SignedDuration::from_micros(1)).unwrap_or(next);
+        Self(Value::Time(start(day).unwrap_or(end_of_time)), Value::Time(last))
+    }
+
+    fn is_exact(&self) -> bool {
+        self.0 == self.1
+    }
+
+    fn equal(self) -> Test {
+        if self.is_exact() { Test::Eq(self.0) } else { Test::Between(self.0, self.1) }
+    }
+
+    fn unequal(self) -> Test {
+        if self.is_exact() { Test::Neq(self.0) } else { Test::NotBetween(self.0, self.1) }
+    }
+}
+
+/// The filters, all of which must hold, that `text` puts on the field at `path`.
+pub(super) fn read(
+    path: &Path,
+    shape: Shape,
+    text: &str,
+    in_choice: bool,
+    zone: &TimeZone,
+) -> Result<Vec<Filter>, String> {
+    let known = Operator::names_for(shape);
+    let choices = || format!("The operators are {}.", known.join(", "));
+    let head = text.split_once(':');
+    let named = head.and_then(|(name, rest)| Some((Operator::named(name)?, rest)));
+    let (operator, rest) = named.unwrap_or((Operator::Eq, text));
+    let is_word =
+        |name: &str| name.chars().all(|next| next.is_ascii_alphabetic() || "<>=!".contains(next));
+    if let (None, Some((name, _))) = (named, head)
+        && is_word(name)
+        && !matches!(shape.inner(), Shape::Text)
+    {
+        return Err(format!("there is no operator \"{name:.100}\". {}", choices()));
+    } else if !known.contains(&operator.name()) {
+        return Err(format!("{} does not apply to this field. {}", operator.name(), choices()));
+    }
+    let texts: Vec<_> = split(rest, ';').take(limits::LIST_LENGTH + 1).collect();
+    count(operator, texts.len())?;
+    let shape = if operator == Operator::Null { Shape::Bool } else { shape.inner() };
+    let special: &[char] = if in_choice { &[':', ';', '\\', '|'] } else { &[':', ';', '\\'] };
+    let spans = texts.iter().map(|text| Span::read(shape, &unescape(text, special), zone));
+    Ok(filters(path, operator, spans.collect::<Result<_, _>>()?))
+}
+
+fn count(operator: Operator, given: usize) -> Result<(), String> {
+    let (name, most) = (operator.name(), limits::LIST_LENGTH);
+    match operator {
+        Operator::In | Operator::Nin if given <= most => Ok(()),
+        Operator::In | Operator::Nin => Err(format!("{name} takes at most {most} values.")),
+        Operator::Btn | Operator::Nbtn if given == 2 => Ok(()),
+        Operator::Btn | Operator::Nbtn => {
+            Err(format!("{name} takes two values, as in {name}:LOW;HIGH, not {given}."))
+        }
+        _ if given == 1 => Ok(()),
+        _ => Err(format!(
+            "{name} takes one value, not {given}. Use in for several, or write \\; for a semicolon."
+        )),
+    }
+}
+
+fn filters(path: &Path, operator: Operator, spans: Vec<Span>) -> Vec<Filter> {
+    let on = |test| Filter::Test(path.clone(), test);
+    let exact = spans.iter().all(Span::is_exact);
+    let (Some(first), Some(last)) = (spans.first().cloned(), spans.last().cloned()) else {
+        return Vec::new();
+    };
+    let spans = spans.into_iter();
+    let text = || first.0.view().to_text().unwrap_or_default();
+    vec![on(match operator {
+        Operator::Contains => Test::Contains(text()),
+        Operator::Starts => Test::Starts(text()),
+        Operator::Null => Test::Null(first.0 == Value::Bool(true)),
+        Operator::Eq => first.equal(),
+        Operator::Neq => first.unequal(),
+        Operator::Gt => Test::Gt(first.1),
+        Operator::Gte => Test::Gte(first.0),
+        Operator::Lt => Test::Lt(first.0),
+        Operator::Lte => Test::Lte(first.1),
+        Operator::Btn => Test::Between(first.0, last.1),
+        Operator::Nbtn => Test::NotBetween(first.0, last.1),
+        Operator::In if exact => Test::In(spans.map(|span| span.0).collect()),
+        Operator::Nin if exact => Test::NotIn(spans.map(|span| span.0).collect()),
+        Operator::In => return vec![Filter::Any(spans.map(Span::equal).map(on).collect())],
+        Operator::Nin => return spans.map(Span::unequal).map(on).collect(),
+    })]
+}
+
+/// The text that [`read`] takes for `test`. `None` if a value has no text.
+pub(super) fn write(test: &Test, in_choice: bool) -> Option<String> {
+    let texts = |values: &[&Value]| values.iter().map(|value| value.view().to_text()).collect();
+    let (operator, values): (_, Option<Vec<String>>) = match test {
+        Test::Eq(value) => (Operator::Eq, texts(&[value])),
+        Test::Neq(value) => (Operator::Neq, texts(&[value])),
+        Test::Gt(value) => (Operator::Gt, texts(&[value])),
+        Test::Gte(value) => (Operator::Gte, texts(&[value])),
+        Test::Lt(value) => (Operator::Lt, texts(&[value])),
+        Test::Lte(value) => (Operator::Lte, texts(&[value])),
+        Test::In(values) => (Operator::In, texts(&Vec::from_iter(values))),
+        Test::NotIn(values) => (Operator::Nin, texts(&Vec::from_iter(values))),
+        Test::Between(low, high) => (Operator::Btn, texts(&[low, high])),
+        Test::NotBetween(low, high) => (Operator::Nbtn, texts(&[low, high])),
+        Test::Contains(text) => (Operator::Contains, Some(vec![text.clone()])),
+        Test::Starts(text) => (Operator::Starts, Some(vec![text.clone()])),
+        Test::Null(absent) => (Operator::Null, Some(vec![absent.to_string()])),
+    };
+    let escape = |value: &String| {
+        let value = value.replace('\\', "\\\\").replace(';', "\\;");
+        if in_choice { value.replace('|', "\\|") } else { value }
+    };
+    let values = values?.iter().map(escape).collect::<Vec<_>>().join(";");
+    let plain = operator == Operator::Eq && !values.contains(':');
+    Some(if plain { values } else { format!("{}:{values}", operator.name()) })
+}
