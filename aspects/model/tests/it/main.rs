@@ -1,0 +1,5 @@
+//! Tests of models through their public API.
+
+mod criteria_text;
+mod json;
+mod shop;
