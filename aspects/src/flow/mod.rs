@@ -1,0 +1,225 @@
+//! The call flow: typed values, and the calls under way, visible to everything that a call awaits.
+//!
+//! The flow belongs to a future, not to a thread: it is put in place for each poll and taken away
+//! after it. `tokio::spawn` therefore inherits nothing; [`spawn`] inherits what may follow a task.
+
+mod values;
+
+use std::any::{Any, TypeId};
+use std::cell::RefCell;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll};
+
+use futures_util::future::BoxFuture;
+use pin_project_lite::pin_project;
+use tracing::{Instrument, Span};
+
+use crate::{Fault, JoinPoint};
+pub use values::{Deadline, IdempotencyKey, Peer, Principal, Token, TraceContext};
+
+/// A value that can ride in the flow. There is at most one of each type; the innermost wins.
+pub trait FlowValue: Clone + Send + Sync + 'static {
+    /// Whether a task started with [`spawn`] sees it. False for what ends with the call.
+    const FOLLOWS_SPAWN: bool;
+}
+
+/// A flow value that may cross the network. Anyone can send one, so it proves nothing by itself.
+pub trait WireValue: FlowValue {
+    /// The HTTP header or gRPC metadata key, in lower case.
+    const HEADER: &'static str;
+
+    /// The header's text, in visible ASCII.
+    fn to_header(&self) -> String;
+
+    /// Reads a header. `Ok(None)` ignores it.
+    fn from_header(text: &str) -> Result<Option<Self>, Fault>;
+}
+
+type Values = Option<Arc<Node>>;
+
+struct Node {
+    parent: Values,
+    key: TypeId,
+    follows_spawn: bool,
+    /// `None` hides the values of this type further out.
+    value: Option<Arc<dyn Any + Send + Sync>>,
+}
+
+#[derive(Clone, Default)]
+struct State {
+    values: Values,
+    calls: Vec<&'static JoinPoint>,
+}
+
+thread_local! {
+    static CURRENT: RefCell<State> = const { RefCell::new(State { values: None, calls: Vec::new() }) };
+}
+
+fn nodes(values: &Values) -> impl Iterator<Item = &Node> {
+    std::iter::successors(values.as_deref(), |node| node.parent.as_deref())
+}
+
+/// The current value of type `V`.
+pub fn get<V: FlowValue>() -> Option<V> {
+    CURRENT.with_borrow(|state| {
+        let node = nodes(&state.values).find(|node| node.key == TypeId::of::<V>())?;
+        node.value.as_ref()?.downcast_ref().cloned()
+    })
+}
+
+/// The innermost method or route that is being called.
+pub fn join_point() -> Option<&'static JoinPoint> {
+    CURRENT.with_borrow(|state| state.calls.last().copied())
+}
+
+/// Whether any call under way, the current one included, passes `test`.
+pub(crate) fn is_inside(test: impl Fn(&'static JoinPoint) -> bool) -> bool {
+    CURRENT.with_borrow(|state| state.calls.iter().copied().any(test))
+}
+
+/// Runs `future` with `value` in the flow.
+pub fn with<V: FlowValue, F: Future>(value: V, future: F) -> Scoped<F> {
+    Scoped::new::<V>(Some(Arc::new(value)), future)
+}
+
+/// Runs `future` with no value of type `V` in the flow.
+pub fn without<V: FlowValue, F: Future>(future: F) -> Scoped<F> {
+    Scoped::new::<V>(None, future)
+}
+
+/// Spawns a task that sees the current span and the values that follow a spawn.
+pub fn spawn<F>(future: F) -> tokio::task::JoinHandle<F::Output>
+where
+    F: Future<Output: Send> + Send + 'static,
+{
+    let mut flow = Flow::current();
+    let values = flow.state.values.take();
+    let following: Vec<_> = nodes(&values).filter(|node| node.follows_spawn).collect();
+    for Node { key, value, .. } in following.into_iter().rev() {
+        let parent = flow.state.values.take();
+        flow.state.values =
+            Some(Arc::new(Node { parent, key: *key, follows_spawn: true, value: value.clone() }));
+    }
+    tokio::spawn(flow.scope(future))
+}
+
+/// A whole flow, captured to continue the same call on another thread or task.
+#[derive(Clone)]
+pub struct Flow {
+    state: State,
+    span: Span,
+}
+
+impl Flow {
+    /// The flow of the code that is running.
+    pub fn current() -> Self {
+        Self { state: CURRENT.with_borrow(State::clone), span: Span::current() }
+    }
+
+    /// The same flow with `value` added.
+    #[must_use]
+    pub fn with<V: FlowValue>(mut self, value: V) -> Self {
+        let (parent, key) = (self.state.values.take(), TypeId::of::<V>());
+        let node =
+            Node { parent, key, follows_spawn: V::FOLLOWS_SPAWN, value: Some(Arc::new(value)) };
+        self.state.values = Some(Arc::new(node));
+        self
+    }
+
+    /// Runs `future` in this flow, in place of whichever polls it.
+    pub fn scope<F: Future>(self, future: F) -> impl Future<Output = F::Output> {
+        Replaced { state: self.state, future }.instrument(self.span)
+    }
+}
+
+pub(crate) fn resume<F: Future + Send + 'static>(
+    flow: Option<Flow>,
+    future: F,
+) -> BoxFuture<'static, F::Output> {
+    match flow {
+        Some(flow) => Box::pin(flow.scope(future)),
+        None => Box::pin(future),
+    }
+}
+
+/// Runs its closure when dropped, so that a panic restores the flow too.
+struct Restore<F: FnMut()>(F);
+
+impl<F: FnMut()> Drop for Restore<F> {
+    fn drop(&mut self) {
+        (self.0)();
+    }
+}
+
+pin_project! {
+    /// The future of [`with`] and [`without`].
+    pub struct Scoped<F> {
+        // Linked to its parent at the first poll, when the surrounding flow is known.
+        unlinked: Option<Node>,
+        values: Values,
+        #[pin]
+        future: F,
+    }
+}
+
+impl<F> Scoped<F> {
+    fn new<V: FlowValue>(value: Option<Arc<dyn Any + Send + Sync>>, future: F) -> Self {
+        let node =
+            Node { parent: None, key: TypeId::of::<V>(), follows_spawn: V::FOLLOWS_SPAWN, value };
+        Self { unlinked: Some(node), values: None, future }
+    }
+}
+
+impl<F: Future> Future for Scoped<F> {
+    type Output = F::Output;
+
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<F::Output> {
+        let this = self.project();
+        if let Some(node) = this.unlinked.take() {
+            *this.values = Some(Arc::new(Node {
+                parent: CURRENT.with_borrow(|state| state.values.clone()),
+                ..node
+            }));
+        }
+        let mut swap =
+            || CURRENT.with_borrow_mut(|state| std::mem::swap(&mut state.values, this.values));
+        swap();
+        let _restore = Restore(swap);
+        this.future.poll(context)
+    }
+}
+
+pin_project! {
+    struct Replaced<F> {
+        state: State,
+        #[pin]
+        future: F,
+    }
+}
+
+impl<F: Future> Future for Replaced<F> {
+    type Output = F::Output;
+
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<F::Output> {
+        let this = self.project();
+        let mut swap = || CURRENT.with_borrow_mut(|state| std::mem::swap(state, this.state));
+        swap();
+        let _restore = Restore(swap);
+        this.future.poll(context)
+    }
+}
+
+/// Runs `future` as a call to `point`. Nested polls rebuild the stack of calls, so this allocates
+/// nothing.
+#[inline]
+pub(crate) fn enter<F: Future + Unpin>(
+    point: &'static JoinPoint,
+    mut future: F,
+) -> impl Future<Output = F::Output> {
+    std::future::poll_fn(move |context| {
+        CURRENT.with_borrow_mut(|state| state.calls.push(point));
+        let _restore = Restore(|| CURRENT.with_borrow_mut(|state| _ = state.calls.pop()));
+        Pin::new(&mut future).poll(context)
+    })
+}

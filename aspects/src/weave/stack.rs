@@ -1,0 +1,150 @@
+//! The static chain. Adjacent advice nests as plain futures, so a call is boxed once, not per aspect.
+
+use std::any::TypeId;
+use std::sync::Arc;
+
+use futures_util::future::Either;
+use tower::Layer;
+use tower::load_shed::LoadShedLayer;
+
+use super::Plan;
+use crate::advice::short_name;
+use crate::layer::{CallService, Served};
+use crate::pointcut::Residue;
+use crate::{Advice, Call, Next, Outcome, Pointcut, Proceed, Profile, Target};
+
+/// The aspects of a [`Weave`](crate::Weave), all of which fit target `T`.
+pub trait Stack<T: Target> {
+    #[doc(hidden)]
+    type Depth: Depth;
+
+    #[doc(hidden)]
+    fn wrap<N: Next<T>>(&self, inner: N, plan: &mut Plan) -> impl Next<T> + use<Self, T, N>;
+}
+
+impl<T: Target> Stack<T> for () {
+    type Depth = Depth0;
+
+    fn wrap<N: Next<T>>(&self, inner: N, _: &mut Plan) -> impl Next<T> + use<T, N> {
+        inner
+    }
+}
+
+/// Advice in a [`Weave`](crate::Weave).
+pub struct WithAdvice<A>(pub(super) Pointcut, pub(super) Arc<A>);
+
+impl<T: Target, S: Stack<T>, A: Advice<T>> Stack<T> for (S, WithAdvice<A>) {
+    type Depth = <S::Depth as Depth>::Deeper;
+
+    fn wrap<N: Next<T>>(&self, inner: N, plan: &mut Plan) -> impl Next<T> + use<T, S, A, N> {
+        let (outer, WithAdvice(pointcut, advice)) = self;
+        let residues = plan.add(pointcut, advice.profile(), &|point| advice.accepts(point));
+        advice.woven_under(pointcut);
+        let inner = Self::Depth::seal(inner);
+        outer
+            .wrap(Advised(Arc::new(AdvisedParts { residues, advice: advice.clone(), inner })), plan)
+    }
+}
+
+struct Advised<A, N>(Arc<AdvisedParts<A, N>>);
+
+struct AdvisedParts<A, N> {
+    residues: Box<[Residue]>,
+    advice: Arc<A>,
+    inner: N,
+}
+
+impl<A, N> Clone for Advised<A, N> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T: Target, A: Advice<T>, N: Next<T>> Next<T> for Advised<A, N> {
+    #[inline]
+    fn run(&self, call: Call<T>) -> impl Future<Output = Outcome<T>> + Send {
+        let AdvisedParts { residues, advice, inner } = &*self.0;
+        match applies(residues, &call) {
+            true => Either::Left(advice.around(call, inner)),
+            false => Either::Right(inner.run(call)),
+        }
+    }
+}
+
+#[inline]
+fn applies<T: Target>(residues: &[Residue], call: &Call<T>) -> bool {
+    residues[call.join_point().index()].holds(call.join_point())
+}
+
+/// A tower layer in a [`Weave`](crate::Weave).
+pub struct WithLayer<L>(pub(super) Pointcut, pub(super) L);
+
+impl<T: Target, S: Stack<T>, L> Stack<T> for (S, WithLayer<L>)
+where
+    L: Layer<Proceed<T>, Service: CallService<T>> + 'static,
+{
+    // The layer's `Proceed` is a box already, so the count starts again.
+    type Depth = Depth0;
+
+    fn wrap<N: Next<T>>(&self, inner: N, plan: &mut Plan) -> impl Next<T> + use<T, S, L, N> {
+        let (outer, WithLayer(pointcut, layer)) = self;
+        let residues = plan.add(pointcut, Profile::new(short_name::<L>()), &|_| {
+            if TypeId::of::<L>() != TypeId::of::<LoadShedLayer>() {
+                return Ok(());
+            }
+            Err("alone it never sheds; weave `ServiceBuilder::new().load_shed().concurrency_limit(n)` as one layer".into())
+        });
+        let inner = Proceed::new(inner);
+        let service = Served::new(layer.layer(inner.clone()));
+        outer.wrap(Layered(Arc::new((residues, service, inner))), plan)
+    }
+}
+
+struct Layered<T: Target, S>(Arc<(Box<[Residue]>, S, Proceed<T>)>);
+
+impl<T: Target, S> Clone for Layered<T, S> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T: Target, S: Next<T>> Next<T> for Layered<T, S> {
+    fn run(&self, call: Call<T>) -> impl Future<Output = Outcome<T>> + Send {
+        let (residues, service, inner) = &*self.0;
+        match applies(residues, &call) {
+            true => Either::Left(service.run(call)),
+            false => Either::Right(inner.run(call)),
+        }
+    }
+}
+
+/// Counts advice in the type system and boxes the chain after every sixth. Without that, a deep
+/// stack overflows rustc's recursion limit and its future grows to many kilobytes.
+pub trait Depth {
+    type Deeper: Depth;
+
+    fn seal<T: Target, N: Next<T>>(inner: N) -> impl Next<T> + use<Self, T, N>;
+}
+
+macro_rules! depths {
+    ($($depth:ident, $deeper:ident, $seal:path;)*) => {$(
+        pub enum $depth {}
+
+        impl Depth for $depth {
+            type Deeper = $deeper;
+
+            fn seal<T: Target, N: Next<T>>(inner: N) -> impl Next<T> + use<T, N> {
+                $seal(inner)
+            }
+        }
+    )*};
+}
+
+depths! {
+    Depth0, Depth1, Proceed::new;
+    Depth1, Depth2, std::convert::identity;
+    Depth2, Depth3, std::convert::identity;
+    Depth3, Depth4, std::convert::identity;
+    Depth4, Depth5, std::convert::identity;
+    Depth5, Depth0, std::convert::identity;
+}
