@@ -58,6 +58,7 @@ impl<T: fmt::Debug> fmt::Debug for Deferred<T> {
 
 impl<T: Model> Model for Deferred<T> {
     const SHAPE: Shape = Shape::deferred(&T::SHAPE);
+    const PARTS: &'static [crate::reflect::Part] = T::PARTS;
     type Inner = T::Inner;
 
     fn blank() -> Self {

@@ -13,6 +13,9 @@ pub trait Model: Clone + Send + Sync + 'static {
     /// What the type is made of.
     const SHAPE: Shape;
 
+    #[doc(hidden)]
+    const PARTS: &'static [crate::reflect::Part] = &[];
+
     /// The type inside any `Option`, `Vec`, `Deferred` and `Ref`: what a path reaches.
     type Inner: Model;
 

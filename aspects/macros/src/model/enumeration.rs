@@ -14,6 +14,7 @@ struct Parts {
     items: Vec<TokenStream>,
     constants: Vec<TokenStream>,
     variants: Vec<TokenStream>,
+    inline: Vec<TokenStream>,
     blanks: Vec<TokenStream>,
     payloads: Vec<TokenStream>,
     payloads_mut: Vec<TokenStream>,
@@ -39,6 +40,7 @@ pub fn expand(
         items,
         constants,
         variants,
+        inline,
         blanks,
         payloads,
         payloads_mut,
@@ -87,6 +89,7 @@ pub fn expand(
         impl #model::Model for #name {
             const SHAPE: #model::reflect::Shape =
                 #model::reflect::Shape::Enum(#model::reflect::Described::by(|| &__ENUMERATION));
+            const PARTS: &'static [#model::reflect::Part] = &[#(#inline),*];
             type Inner = Self;
             fn blank() -> Self { #first }
             #[inline]
@@ -134,6 +137,7 @@ impl Parts {
         let wire_name = Options::parse(&variant.attrs, ON_ENUM_OR_VARIANT, errors).text("rename");
         let wire_name = wire_name.unwrap_or_else(|| rust_name.to_lower_camel_case());
         let doc = docs::text(&variant.attrs);
+        let mut inline = quote!(&[]);
         let shape = match &variant.fields {
             Fields::Unit => {
                 self.blanks.push(quote!(Self::#ident));
@@ -149,6 +153,7 @@ impl Parts {
                 if rust_name.chars().any(char::is_lowercase) {
                     self.constants.push(record::property(&input.vis, ident, at, ty, model));
                 }
+                inline = quote!(#inner::PARTS);
                 quote!(#inner::SHAPE)
             }
             Fields::Unnamed(several) => {
@@ -168,6 +173,7 @@ impl Parts {
                     static #record: #model::reflect::Record =
                         #model::reflect::Record::new::<#name>(#title, #doc, #name::#list);
                 });
+                inline = record::parts(&members, model);
                 let mut blanks = Vec::new();
                 for (at, member) in members.iter().enumerate() {
                     let (field, ty) = (member.ident, as_model(&member.field.ty, model));
@@ -186,6 +192,9 @@ impl Parts {
                 quote!(#model::reflect::Shape::Record(#model::reflect::Described::by(|| &#record)))
             }
         };
+        self.inline.push(
+            quote!(#model::reflect::Part { name: #rust_name, shape: #shape, parts: #inline }),
+        );
         self.variants
             .push(quote!(#model::reflect::Variant::new(#rust_name, #wire_name, #doc, #shape)));
     }

@@ -100,3 +100,12 @@ pub fn property(
         #vis const #name: #model::Property<Self, #ty> = #model::Property::at(&[#at]);
     }
 }
+
+/// An expression for the constant `&[Part]` of these members.
+pub fn parts(members: &[Member], model: &TokenStream) -> TokenStream {
+    let parts = members.iter().map(|Member { ident, field, .. }| {
+        let (name, ty) = (ident.unraw().to_string(), as_model(&field.ty, model));
+        quote!(#model::reflect::Part { name: #name, shape: #ty::SHAPE, parts: #ty::PARTS })
+    });
+    quote!(&[#(#parts),*])
+}

@@ -27,6 +27,7 @@ pub fn newtype(
     quote! {
         impl #model::Model for #name {
             const SHAPE: #model::reflect::Shape = #inner::SHAPE;
+            const PARTS: &'static [#model::reflect::Part] = #inner::PARTS;
             type Inner = Self;
             fn blank() -> Self { Self(#inner::blank()) }
             fn view(&self) -> #model::reflect::View<'_> { #inner::view(&self.0) }
@@ -51,6 +52,7 @@ pub fn named(
     let unique = unique_keys(&options, &members, errors);
     let (role, entity) =
         options.flag("entity").and_then(|flag| entity(name, flag, &members, model, errors)).unzip();
+    let parts = record::parts(&members, model);
     let idents: Vec<_> = members.iter().map(|member| member.ident).collect();
     let types: Vec<_> = members.iter().map(|member| as_model(&member.field.ty, model)).collect();
     let at: Vec<_> = (0..members.len()).collect();
@@ -75,6 +77,7 @@ pub fn named(
         impl #model::Model for #name {
             const SHAPE: #model::reflect::Shape =
                 #model::reflect::Shape::Record(#model::reflect::Described::by(|| &__RECORD));
+            const PARTS: &'static [#model::reflect::Part] = #parts;
             type Inner = Self;
             #[inline]
             fn blank() -> Self { Self { #(#idents: #types::blank()),* } }

@@ -43,6 +43,7 @@ impl<T: Model> Model for Box<T> {
 
 impl<T: Model> Model for Option<T> {
     const SHAPE: Shape = Shape::option(&T::SHAPE);
+    const PARTS: &'static [super::Part] = T::PARTS;
     type Inner = T::Inner;
 
     fn blank() -> Self {

@@ -5,6 +5,7 @@
 //! which matches on them is known to handle every model.
 
 pub(crate) mod containers;
+mod part;
 mod path;
 mod record;
 mod scalars;
@@ -14,6 +15,8 @@ mod text;
 mod value;
 mod view;
 
+#[doc(hidden)]
+pub use part::Part;
 pub use path::{Path, Segment, UnknownField};
 pub(crate) use record::generic_record;
 pub use record::{Enumeration, Field, Queryable, Record, Role, Variant};

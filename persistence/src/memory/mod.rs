@@ -1,0 +1,118 @@
+//! A store in memory, for any model and with no mapping.
+//!
+//! The whole state is a persistent tree. A snapshot or a savepoint is a copy of its root, a write
+//! copies one path, and a rollback drops the paths that were copied.
+
+mod evaluate;
+mod read;
+mod state;
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use tower_aspects::model::query::{Filter, Group, Grouping};
+use tower_aspects::model::reflect::{Described, Object, Record};
+use tower_aspects::storage::{Row, Select};
+use tower_aspects::{Fault, LoadLevel};
+
+use self::state::State;
+use crate::rows::Refusal;
+
+/// What has been committed.
+#[derive(Default)]
+pub(crate) struct Memory {
+    committed: Mutex<State>,
+}
+
+impl Memory {
+    /// A snapshot, which can be changed and committed. Sessions that write must take turns.
+    pub fn begin(self: &Arc<Self>) -> Session {
+        let state = self.committed.lock().clone();
+        Session { memory: self.clone(), state, savepoints: Vec::new(), wrote: false }
+    }
+}
+
+/// A transaction. Dropping it rolls it back.
+pub(crate) struct Session {
+    memory: Arc<Memory>,
+    state: State,
+    savepoints: Vec<State>,
+    wrote: bool,
+}
+
+impl Session {
+    pub fn savepoint(&mut self) {
+        self.savepoints.push(self.state.clone());
+    }
+
+    /// Ends the latest savepoint and keeps what was done since.
+    pub fn release(&mut self) {
+        self.savepoints.pop();
+    }
+
+    /// Ends the latest savepoint and undoes what was done since.
+    pub fn rollback_to_savepoint(&mut self) {
+        if let Some(earlier) = self.savepoints.pop() {
+            self.state = earlier;
+        }
+    }
+
+    pub fn commit(self) {
+        if self.wrote {
+            // Bound to a name, so that it is freed after the lock is.
+            let _replaced = std::mem::replace(&mut *self.memory.committed.lock(), self.state);
+        }
+    }
+
+    pub fn get(
+        &self,
+        entity: Described<Record>,
+        id: i64,
+        level: &LoadLevel,
+    ) -> Result<Option<Box<dyn Object>>, Fault> {
+        Ok(self.state.load(entity, &[id], level)?.pop())
+    }
+
+    pub fn select(&self, select: &Select<'_>) -> Result<Vec<Row>, Fault> {
+        Ok(self.state.select(select)?)
+    }
+
+    pub fn count(&self, entity: Described<Record>, filters: &[Filter]) -> Result<u64, Fault> {
+        Ok(self.state.count(entity, filters)?)
+    }
+
+    pub fn groups(
+        &self,
+        entity: Described<Record>,
+        filters: &[Filter],
+        by: &[Grouping],
+        at_least: u64,
+    ) -> Result<Vec<Group>, Fault> {
+        Ok(self.state.tally(entity, filters, by)?.groups(at_least))
+    }
+
+    pub fn insert(&mut self, entities: &mut [&mut dyn Object]) -> Result<(), Fault> {
+        let ids = self.write(|state| state.insert(entities))?;
+        entities.iter_mut().zip(ids).for_each(|(entity, id)| entity.set_identity(id, 1));
+        Ok(())
+    }
+
+    pub fn update(&mut self, before: &dyn Object, after: &dyn Object) -> Result<(), Fault> {
+        self.write(|state| state.update(before, after))
+    }
+
+    pub fn delete(&mut self, entity: &dyn Object) -> Result<(), Fault> {
+        self.write(|state| state.delete(entity))
+    }
+
+    /// All or nothing.
+    fn write<T>(
+        &mut self,
+        change: impl FnOnce(&mut State) -> Result<T, Refusal>,
+    ) -> Result<T, Fault> {
+        let mut next = self.state.clone();
+        let result = change(&mut next)?;
+        (self.state, self.wrote) = (next, true);
+        Ok(result)
+    }
+}

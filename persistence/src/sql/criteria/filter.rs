@@ -1,0 +1,134 @@
+use std::ops::Bound;
+
+use tower_aspects::model::query::Filter;
+use tower_aspects::model::reflect::{Value, View};
+
+use super::reach::{Detour, Leaf, Reach};
+use super::{Compiler, folding};
+use crate::rows::{Check, Predicate};
+use crate::sql::driver::Outcome;
+use crate::sql::mapping::Kind;
+use crate::sql::statement::{Cell, Dialect, Sql};
+
+impl Compiler<'_> {
+    /// ` FROM ... WHERE ...`, to which ` AND ...` can be added.
+    pub fn source<'q>(self, filters: &'q [Filter]) -> Outcome<Sql<'q>> {
+        let mut sql = Sql::new(" FROM ", filters.len());
+        sql.push(&self.mapping.table.name).push(" t0 WHERE ");
+        self.all(&mut sql, filters, (" AND ", "TRUE"))?;
+        Ok(sql)
+    }
+
+    /// Nests by halves, because SQLite refuses an expression deeper than 1,000.
+    fn all<'q>(self, sql: &mut Sql<'q>, filters: &'q [Filter], joint: (&str, &str)) -> Outcome {
+        match filters {
+            [] => _ = sql.push(joint.1),
+            [only] => self.filter(sql, only)?,
+            _ => {
+                let (first, second) = filters.split_at(filters.len() / 2);
+                self.all(sql.push("("), first, joint)?;
+                self.all(sql.push(joint.0), second, joint)?;
+                sql.push(")");
+            }
+        }
+        Ok(())
+    }
+
+    fn filter<'q>(self, sql: &mut Sql<'q>, filter: &'q Filter) -> Outcome {
+        let (path, test) = match filter {
+            Filter::Any(choices) => return self.all(sql, choices, (" OR ", "FALSE")),
+            Filter::Test(path, test) => (path, test),
+        };
+        let Predicate { negated, check } = Predicate::new(self.shape(path), test)?;
+        let reach = self.reach(path)?;
+        // A subquery, not a join: each parent comes once.
+        let (open, close) = match (&reach.detour, negated) {
+            (None, false) => (String::new(), ""),
+            (None, true) => match (&check, reach.leaf()) {
+                // This form can use an index.
+                (Check::Present, Ok(leaf)) => {
+                    sql.push(&leaf.name).push(" IS NULL");
+                    return Ok(());
+                }
+                _ => ("(".to_owned(), ") IS NOT TRUE"),
+            },
+            (Some(Detour { from, inner, outer }), false) => {
+                (format!("{outer} IN (SELECT {inner} FROM {from} WHERE "), ")")
+            }
+            (Some(Detour { from, inner, outer }), true) => {
+                (format!("NOT EXISTS (SELECT 1 FROM {from} WHERE {inner} = {outer} AND "), ")")
+            }
+        };
+        self.check(sql.push(&open), &reach, check)?;
+        sql.push(close);
+        Ok(())
+    }
+
+    fn check<'q>(self, sql: &mut Sql<'q>, reach: &Reach<'_>, check: Check<'q>) -> Outcome {
+        if let Check::Present = check {
+            sql.push(&reach.presence());
+            return Ok(());
+        } else if matches!(&check, Check::OneOf(none) if none.is_empty()) {
+            sql.push("FALSE");
+            return Ok(());
+        }
+        let leaf = reach.leaf()?;
+        let cell = |view| Cell::of(view, leaf.column.kind);
+        match (check, leaf.variants) {
+            // Variants are stored by name and ordered as in the source.
+            (range @ Check::Range(..), Some(choices)) => {
+                let passes =
+                    |at| Value::variant(choices, at).is_some_and(|v| range.passes(v.view()));
+                let variants = choices.variants.iter().enumerate().filter(|(at, _)| passes(*at));
+                let names = variants.map(|(_, variant)| Cell::Text(variant.wire_name.into()));
+                self.one_of(sql, &leaf, names.collect());
+            }
+            (Check::Range(low, high), None) => self.range(sql, &leaf, low, high),
+            (Check::OneOf(values), _) => {
+                self.one_of(sql, &leaf, values.into_iter().map(cell).collect());
+            }
+            (Check::Holds { needle, anchored }, _) => {
+                folding::holds(sql, self.dialect, &leaf.name, &needle, anchored);
+            }
+            (Check::Present, _) => {}
+        }
+        Ok(())
+    }
+
+    fn one_of<'q>(self, sql: &mut Sql<'q>, leaf: &Leaf<'_>, cells: Vec<Cell<'q>>) {
+        if cells.is_empty() {
+            sql.push("FALSE");
+        } else {
+            sql.push(&leaf.name).one_of(self.dialect, leaf.column.kind, cells);
+        }
+    }
+
+    fn range<'q>(
+        self,
+        sql: &mut Sql<'q>,
+        leaf: &Leaf<'_>,
+        low: Bound<View<'q>>,
+        high: Bound<View<'q>>,
+    ) {
+        let mut joint = "(";
+        for (bound, strict, inclusive) in [(low, " > ", " >= "), (high, " < ", " <= ")] {
+            let (operator, edge) = match bound {
+                Bound::Excluded(edge) => (strict, edge),
+                Bound::Included(edge) => (inclusive, edge),
+                Bound::Unbounded => continue,
+            };
+            sql.push(joint).push(&leaf.name).push(self.collation(leaf)).push(operator);
+            sql.bind(Cell::of(edge, leaf.column.kind));
+            joint = " AND ";
+        }
+        sql.push(")");
+    }
+
+    /// What makes text compare by code point, as it does in Rust and in SQLite.
+    pub(super) fn collation(self, leaf: &Leaf<'_>) -> &'static str {
+        match (self.dialect, leaf.column.kind) {
+            (Dialect::Postgres, Kind::Text) => " COLLATE \"C\"",
+            _ => "",
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Searching without case, whatever the database's locale: each character of the needle becomes
+//! the class of all characters that fold to it.
+
+use std::fmt::Write;
+use std::sync::LazyLock;
+
+use crate::sql::statement::{Cell, Dialect, Sql};
+
+/// Pairs of a folded character and another that folds to it, in order.
+static UNFOLDED: LazyLock<Vec<(char, char)>> = LazyLock::new(|| {
+    // No later plane has cased letters.
+    let cased = ('\0'..='\u{1FFFF}').filter_map(|letter| {
+        let mut folded = letter.to_lowercase();
+        folded.next().filter(|first| *first != letter && folded.len() == 0).zip(Some(letter))
+    });
+    let mut pairs: Vec<_> = cased.collect();
+    pairs.sort_unstable();
+    pairs
+});
+
+fn class(folded: char) -> impl Iterator<Item = char> {
+    let first = UNFOLDED.partition_point(|(known, _)| *known < folded);
+    let others = UNFOLDED[first..].iter().take_while(move |(known, _)| *known == folded);
+    [folded].into_iter().chain(others.map(|(_, letter)| *letter))
+}
+
+pub(super) fn holds(sql: &mut Sql<'_>, dialect: Dialect, text: &str, needle: &str, anchored: bool) {
+    let (operator, pattern) = match dialect {
+        Dialect::Sqlite => (" GLOB ", glob(needle, anchored)),
+        Dialect::Postgres => (" COLLATE \"C\" ~ ", regex(needle, anchored)),
+    };
+    // The one letter that folds to two.
+    sql.push("replace(").push(text).push(", '\u{130}', 'i\u{307}')");
+    sql.push(operator).bind(Cell::Text(pattern.into()));
+}
+
+fn glob(needle: &str, anchored: bool) -> String {
+    let mut pattern = String::from(if anchored { "" } else { "*" });
+    for folded in needle.chars() {
+        if "*?[".contains(folded) || class(folded).nth(1).is_some() {
+            pattern.extend(['['].into_iter().chain(class(folded)).chain([']']));
+        } else {
+            pattern.push(folded);
+        }
+    }
+    pattern + "*"
+}
+
+fn regex(needle: &str, anchored: bool) -> String {
+    let mut pattern = String::from(if anchored { "^" } else { "" });
+    for folded in needle.chars() {
+        pattern.push('[');
+        class(folded).for_each(|letter| _ = write!(pattern, "\\U{:08X}", u32::from(letter)));
+        pattern.push(']');
+    }
+    pattern
+}
+
+#[cfg(test)]
+mod tests {
+    use super::class;
+
+    #[test]
+    fn every_character_is_in_the_class_of_its_folded_form_and_of_no_other() {
+        for letter in ('\0'..=char::MAX).filter(|letter| *letter != '\u{130}') {
+            let mut folded = letter.to_lowercase();
+            let first = folded.next().unwrap();
+            assert_eq!(folded.next(), None, "{letter:?} folds to several characters");
+            if first != letter {
+                assert!(class(first).any(|member| member == letter), "{letter:?}");
+                assert!(first.to_lowercase().eq([first]), "{letter:?} folds twice");
+            }
+        }
+    }
+}

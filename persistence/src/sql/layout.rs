@@ -1,0 +1,199 @@
+//! A mapping in the form that statements are made from, worked out once.
+
+use std::ops::Range;
+
+use tower_aspects::model::reflect::{Described, Enumeration, Record, Shape};
+
+use super::mapping::{ColumnDef, Holds, Kind, Placement, is_witness};
+use super::statement::quoted;
+
+pub(super) struct Mapping {
+    pub record: Described<Record>,
+    pub table: Table,
+    /// For each field of the entity, its columns.
+    pub spans: Vec<Range<usize>>,
+    /// The positions of the id and the version among the columns.
+    pub id: usize,
+    pub version: usize,
+    pub lists: Vec<List>,
+    /// The deferred fields that have columns.
+    pub deferred: Vec<usize>,
+    /// `INSERT INTO ... VALUES `, with every column but the id.
+    pub insert: String,
+    /// `SELECT ` and the columns, without and with the deferred ones.
+    pub select: [String; 2],
+}
+
+/// The table of a list field: the owner's id, the position, then the element's columns.
+pub(super) struct List {
+    pub field: usize,
+    pub table: Table,
+    pub owner: String,
+    pub insert: String,
+    /// Up to the owner's id in `WHERE`. The owner's id is selected last.
+    pub select: String,
+}
+
+pub(super) struct Table {
+    /// Quoted, as are the names of the columns.
+    pub name: String,
+    /// Without quotes or schema.
+    pub bare_name: String,
+    /// In the order of a walk through `root`.
+    pub columns: Vec<Column>,
+    pub root: Node,
+}
+
+pub(super) struct Column {
+    pub name: String,
+    pub kind: Kind,
+    pub nullable: bool,
+}
+
+/// Where a part of a model is kept. Numbers are positions among the table's columns.
+pub(super) enum Node {
+    Nothing,
+    Scalar(usize, Shape),
+    Json(usize, Shape),
+    Record(Presence, Vec<Node>),
+    Enum(usize, &'static Enumeration, Vec<Node>),
+    /// The position among the mapping's lists.
+    List(usize),
+}
+
+/// How a row shows that a struct is there.
+#[derive(Clone, Copy)]
+pub(super) enum Presence {
+    Always,
+    /// A column of its own is true.
+    Flag(usize),
+    /// The column of a required field is not null.
+    Witness(usize),
+}
+
+impl Mapping {
+    pub fn new(placement: &Placement) -> Self {
+        let record = placement.entity.record;
+        let mut main = Builder { placement, list: None, columns: Vec::new() };
+        let (mut nodes, mut spans, mut lists) = (Vec::new(), Vec::new(), Vec::new());
+        for (at, field) in record.fields.iter().enumerate() {
+            let first = main.columns.len();
+            nodes.push(match (placement.table(Some(at)), field.shape.required()) {
+                (Some(_), Shape::List(element)) => {
+                    lists.push(List::new(placement, at, *element));
+                    Node::List(lists.len() - 1)
+                }
+                _ => main.node(field.shape, &[at]),
+            });
+            spans.push(first..main.columns.len());
+        }
+        let table = main.finish(Node::Record(Presence::Always, nodes));
+        let (id, version) = record.identity().unwrap_or_default();
+        let (id, version) = (spans[id].start, spans[version].start);
+        let given = table.names().enumerate().filter(|(at, _)| *at != id).map(|(_, name)| name);
+        let insert = insert(&table.name, given);
+        let is_deferred = |at: &usize| matches!(record.fields[*at].shape, Shape::Deferred(_));
+        let deferred =
+            (0..spans.len()).filter(|at| is_deferred(at) && !spans[*at].is_empty()).collect();
+        let select = [false, true].map(|all| {
+            let columns = spans.iter().enumerate().flat_map(|(at, span)| {
+                let wanted = all || !is_deferred(&at);
+                // A null keeps the place, so that both forms are read alike.
+                table.columns[span.clone()].iter().map(move |column| match wanted {
+                    true => format!("t0.{}", column.name),
+                    false => "NULL".to_owned(),
+                })
+            });
+            format!("SELECT {}", columns.collect::<Vec<_>>().join(", "))
+        });
+        Self { record, table, spans, id, version, lists, deferred, insert, select }
+    }
+
+    pub fn id_name(&self) -> &str {
+        &self.table.columns[self.id].name
+    }
+
+    /// The node of each field.
+    pub fn fields(&self) -> &[Node] {
+        match &self.table.root {
+            Node::Record(_, fields) => fields,
+            _ => &[],
+        }
+    }
+}
+
+impl List {
+    fn new(placement: &Placement, field: usize, element: Shape) -> Self {
+        let mut builder = Builder { placement, list: Some(field), columns: Vec::new() };
+        let root = builder.node(element, &[]);
+        let table = builder.finish(root);
+        let first = placement.table(Some(field)).and_then(|table| table.column(0));
+        let owner = quoted(first.map_or("", |column| column.name));
+        let insert = insert(&table.name, [&*owner, POSITION].into_iter().chain(table.names()));
+        let columns: String = table.names().map(|name| format!("t0.{name}, ")).collect();
+        let select = format!("SELECT {columns}t0.{owner} FROM {} t0 WHERE t0.{owner}", table.name);
+        Self { field, table, owner, insert, select }
+    }
+}
+
+pub(super) const POSITION: &str = "\"position\"";
+
+impl Table {
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(|column| column.name.as_str())
+    }
+}
+
+fn insert<'a>(table: &str, columns: impl Iterator<Item = &'a str>) -> String {
+    format!("INSERT INTO {table} ({}) VALUES ", columns.collect::<Vec<_>>().join(", "))
+}
+
+struct Builder<'p> {
+    placement: &'p Placement,
+    list: Option<usize>,
+    columns: Vec<Column>,
+}
+
+impl Builder<'_> {
+    fn node(&mut self, shape: Shape, steps: &[usize]) -> Node {
+        let place = self.placement.find(self.list, steps).map(|place| {
+            let ColumnDef { name, kind, nullable } = place.column;
+            self.columns.push(Column { name: quoted(name), kind, nullable });
+            (self.columns.len() - 1, place.holds)
+        });
+        let mut under = |(at, shape)| self.node(shape, &[steps, &[at]].concat());
+        match (shape.required(), place) {
+            (_, Some((column, Holds::Json))) => Node::Json(column, shape),
+            (Shape::Record(record), _) => {
+                let shapes = || record.fields.iter().map(|field| field.shape);
+                let fields: Vec<_> = shapes().enumerate().map(under).collect();
+                let witness = shapes().position(is_witness).map(|at| &fields[at]);
+                let optional =
+                    matches!(shape, Shape::Option(_) | Shape::Deferred(Shape::Option(_)));
+                let presence = match (place, witness) {
+                    (Some((column, _)), _) => Presence::Flag(column),
+                    (_, Some(Node::Scalar(column, _))) if optional => Presence::Witness(*column),
+                    _ => Presence::Always,
+                };
+                Node::Record(presence, fields)
+            }
+            (Shape::Enum(choices), Some((column, _))) => {
+                let shapes = choices.variants.iter().map(|variant| variant.shape);
+                Node::Enum(column, choices.get(), shapes.enumerate().map(&mut under).collect())
+            }
+            (shape, Some((column, _))) => Node::Scalar(column, shape),
+            (_, None) => Node::Nothing,
+        }
+    }
+
+    fn finish(self, root: Node) -> Table {
+        let parts = self.placement.table(self.list).map(|table| (table.name)()).unwrap_or_default();
+        let name = parts.iter().map(|part| quoted(part)).collect::<Vec<_>>().join(".");
+        Table {
+            name,
+            bare_name: parts.last().cloned().unwrap_or_default(),
+            columns: self.columns,
+            root,
+        }
+    }
+}

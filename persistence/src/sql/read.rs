@@ -1,0 +1,245 @@
+use std::collections::HashMap;
+use std::fmt::Write;
+
+use tower_aspects::model::query::{Filter, Group, Grouping, Test};
+use tower_aspects::model::reflect::{Described, Object, Record, Shape, Slot};
+use tower_aspects::storage::{Row, Select};
+use tower_aspects::{Fault, LoadLevel};
+
+use super::criteria::{Compiler, SortKey};
+use super::driver::{self, EachRow, Keep, Outcome};
+use super::layout::{List, Mapping, POSITION};
+use super::mapping::Kind;
+use super::statement::{Cell, MAX_BINDS, Sql};
+use super::{Tables, codec};
+use crate::Connection;
+use crate::rows::{Refusal, Tally, check_order, last_keys, load_relations};
+
+type Entities = Vec<Box<dyn Object>>;
+
+impl Tables {
+    pub(crate) fn get(
+        &self,
+        connection: &mut Connection,
+        entity: Described<Record>,
+        id: i64,
+        level: &LoadLevel,
+    ) -> Result<Option<Box<dyn Object>>, Fault> {
+        Ok(self.load(connection, entity, &[id], level)?.pop())
+    }
+
+    pub(crate) fn select(
+        &self,
+        connection: &mut Connection,
+        select: &Select<'_>,
+    ) -> Result<Vec<Row>, Fault> {
+        check_order(select)?;
+        let compiler = self.compiler(connection, select.entity)?;
+        let (mapping, level) = (compiler.mapping, select.level);
+        let source = compiler.source(select.filters)?;
+        let mut head = Sql::new(mapping.select_for(level), source.binds().len() + 2);
+        let (mut entities, mut values) = (Vec::new(), Vec::new());
+        if is_lookup(select) {
+            driver::select(connection, head.append(&source), Keep::Yes, &mut |row| {
+                entities.push(mapping.entity(row, level)?);
+                Ok(())
+            })?;
+        } else {
+            let keys = select.order.iter().map(|sort| compiler.sort_key(sort));
+            let keys = keys.collect::<Outcome<Vec<_>>>()?;
+            let shown = if select.keys { &keys[..] } else { &[] };
+            shown.iter().for_each(|key| _ = head.push(", ").append(&key.expression));
+            head.append(&source);
+            let stretches = match last_keys(select)? {
+                Some(last) => SortKey::stretches(&keys, &last),
+                None => vec![(Sql::new("TRUE", 0), 0)],
+            };
+            for (stretch, fixed) in stretches {
+                let left = select.limit.map_or(i64::MAX, i64::from) - entities.len() as i64;
+                if left == 0 {
+                    break;
+                }
+                let mut sql = head.clone();
+                SortKey::order_by(sql.push(" AND ").append(&stretch), &keys[fixed..]);
+                // With a bare parameter SQLite would prepare the statement anew for each limit.
+                sql.push(" LIMIT 0 + ").bind(Cell::Int(left));
+                sql.push(" OFFSET 0 + ").bind(Cell::Int(select.offset as i64));
+                self.query(connection, &sql, &mut |row| {
+                    entities.push(mapping.entity(row, level)?);
+                    let columns = (mapping.table.columns.len()..).zip(shown);
+                    values
+                        .push(columns.map(|(at, key)| key.read(row, at)).collect::<Outcome<_>>()?);
+                    Ok(())
+                })?;
+            }
+        }
+        self.complete(connection, mapping, &mut entities, level)?;
+        values.resize_with(entities.len(), Vec::new);
+        Ok(entities.into_iter().zip(values).map(|(entity, keys)| Row { entity, keys }).collect())
+    }
+
+    pub(crate) fn count(
+        &self,
+        connection: &mut Connection,
+        entity: Described<Record>,
+        filters: &[Filter],
+    ) -> Result<u64, Fault> {
+        let compiler = self.compiler(connection, entity)?;
+        let mut sql = Sql::new("SELECT count(*)", filters.len());
+        match filters {
+            // Only without a WHERE does SQLite count pages instead of rows.
+            [] => sql.push(" FROM ").push(&compiler.mapping.table.name),
+            _ => sql.append(&compiler.source(filters)?),
+        };
+        let mut count = 0;
+        self.query(connection, &sql, &mut |row| {
+            count = row.int(0)?.unwrap_or(0) as u64;
+            Ok(())
+        })?;
+        Ok(count)
+    }
+
+    pub(crate) fn groups(
+        &self,
+        connection: &mut Connection,
+        entity: Described<Record>,
+        filters: &[Filter],
+        by: &[Grouping],
+        at_least: u64,
+    ) -> Result<Vec<Group>, Fault> {
+        let mut tally = Tally::new(entity, by)?;
+        let compiler = self.compiler(connection, entity)?;
+        let (mut sql, mut types, mut grouped) =
+            (Sql::new("SELECT count(*)", 0), vec![], String::new());
+        for (at, grouping) in by.iter().enumerate() {
+            types.push(compiler.group_key(sql.push(", "), grouping)?);
+            _ = write!(grouped, "{}{}", if at == 0 { " GROUP BY " } else { ", " }, at + 2);
+        }
+        sql.append(&compiler.source(filters)?).push(&grouped);
+        // Spellings that fold alike are added up afterwards, so none may be dropped before.
+        if !by.is_empty() && !by.iter().any(|grouping| matches!(grouping, Grouping::Folded(_))) {
+            sql.push(" HAVING count(*) >= ")
+                .bind(Cell::Int(at_least.try_into().unwrap_or(i64::MAX)));
+        }
+        self.query(connection, &sql, &mut |row| {
+            let keys =
+                (1..).zip(&types).map(|(at, (kind, shape))| codec::value(row, at, *kind, *shape));
+            tally.add(keys.collect::<Outcome<_>>()?, row.int(0)?.unwrap_or(0) as u64);
+            Ok(())
+        })?;
+        Ok(tally.groups(at_least))
+    }
+
+    fn compiler(
+        &self,
+        connection: &Connection,
+        entity: Described<Record>,
+    ) -> Outcome<Compiler<'_>> {
+        let dialect = driver::dialect(connection);
+        Ok(Compiler { tables: self, mapping: self.mapping(&entity)?, dialect })
+    }
+
+    /// Runs a statement that was made from criteria.
+    fn query(&self, connection: &mut Connection, sql: &Sql<'_>, each: EachRow<'_>) -> Outcome {
+        if sql.binds().len() > MAX_BINDS {
+            return Err(Refusal::criteria(format!(
+                "Criteria take at most {MAX_BINDS} conditions."
+            )));
+        }
+        driver::select(connection, sql, self.reads.admit(sql.text()), each)
+    }
+
+    fn load(
+        &self,
+        connection: &mut Connection,
+        entity: Described<Record>,
+        ids: &[i64],
+        level: &LoadLevel,
+    ) -> Outcome<Entities> {
+        let mapping = self.mapping(&entity)?;
+        let mut sql = Sql::new(mapping.select_for(level), 1);
+        sql.push(" FROM ").push(&mapping.table.name).push(" t0 WHERE t0.").push(mapping.id_name());
+        sql.one_of(
+            driver::dialect(connection),
+            Kind::BigInt,
+            ids.iter().copied().map(Cell::Int).collect(),
+        );
+        let mut entities = Vec::with_capacity(ids.len());
+        driver::select(connection, &sql, Keep::Yes, &mut |row| {
+            entities.push(mapping.entity(row, level)?);
+            Ok(())
+        })?;
+        self.complete(connection, mapping, &mut entities, level)?;
+        Ok(entities)
+    }
+
+    /// Loads what is in other tables: a statement for each list and for each related type.
+    fn complete(
+        &self,
+        connection: &mut Connection,
+        mapping: &Mapping,
+        entities: &mut Entities,
+        level: &LoadLevel,
+    ) -> Outcome {
+        for list in &mapping.lists {
+            if !entities.is_empty() && mapping.loads(list.field, level) {
+                list.load(connection, entities)?;
+            }
+        }
+        load_relations(entities, level, &mut |target, ids, level| {
+            self.load(connection, target, ids, level)
+        })
+    }
+}
+
+/// Whether at most one row can match, by its id or a unique field, so that no order is needed.
+fn is_lookup(select: &Select<'_>) -> bool {
+    let [Filter::Test(path, Test::Eq(_))] = select.filters else { return false };
+    let record = select.entity.get();
+    let is_key = record.unique.contains(&path.steps())
+        || record.identity().is_some_and(|(id, _)| path.steps() == [id]);
+    is_key
+        && path.steps().len() == 1
+        && !select.keys
+        && select.offset == 0
+        && select.limit != Some(0)
+}
+
+impl Mapping {
+    fn loads(&self, field: usize, level: &LoadLevel) -> bool {
+        let field = &self.record.get().fields[field];
+        !matches!(field.shape, Shape::Deferred(_)) || level.loads(field)
+    }
+
+    fn select_for(&self, level: &LoadLevel) -> &str {
+        let wanted = |field: &usize| self.loads(*field, level);
+        &self.select[usize::from(self.deferred.iter().any(wanted))]
+    }
+
+    fn entity(&self, row: &dyn driver::Row, level: &LoadLevel) -> Outcome<Box<dyn Object>> {
+        let mut entity = self.record.blank();
+        for (at, node) in self.fields().iter().enumerate() {
+            if self.loads(at, level) {
+                self.table.decode(node, row, entity.field_mut(at))?;
+            }
+        }
+        Ok(entity)
+    }
+}
+
+impl List {
+    fn load(&self, connection: &mut Connection, owners: &mut Entities) -> Outcome {
+        let ids = || owners.iter().map(|owner| owner.identity().unwrap_or_default().0);
+        let positions: HashMap<i64, usize> = ids().zip(0..).collect();
+        let mut sql = Sql::new(&self.select, 1);
+        sql.one_of(driver::dialect(connection), Kind::BigInt, ids().map(Cell::Int).collect());
+        sql.push(" ORDER BY t0.").push(&self.owner).push(", t0.").push(POSITION);
+        driver::select(connection, &sql, Keep::Yes, &mut |row| {
+            let owner = row.int(self.table.columns.len())?.and_then(|id| positions.get(&id));
+            match owner.map(|at| owners[*at].field_mut(self.field).filled()) {
+                Some(Slot::List(list)) => self.table.decode(&self.table.root, row, list.push()),
+                _ => Ok(()),
+            }
+        })
+    }
+}

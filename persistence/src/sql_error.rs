@@ -1,0 +1,5 @@
+use tower_aspects::Fault;
+
+pub(crate) fn fault(error: diesel::result::Error) -> Fault {
+    Fault::internal(error)
+}
