@@ -1,0 +1,150 @@
+mod code;
+mod draft;
+mod history;
+
+use tower_aspects::Model;
+use tower_aspects::model::{Deferred, Id, Owned, Ref, Timestamp};
+
+use crate::{Employee, Error};
+pub use code::TrackingCode;
+pub use draft::{Address, Animal, Details, Draft, Food, Reporter, Special, TEXT_LIMIT};
+pub use history::{Action, HistoryEntry};
+
+/// A report of a risk to public health, and what the department did about it.
+#[derive(Clone, Debug, PartialEq, Model)]
+#[model(entity, unique(reference, opened_at))]
+pub struct Complaint {
+    /// The number that staff know it by.
+    #[model(filter, sort)]
+    pub id: Id<Complaint>,
+    /// Rises with each change.
+    pub version: u32,
+    /// What the citizen follows it with.
+    #[model(unique, filter)]
+    pub code: TrackingCode,
+    /// Which details it has.
+    #[model(filter, sort)]
+    pub kind: ComplaintKind,
+    /// Its number in the system that it was imported from.
+    #[model(filter, sort)]
+    pub reference: Option<String>,
+    /// Recognises an imported row that had no reference, so that it is not imported twice.
+    #[model(unique)]
+    pub fingerprint: Option<String>,
+    /// The department's own heading for it.
+    #[model(editable, filter, sort)]
+    #[facet(max_length = 200)]
+    pub category: Option<String>,
+    /// What happened.
+    #[model(editable, filter, sort)]
+    #[facet(min_length = 1, max_length = TEXT_LIMIT)]
+    #[with(tower_aspects::model::query::SortKey::length("descriptionLength"))]
+    pub description: String,
+    /// Where it happened.
+    #[model(editable, filter, sort)]
+    pub address: Address,
+    /// Who reported it. Only staff see this.
+    pub reporter: Option<Reporter>,
+    /// What is particular to its kind.
+    #[model(editable, filter, sort)]
+    pub details: Details,
+    /// Where it stands.
+    #[model(filter, sort)]
+    pub situation: Situation,
+    /// When it was filed.
+    #[model(filter, sort)]
+    pub opened_at: Timestamp,
+    /// When it was closed.
+    #[model(filter, sort)]
+    pub closed_at: Option<Timestamp>,
+    /// The department's answer.
+    #[model(filter)]
+    pub opinion: Deferred<Option<String>>,
+    /// The employee in charge.
+    #[model(editable, filter, sort)]
+    pub attendant: Option<Ref<Employee>>,
+    /// Who changed what, oldest first.
+    pub history: Owned<HistoryEntry>,
+}
+
+/// The three kinds of complaint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Model)]
+#[model(rename = "Kind")]
+pub enum ComplaintKind {
+    /// Food or drink made someone ill.
+    Food,
+    /// An animal is a danger or a nuisance.
+    Animal,
+    /// Anything else.
+    Special,
+}
+
+/// Where a complaint stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Model)]
+pub enum Situation {
+    /// Waiting for the department, or being worked on.
+    Open,
+    /// Set aside for now.
+    Suspended,
+    /// Answered. It can no longer change.
+    Closed,
+}
+
+impl Complaint {
+    /// The open complaint that a draft becomes.
+    pub fn open(draft: Draft, code: TrackingCode, now: Timestamp) -> Self {
+        let Draft { description, address, reporter, details } = draft;
+        Self {
+            id: Id::UNSAVED,
+            version: 0,
+            code,
+            kind: details.kind(),
+            reference: None,
+            fingerprint: None,
+            category: None,
+            description,
+            address,
+            reporter,
+            details,
+            situation: Situation::Open,
+            opened_at: now,
+            closed_at: None,
+            opinion: None.into(),
+            attendant: None,
+            history: Owned::default(),
+        }
+    }
+
+    pub(crate) fn close(&mut self, opinion: String, now: Timestamp) -> Result<(), Error> {
+        self.ensure_not_closed()?;
+        self.situation = Situation::Closed;
+        self.closed_at = Some(now.max(self.opened_at));
+        self.opinion = Some(opinion).into();
+        Ok(())
+    }
+
+    pub(crate) fn suspend(&mut self) -> Result<(), Error> {
+        self.turn(Situation::Suspended, Error::AlreadySuspended { id: self.id })
+    }
+
+    pub(crate) fn resume(&mut self) -> Result<(), Error> {
+        self.turn(Situation::Open, Error::NotSuspended { id: self.id })
+    }
+
+    fn turn(&mut self, situation: Situation, if_already: Error) -> Result<(), Error> {
+        self.ensure_not_closed()?;
+        if self.situation == situation {
+            return Err(if_already);
+        }
+        self.situation = situation;
+        Ok(())
+    }
+
+    pub(crate) fn ensure_not_closed(&self) -> Result<(), Error> {
+        if self.situation == Situation::Closed {
+            Err(Error::Closed { id: self.id })
+        } else {
+            Ok(())
+        }
+    }
+}

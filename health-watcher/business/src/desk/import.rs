@@ -1,0 +1,189 @@
+use std::collections::{HashMap, HashSet};
+
+use tower_aspects::model::{Entity, Id, Many, Owned, Property, Ref, Timestamp};
+use tower_aspects::{FaultKind, Repository};
+
+use crate::{
+    Complaint, Desk, Disease, DiseaseRecord, Employee, Error, HealthUnit, HealthUnitRecord,
+    Imported, Specialty, Symptom, TrackingCode,
+};
+
+/// A way to recognise a complaint that is stored already.
+#[derive(PartialEq, Eq, Hash)]
+enum Mark {
+    Code(TrackingCode),
+    Reference(String, Timestamp),
+    Fingerprint(String),
+}
+
+fn marks(complaint: &Complaint) -> impl Iterator<Item = Mark> + use<> {
+    let code = (!complaint.code.as_str().is_empty()).then(|| Mark::Code(complaint.code.clone()));
+    let reference = complaint
+        .reference
+        .clone()
+        .map(|reference| Mark::Reference(reference, complaint.opened_at));
+    [code, reference, complaint.fingerprint.clone().map(Mark::Fingerprint)].into_iter().flatten()
+}
+
+impl Desk {
+    pub(super) fn import_new_complaints(
+        &self,
+        mut complaints: Vec<Complaint>,
+    ) -> Result<Vec<Imported>, Error> {
+        for complaint in &mut complaints {
+            complaint.code = TrackingCode::parse(complaint.code.as_str())
+                .unwrap_or_else(|| complaint.code.clone());
+        }
+        let mut taken = self.stored_marks(&complaints)?;
+        let mut attendants = HashMap::new();
+        let (mut outcomes, mut new) =
+            (Vec::with_capacity(complaints.len()), Vec::with_capacity(complaints.len()));
+        let now = self.clock.now();
+        for mut complaint in complaints {
+            let has_code = !complaint.code.as_str().is_empty();
+            outcomes.push(if marks(&complaint).any(|mark| taken.contains(&mark)) {
+                Imported::Duplicate
+            } else if complaint.opened_at > now {
+                Imported::Refused("it is dated in the future".to_owned())
+            } else if has_code && TrackingCode::parse(complaint.code.as_str()).is_none() {
+                Imported::Refused("its code is not a tracking code".to_owned())
+            } else {
+                taken.extend(marks(&complaint));
+                if !has_code {
+                    complaint.code = TrackingCode::random()?;
+                }
+                (complaint.kind, complaint.history) = (complaint.details.kind(), Owned::default());
+                let outcome = self.find_attendant(&mut complaint, &mut attendants)?;
+                new.push(complaint);
+                outcome
+            });
+        }
+        self.complaints.add_all(&mut new)?;
+        Ok(outcomes)
+    }
+
+    fn stored_marks(&self, complaints: &[Complaint]) -> Result<HashSet<Mark>, Error> {
+        let (mut codes, mut references, mut fingerprints) = (Vec::new(), Vec::new(), Vec::new());
+        for mark in complaints.iter().flat_map(marks) {
+            match mark {
+                Mark::Code(code) => codes.push(code),
+                Mark::Reference(reference, _) => references.push(reference),
+                Mark::Fingerprint(fingerprint) => fingerprints.push(fingerprint),
+            }
+        }
+        let any = Complaint::CODE.one_of(codes).or(Complaint::REFERENCE.one_of(references));
+        let stored = self.complaints.all(any.or(Complaint::FINGERPRINT.one_of(fingerprints)))?;
+        Ok(stored.iter().flat_map(|complaint| marks(complaint)).collect())
+    }
+
+    /// Ids differ between databases, so an imported attendant is known by login.
+    fn find_attendant(
+        &self,
+        complaint: &mut Complaint,
+        known: &mut HashMap<String, Option<Id<Employee>>>,
+    ) -> Result<Imported, Error> {
+        let Some(attendant) = complaint.attendant.take() else { return Ok(Imported::Stored) };
+        let login =
+            attendant.get().map(|employee| employee.login.to_lowercase()).unwrap_or_default();
+        if !known.contains_key(&login) {
+            let employee = self.employees.first(Employee::LOGIN.eq(&login))?;
+            known.insert(login.clone(), employee.map(|employee| employee.id));
+        }
+        complaint.attendant = known[&login].map(Ref::from);
+        Ok(if complaint.attendant.is_some() {
+            Imported::Stored
+        } else {
+            Imported::StoredUnassigned
+        })
+    }
+
+    /// A file may list one unit on several rows, one for each specialty; they add up.
+    pub(super) fn import_health_unit(&self, record: HealthUnitRecord) -> Result<Imported, Error> {
+        let HealthUnitRecord { name, kind, address, phone, specialties } = record;
+        refusable(|| {
+            let specialties = named(&self.specialties, Specialty::NAME, specialties, |name| {
+                Specialty { name, ..Specialty::default() }
+            })?;
+            let namesakes = self.health_units.all(HealthUnit::NAME.eq(&name))?;
+            match namesakes.into_iter().find(|unit| unit.address == address) {
+                Some(mut unit) => add_missing(&mut unit.edit().specialties, specialties),
+                None => {
+                    let specialties = specialties.into();
+                    self.health_units.add(HealthUnit {
+                        name,
+                        kind,
+                        address,
+                        phone,
+                        specialties,
+                        ..Default::default()
+                    })?;
+                    Ok(Imported::Stored)
+                }
+            }
+        })
+    }
+
+    pub(super) fn import_disease(&self, record: DiseaseRecord) -> Result<Imported, Error> {
+        let DiseaseRecord { name, reference, description, symptoms } = record;
+        refusable(|| {
+            let symptoms = named(&self.symptoms, Symptom::NAME, symptoms, |name| Symptom {
+                name,
+                ..Symptom::default()
+            })?;
+            match self.diseases.first(Disease::NAME.eq(&name))? {
+                Some(mut disease) => add_missing(&mut disease.edit().symptoms, symptoms),
+                None => {
+                    let (description, symptoms) = (description.into(), symptoms.into());
+                    self.diseases.add(Disease {
+                        name,
+                        reference,
+                        description,
+                        symptoms,
+                        ..Default::default()
+                    })?;
+                    Ok(Imported::Stored)
+                }
+            }
+        })
+    }
+}
+
+/// One record that breaks a facet does not stop the others.
+fn refusable(import: impl FnOnce() -> Result<Imported, Error>) -> Result<Imported, Error> {
+    match import() {
+        Err(Error::Fault(fault)) if fault.kind() == FaultKind::Invalid => {
+            Ok(Imported::Refused(fault.violations().to_string()))
+        }
+        other => other,
+    }
+}
+
+/// The entities with these names, each once. Those that are missing are added.
+fn named<T: Entity>(
+    shelf: &Repository<T>,
+    property: Property<T, String>,
+    names: Vec<String>,
+    new: impl Fn(String) -> T,
+) -> Result<Vec<Ref<T>>, Error> {
+    let mut found = Vec::new();
+    for name in names {
+        let entity =
+            shelf.first(property.clone().eq(&name))?.map_or_else(|| shelf.add(new(name)), Ok)?;
+        let link = Ref::from(entity.id());
+        if !found.contains(&link) {
+            found.push(link);
+        }
+    }
+    Ok(found)
+}
+
+fn add_missing<T: Entity>(
+    relation: &mut Many<T>,
+    mut links: Vec<Ref<T>>,
+) -> Result<Imported, Error> {
+    let present = relation.get_mut()?;
+    links.retain(|link| !present.contains(link));
+    let outcome = if links.is_empty() { Imported::Duplicate } else { Imported::Stored };
+    present.extend(links);
+    Ok(outcome)
+}

@@ -1,0 +1,39 @@
+use tower_aspects::facade;
+use tower_aspects::model::Secret;
+
+use crate::{Access, Credential, Employee, Error, SignedIn};
+
+/// The quick, stored steps of the account workflows, between which passwords are hashed. None of
+/// it is on the network, so hashes never leave the backend.
+#[facade]
+pub trait Vault {
+    /// Whose token this is, if it is still good.
+    #[query]
+    #[internal]
+    #[with(Access::Backend)]
+    async fn authenticate(&self, token: Secret) -> Result<Option<SignedIn>, Error>;
+
+    /// The credential of the active employee with this login.
+    #[query]
+    #[internal]
+    #[with(Access::Backend)]
+    async fn find_credential(&self, login: String) -> Result<Option<Credential>, Error>;
+
+    /// A new token for the holder of a credential, unless it has changed since it was checked.
+    #[command]
+    #[internal]
+    #[with(Access::Backend)]
+    async fn open_session(&self, checked: Credential) -> Result<Secret, Error>;
+
+    /// Stores an employee with their password hash.
+    #[command]
+    #[internal]
+    #[with(Access::Backend)]
+    async fn enroll(&self, employee: Employee, hash: Secret) -> Result<Employee, Error>;
+
+    /// Replaces an employee's password hash, and ends their sessions.
+    #[command]
+    #[internal]
+    #[with(Access::Backend)]
+    async fn replace_hash(&self, login: String, hash: Secret) -> Result<(), Error>;
+}
