@@ -3,6 +3,7 @@
 mod docs;
 mod errors;
 mod facade;
+mod facet;
 mod failure;
 mod model;
 mod with;

@@ -6,7 +6,7 @@ use syn::{DataEnum, DeriveInput, Fields};
 use super::options::{ON_ENUM_OR_VARIANT, Options};
 use super::record::{self, as_model};
 use crate::errors::Errors;
-use crate::{docs, with};
+use crate::{docs, facet, with};
 
 /// The pieces of the impls, each with an entry per variant that needs one.
 #[derive(Default)]
@@ -21,6 +21,7 @@ struct Parts {
     records: Vec<TokenStream>,
     fields: Vec<TokenStream>,
     fields_mut: Vec<TokenStream>,
+    verdicts: Vec<TokenStream>,
 }
 
 pub fn expand(
@@ -47,6 +48,7 @@ pub fn expand(
         records,
         fields,
         fields_mut,
+        verdicts,
     } = parts;
     let doc = docs::text(&input.attrs);
     let annotations = with::annotations(&input.attrs, model, errors);
@@ -60,6 +62,9 @@ pub fn expand(
                 fn record(&self) -> &'static #model::reflect::Record {
                     match self { #(#records,)* _ => &__NO_FIELDS }
                 }
+                #[inline]
+                fn is_valid(&self) -> bool { match self { #(#verdicts,)* _ => true } }
+                #[inline]
                 fn field(&self, at: usize) -> #model::reflect::View<'_> {
                     match (self, at) { #(#fields,)* _ => #model::reflect::View::Unit }
                 }
@@ -102,6 +107,7 @@ pub fn expand(
             fn enumeration(&self) -> &'static #model::reflect::Enumeration { &__ENUMERATION }
             #[inline]
             fn selected(&self) -> usize { match self { #(Self::#idents { .. } => #at),* } }
+            #[inline]
             fn payload(&self) -> #model::reflect::View<'_> {
                 match self { #(#payloads,)* _ => #model::reflect::View::Unit }
             }
@@ -174,6 +180,11 @@ impl Parts {
                         #model::reflect::Record::new::<#name>(#title, #doc, #name::#list);
                 });
                 inline = record::parts(&members, model);
+                let idents = members.iter().map(|member| member.ident);
+                let bound = (0..members.len()).map(|at| format_ident!("__field_{at}"));
+                let bound: Vec<_> = bound.map(|ident| quote!(#ident)).collect();
+                let verdict = facet::verdict(&members, &bound, &quote!(#name::#list), model);
+                self.verdicts.push(quote!(Self::#ident { #(#idents: #bound),* } => #verdict));
                 let mut blanks = Vec::new();
                 for (at, member) in members.iter().enumerate() {
                     let (field, ty) = (member.ident, as_model(&member.field.ty, model));

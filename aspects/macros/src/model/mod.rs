@@ -2,7 +2,7 @@
 
 mod enumeration;
 mod options;
-mod record;
+pub mod record;
 mod structure;
 
 use proc_macro2::TokenStream;

@@ -7,7 +7,7 @@ use syn::{Ident, Type, Visibility};
 
 use super::options::{ON_FIELD, Options};
 use crate::errors::Errors;
-use crate::{docs, with};
+use crate::{docs, facet, with};
 
 /// A named field of a struct or a variant.
 pub struct Member<'a> {
@@ -15,6 +15,7 @@ pub struct Member<'a> {
     pub field: &'a syn::Field,
     pub wire_name: String,
     pub options: Options,
+    pub facets: Vec<facet::Declared>,
 }
 
 pub fn members<'a>(fields: &'a syn::Fields, errors: &mut Errors) -> Vec<Member<'a>> {
@@ -28,13 +29,14 @@ pub fn members<'a>(fields: &'a syn::Fields, errors: &mut Errors) -> Vec<Member<'
         if members.iter().any(|earlier| earlier.wire_name == wire_name) {
             errors.at(ident, format!("two fields have the wire name `{wire_name}`"));
         }
-        members.push(Member { ident, field, wire_name, options });
+        let facets = facet::parse(&field.attrs, errors);
+        members.push(Member { ident, field, wire_name, options, facets });
     }
     members
 }
 
 /// `path` as if it were written at `tokens`, so that rustc's complaints about it point there.
-fn at(path: &TokenStream, tokens: &impl Spanned) -> TokenStream {
+pub fn at(path: &TokenStream, tokens: &impl Spanned) -> TokenStream {
     let moved = |mut token: proc_macro2::TokenTree| {
         token.set_span(tokens.span());
         token
@@ -50,7 +52,9 @@ pub fn as_model(ty: &Type, model: &TokenStream) -> TokenStream {
 
 /// An expression for the constant `&[Field]` of these members.
 pub fn fields(members: &[Member], model: &TokenStream, errors: &mut Errors) -> TokenStream {
-    let describe = |Member { ident, field, wire_name, options }: &Member| {
+    let describe = |member: &Member| {
+        let Member { ident, field, wire_name, options, .. } = member;
+        let facets = facet::describe(member, members, model, errors);
         let name = ident.unraw().to_string();
         let doc = docs::text(&field.attrs);
         let ty = as_model(&field.ty, model);
@@ -77,6 +81,7 @@ pub fn fields(members: &[Member], model: &TokenStream, errors: &mut Errors) -> T
             field.query.descending = #descending;
             field.query.required = #required;
             field.annotations = #annotations;
+            field.facets = #facets;
             field
         }}
     };

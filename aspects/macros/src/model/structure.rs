@@ -6,7 +6,7 @@ use syn::{DeriveInput, Ident};
 use super::options::{ON_STRUCT, Options};
 use super::record::{self, Member, as_model};
 use crate::errors::{Errors, unknown};
-use crate::{docs, with};
+use crate::{docs, facet, with};
 
 /// A one-field tuple struct stands for its field.
 pub fn newtype(
@@ -56,6 +56,8 @@ pub fn named(
     let idents: Vec<_> = members.iter().map(|member| member.ident).collect();
     let types: Vec<_> = members.iter().map(|member| as_model(&member.field.ty, model)).collect();
     let at: Vec<_> = (0..members.len()).collect();
+    let values: Vec<_> = idents.iter().map(|ident| quote!(&self.#ident)).collect();
+    let verdict = facet::verdict(&members, &values, &quote!(#name::__FIELDS), model);
     let properties = members.iter().enumerate().map(|(at, Member { ident, field, .. })| {
         record::property(&field.vis, ident, at, &field.ty, model)
     });
@@ -89,6 +91,9 @@ pub fn named(
 
         impl #model::reflect::Fields for #name {
             fn record(&self) -> &'static #model::reflect::Record { &__RECORD }
+            #[inline]
+            fn is_valid(&self) -> bool { #verdict }
+            #[inline]
             fn field(&self, at: usize) -> #model::reflect::View<'_> {
                 match at {
                     #(#at => #types::view(&self.#idents),)*

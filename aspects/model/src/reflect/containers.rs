@@ -140,6 +140,10 @@ macro_rules! maps {
                 entries.sort_by_key(|(key, _)| *key);
                 entries
             }
+
+            fn all(&self, test: &mut dyn FnMut(&str, View<'_>) -> bool) -> bool {
+                self.iter().all(|(key, value)| test(key, value.view()))
+            }
         }
 
         impl<T: Model> MapMut for $map<String, T> {

@@ -2,6 +2,7 @@ use std::any::TypeId;
 use std::fmt;
 
 use super::{Described, Object, Shape};
+use crate::facet::Facets;
 use crate::{Annotations, Model};
 
 /// A struct, or the named fields of an enum variant.
@@ -99,6 +100,8 @@ pub struct Field {
     pub doc: &'static str,
     /// The type.
     pub shape: Shape,
+    /// What `#[facet(...)]` put on it.
+    pub facets: Facets,
     /// Whether a [`Change`](crate::Change) may set it.
     pub editable: bool,
     /// How callers may use it in criteria.
@@ -127,6 +130,7 @@ impl Field {
             wire_name,
             doc,
             shape,
+            facets: Facets::NONE,
             editable: false,
             query,
             annotations: Annotations::new(&[]),

@@ -1,3 +1,5 @@
+use std::io::Write;
+
 use super::{IntKind, IntSlot, Mismatch, Shape, Slot, View};
 use crate::{Date, Model, Timestamp};
 
@@ -35,7 +37,11 @@ scalar!(Date, Shape::Date, Date::constant(1970, 1, 1), Date, |this| View::Date(*
 
 /// Widens by decimal digits, so that `1.1_f32` shows and compares as 1.1, not 1.100000023841858.
 fn widen(value: f32) -> f64 {
-    let decimal = value.to_string().parse::<f64>().ok();
+    let mut buffer = [0; 24];
+    let mut free = &mut buffer[..];
+    let _ = write!(free, "{value:e}");
+    let length = 24 - free.len();
+    let decimal = str::from_utf8(&buffer[..length]).ok().and_then(|text| text.parse::<f64>().ok());
     decimal.filter(|wide| *wide as f32 == value).unwrap_or(value.into())
 }
 

@@ -53,6 +53,12 @@ pub trait Fields: Any + Send + Sync {
     fn record(&self) -> &'static Record;
     /// The value of the field at this position.
     fn field(&self, at: usize) -> View<'_>;
+
+    /// The quick part of validation: `true` proves the record valid, `false` calls for a closer look.
+    #[doc(hidden)]
+    fn is_valid(&self) -> bool {
+        crate::facet::is_valid_record(self)
+    }
 }
 
 impl dyn Fields {
@@ -105,11 +111,17 @@ impl<'a> dyn List + 'a {
 pub trait Map: Send + Sync {
     /// The entries, in the order of their keys.
     fn entries(&self) -> Vec<(&str, View<'_>)>;
+
+    /// Whether every entry passes `test`, in any order.
+    fn all(&self, test: &mut dyn FnMut(&str, View<'_>) -> bool) -> bool {
+        self.entries().into_iter().all(|(key, value)| test(key, value))
+    }
 }
 
 impl View<'_> {
     /// The order of two scalars of one kind: text by code point, variants in source order,
     /// relations by id. `None` for anything else, and for NaN.
+    #[inline]
     pub fn compare(self, other: View<'_>) -> Option<Ordering> {
         match (self, other) {
             (View::Bool(a), View::Bool(b)) => Some(a.cmp(&b)),

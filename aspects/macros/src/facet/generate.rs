@@ -1,0 +1,241 @@
+use heck::ToUpperCamelCase;
+use proc_macro2::{Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::spanned::Spanned;
+use syn::{Expr, Ident};
+
+use super::catalog::Takes;
+use super::parse::{Declared, Dynamic, Literal, chain};
+use crate::errors::{Errors, unknown};
+use crate::model::record::{Member, as_model, at};
+
+/// An expression for the constant `Facets` of `member`, with the checks that only rustc can make.
+pub fn describe(
+    member: &Member,
+    siblings: &[Member],
+    model: &TokenStream,
+    errors: &mut Errors,
+) -> TokenStream {
+    let ty = as_model(&member.field.ty, model);
+    let mut site = Site { member, siblings, model, ty, errors, checks: Vec::new() };
+    let facets: Vec<_> = member.facets.iter().map(|facet| site.facet(facet)).collect();
+    let checks = site.checks;
+    quote! {{
+        #(#checks)*
+        #model::facet::declare::facets(&const { [#(#facets),*] })
+    }}
+}
+
+/// An expression for whether the fields are valid. `values` are references to them, and `fields`
+/// names their constant descriptions.
+pub fn verdict(
+    members: &[Member],
+    values: &[TokenStream],
+    fields: &TokenStream,
+    model: &TokenStream,
+) -> TokenStream {
+    let declare = quote!(#model::facet::declare);
+    let tests = members.iter().zip(values).enumerate().map(|(field, (member, value))| {
+        let ty = as_model(&member.field.ty, model);
+        let facets = 0..member.facets.len();
+        quote! {{
+            let __view = #ty::view(#value);
+            #(#declare::holds(&const { #declare::nth(#fields, #field, #facets) }, __view, self) &&)*
+            #declare::is_valid(__view)
+        }}
+    });
+    quote!(true #(&& #tests)*)
+}
+
+struct Site<'a> {
+    member: &'a Member<'a>,
+    siblings: &'a [Member<'a>],
+    model: &'a TokenStream,
+    /// The field's type as a `Model`.
+    ty: TokenStream,
+    errors: &'a mut Errors,
+    checks: Vec<TokenStream>,
+}
+
+impl Site<'_> {
+    fn require(&mut self, span: Span, condition: TokenStream, message: &str) {
+        self.checks.push(quote_spanned!(span=> assert!(#condition, #message);));
+    }
+
+    fn facet(&mut self, facet: &Declared) -> TokenStream {
+        let (model, ty, name) = (self.model, self.ty.clone(), facet.entry.name);
+        let declare = quote!(#model::facet::declare);
+        let variant = format_ident!("{}", name.trim_end_matches("_by").to_upper_camel_case());
+        let kind = quote!(#model::facet::Kind::#variant);
+        let applies = format!("`{name}` applies to {}", facet.entry.applies_to);
+        self.require(facet.key.span(), quote!(#kind.applies_to(#ty::SHAPE)), &applies);
+        if name == "ordered" {
+            let advice = "these items have no order of their own; write `ordered_by = field`";
+            self.require(facet.key.span(), quote!(#declare::has_order(#ty::SHAPE)), advice);
+        }
+        let constant = facet.constant.as_ref().map(|value| self.constant(facet, value));
+        let dynamic = facet.dynamic.as_ref().map(|source| self.dynamic(facet, &kind, source));
+        let [constant, dynamic] = [constant, dynamic].map(|it| it.unwrap_or_else(|| quote!(None)));
+        let message = match &facet.message {
+            Some(message) => quote!(::core::option::Option::Some(#message)),
+            None => quote!(::core::option::Option::None),
+        };
+        quote!(#declare::facet(#kind, #declare::Constant::#constant, #declare::Dynamic::#dynamic, #message))
+    }
+
+    /// A variant of `Constant`.
+    fn constant(&mut self, facet: &Declared, value: &Expr) -> TokenStream {
+        let (model, ty, span) = (at(self.model, value), self.ty.clone(), value.span());
+        let declare = quote_spanned!(span=> #model::facet::declare);
+        let (view, whole) = (quote!(#model::reflect::View), &self.member.field.ty);
+        let lazy = |make: TokenStream| {
+            quote!(Lazy(|| {
+                static __ONCE: #declare::Once = #declare::Once::empty();
+                __ONCE.get(|| #make)
+            }))
+        };
+        let is_array = matches!(value, Expr::Array(_));
+        let is_literal = Literal::of(value).is_some();
+        if facet.entry.takes == Takes::Value && (is_literal || is_array) {
+            let fits = quote!(#declare::is_list(#ty::SHAPE) == #is_array);
+            self.require(span, fits, "the default is not of the field's type");
+        }
+        match (facet.entry.takes, value) {
+            (Takes::Flag, _) => quote!(Literal(#view::Bool(#value))),
+            (Takes::Count, _) if is_literal => quote!(Literal(#view::Int(#value))),
+            (Takes::Count, _) => quote!(Literal(#view::Int((#value) as i128))),
+            (Takes::Text, _) => quote!(Literal(#view::Text(#value))),
+            (Takes::Names, _) => lazy(quote!(#declare::values::<::std::string::String>(#value))),
+            (Takes::Custom, _) => quote!(Custom(&const { #value })),
+            (Takes::Pattern, _) => quote!(Pattern(|| {
+                static __PATTERN: #declare::Pattern = #declare::Pattern::new(#value);
+                &__PATTERN
+            })),
+            (Takes::Chain | Takes::ItemChain, _) => {
+                let names = chain(value).unwrap_or_default();
+                if facet.entry.takes == Takes::Chain {
+                    self.check_chain(&names, true);
+                } else {
+                    self.check_steps(&ty, &names, None);
+                }
+                let text = dotted(&names);
+                quote!(Literal(#view::Text(#text)))
+            }
+            (Takes::Variants, Expr::Array(paths)) => {
+                let (paths, names) = (paths.elems.iter(), paths.elems.iter().map(last_name));
+                self.checks
+                    .push(quote!(let _ = |it: &#ty::Inner| matches!(it, #(#paths { .. })|*);));
+                lazy(quote!(#declare::variants(#ty::SHAPE, &[#(#names),*])))
+            }
+            (_, Expr::Array(array)) if Literal::all_of(value).is_some() => {
+                let items: Vec<_> = array.elems.iter().map(|item| self.literal(item)).collect();
+                let count = items.len();
+                quote!(Literal(#view::List(&const { let items: [#view; #count] = [#(#items),*]; items })))
+            }
+            (Takes::Values, _) | (_, Expr::Array(_)) => {
+                lazy(quote_spanned!(span=> #declare::values::<#ty::Inner>(#value)))
+            }
+            _ if is_literal => {
+                let literal = self.literal(value);
+                quote!(Literal(#literal))
+            }
+            (Takes::Value, _) => lazy(quote_spanned!(span=> #declare::value::<#whole>(#value))),
+            _ => lazy(quote_spanned!(span=> #declare::value::<#ty::Inner>(#value))),
+        }
+    }
+
+    /// A literal as a `View`, which must be a value of the field or of its items.
+    fn literal(&mut self, expr: &Expr) -> TokenStream {
+        let (model, ty) = (self.model, self.ty.clone());
+        let case = match Literal::of(expr) {
+            Some(Literal::Bool(flag)) => quote!(Bool(#flag)),
+            Some(Literal::Int(number)) => quote!(Int(#number)),
+            Some(Literal::Float(number)) => quote!(Float(#number)),
+            Some(Literal::Text(text)) => quote!(Text(#text)),
+            None => quote!(Null),
+        };
+        let view = quote!(#model::reflect::View::#case);
+        let fits = quote!(#model::facet::declare::fits(#view, #ty::SHAPE));
+        self.require(expr.span(), fits, "the field's type has no such value");
+        view
+    }
+
+    /// A variant of `Dynamic`.
+    fn dynamic(&mut self, facet: &Declared, kind: &TokenStream, source: &Dynamic) -> TokenStream {
+        let (model, ty) = (self.model, self.ty.clone());
+        let declare = quote!(#model::facet::declare);
+        match source {
+            Dynamic::Field(names) => {
+                let is_typed = matches!(facet.entry.takes, Takes::Value | Takes::Variants)
+                    || (facet.entry.takes == Takes::Bound && names.len() > 1);
+                let Some(first) = self.check_chain(names, is_typed) else { return quote!(None) };
+                if names.len() > 1 {
+                    let text = dotted(names);
+                    return quote!(Chain(#text));
+                }
+                let source = as_model(&self.siblings[first].field.ty, model);
+                let feeds = quote!(#declare::feeds(#source::SHAPE, #kind, #ty::SHAPE));
+                let message = format!("a field of this type cannot set `{}`", facet.entry.name);
+                self.require(names[0].span(), feeds, &message);
+                quote!(Sibling(#first))
+            }
+            Dynamic::Computed(function) => {
+                let result = quote!(#declare::apply(__owner, #function));
+                let item = match facet.entry.takes {
+                    Takes::Flag => quote!(bool),
+                    Takes::Text | Takes::Names | Takes::Pattern => quote!(::std::string::String),
+                    _ => quote!(#ty::Inner),
+                };
+                let operand = match facet.entry.takes {
+                    Takes::Count => quote!(#declare::count(#result)),
+                    _ => quote_spanned!(function.span()=> #result.operand::<#item>()),
+                };
+                quote!(Computed(|__owner, __take| {
+                    #[allow(unused_imports)]
+                    use #declare::Operand as _;
+                    #declare::typed::<Self>(__owner, |__owner| __take(#operand))
+                }))
+            }
+        }
+    }
+
+    /// The position of the chain's first field. If `is_typed`, it must end at this field's type.
+    fn check_chain(&mut self, names: &[Ident], is_typed: bool) -> Option<usize> {
+        let (first, rest) = names.split_first()?;
+        let Some(at) = self.siblings.iter().position(|sibling| sibling.ident == first) else {
+            let known: Vec<_> = self.siblings.iter().map(|it| it.ident.to_string()).collect();
+            let known: Vec<_> = known.iter().map(String::as_str).collect();
+            self.errors.at(first, unknown("field", &first.to_string(), &known));
+            return None;
+        };
+        let start = as_model(&self.siblings[at].field.ty, self.model);
+        self.check_steps(&start, rest, names.last().filter(|_| is_typed));
+        Some(at)
+    }
+
+    fn check_steps(&mut self, start: &TokenStream, steps: &[Ident], typed_end: Option<&Ident>) {
+        let (model, ty) = (self.model, &self.ty);
+        let end = typed_end.map(|last| {
+            let it = Ident::new("__it", last.span());
+            quote!(let _: &#ty::Inner = #it;)
+        });
+        let it = Ident::new("__it", typed_end.map_or_else(Span::call_site, Ident::span));
+        self.checks.push(quote! {
+            let _ = |#it: &#start::Inner| {
+                #(let #it = #model::facet::declare::reach(&#it.#steps)?;)*
+                #end
+                ::core::option::Option::Some(())
+            };
+        });
+    }
+}
+
+fn dotted(names: &[Ident]) -> String {
+    names.iter().map(|name| name.unraw().to_string()).collect::<Vec<_>>().join(".")
+}
+
+fn last_name(path: &Expr) -> String {
+    let Expr::Path(path) = path else { return String::new() };
+    path.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default()
+}

@@ -1,0 +1,195 @@
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::ext::IdentExt;
+use syn::meta::ParseNestedMeta;
+use syn::{Attribute, Expr, ExprLit, ExprUnary, Ident, Lit, LitStr, Token, UnOp};
+
+use super::catalog::{CATALOG, Entry, Takes};
+use crate::errors::{Errors, unknown};
+
+/// One facet on one field, with a static value, a dynamic one or both.
+pub struct Declared {
+    pub key: Ident,
+    pub entry: &'static Entry,
+    pub constant: Option<Expr>,
+    pub dynamic: Option<Dynamic>,
+    pub message: Option<LitStr>,
+}
+
+pub enum Dynamic {
+    Field(Vec<Ident>),
+    Computed(Box<Expr>),
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Literal {
+    Bool(bool),
+    Int(i128),
+    Float(f64),
+    Text(String),
+}
+
+impl Literal {
+    pub fn of(expr: &Expr) -> Option<Self> {
+        match expr {
+            Expr::Group(group) => Self::of(&group.expr),
+            Expr::Lit(ExprLit { lit, .. }) => match lit {
+                Lit::Bool(flag) => Some(Self::Bool(flag.value)),
+                Lit::Int(number) => number.base10_parse().ok().map(Self::Int),
+                Lit::Float(number) => {
+                    number.base10_parse().ok().filter(|it: &f64| it.is_finite()).map(Self::Float)
+                }
+                Lit::Str(text) => Some(Self::Text(text.value())),
+                _ => None,
+            },
+            Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) => match Self::of(expr)? {
+                Self::Int(number) => Some(Self::Int(-number)),
+                Self::Float(number) => Some(Self::Float(-number)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The items of an array that holds only literals.
+    pub fn all_of(expr: &Expr) -> Option<Vec<Self>> {
+        let Expr::Array(array) = expr else { return None };
+        array.elems.iter().map(Self::of).collect()
+    }
+}
+
+/// The field names in `a.b.c`.
+pub fn chain(expr: &Expr) -> syn::Result<Vec<Ident>> {
+    let dotted = |input: syn::parse::ParseStream| {
+        syn::punctuated::Punctuated::<Ident, Token![.]>::parse_separated_nonempty(input)
+    };
+    let names = syn::parse::Parser::parse2(dotted, expr.to_token_stream());
+    let wanted = "expected field names joined by dots, such as `spouse.children`";
+    names.map(Vec::from_iter).map_err(|_| syn::Error::new_spanned(expr, wanted))
+}
+
+pub fn parse(attrs: &[Attribute], errors: &mut Errors) -> Vec<Declared> {
+    let mut all = Vec::<Declared>::new();
+    for attr in attrs.iter().filter(|attr| attr.path().is_ident("facet")) {
+        let (mut own, mut message) = (Vec::new(), None::<LitStr>);
+        let parsed = attr.parse_nested_meta(|meta| {
+            match meta.path.is_ident("message") {
+                true if message.is_some() => return Err(meta.error("`message` is given twice")),
+                true => message = Some(meta.value()?.parse()?),
+                false => own.extend(errors.keep(one(&meta)?)),
+            }
+            Ok(())
+        });
+        if let (Some(()), Some(message), true) = (errors.keep(parsed), &message, own.is_empty()) {
+            errors.at(message, "a message words the facets in the same attribute, and it has none");
+        }
+        for facet in own {
+            merge(&mut all, Declared { message: message.clone(), ..facet }, errors);
+        }
+    }
+    super::consistency::check(&all, errors);
+    all
+}
+
+fn merge(all: &mut Vec<Declared>, new: Declared, errors: &mut Errors) {
+    let name = |facet: &Declared| facet.entry.name.trim_end_matches("_by");
+    let same = |old: &&mut Declared| name(old) == name(&new) && new.entry.takes != Takes::Custom;
+    match all.iter_mut().find(same) {
+        None => all.push(new),
+        Some(old)
+            if (old.constant.is_some() && new.constant.is_some())
+                || (old.dynamic.is_some() && new.dynamic.is_some())
+                || old.entry.name != new.entry.name =>
+        {
+            errors.at(&new.key, format!("`{}` is given twice", name(&new)));
+        }
+        Some(old) => {
+            old.constant = old.constant.take().or(new.constant);
+            old.dynamic = old.dynamic.take().or(new.dynamic);
+            old.message = old.message.take().or(new.message);
+        }
+    }
+}
+
+/// The outer error stops the attribute; after the inner one, its other facets can still be read.
+fn one(meta: &ParseNestedMeta) -> syn::Result<syn::Result<Declared>> {
+    let key = meta.path.require_ident()?.clone();
+    let value: Option<Expr> = if meta.input.peek(Token![=]) {
+        Some(meta.value()?.parse()?)
+    } else if meta.input.peek(syn::token::Paren) {
+        let inside;
+        syn::parenthesized!(inside in meta.input);
+        Some(syn::parse2(inside.parse::<TokenStream>()?)?)
+    } else {
+        None
+    };
+    Ok(declared(key, value))
+}
+
+fn declared(key: Ident, value: Option<Expr>) -> syn::Result<Declared> {
+    let name = key.unraw().to_string();
+    let Some(entry) = CATALOG.iter().find(|entry| entry.name == name) else {
+        let known: Vec<_> = CATALOG.iter().map(|entry| entry.name).chain(["message"]).collect();
+        return Err(syn::Error::new_spanned(&key, unknown("facet", &name, &known)));
+    };
+    let value = match value {
+        Some(value) => value,
+        None if entry.takes == Takes::Flag => syn::parse_quote_spanned!(key.span()=> true),
+        None => return Err(syn::Error::new_spanned(&key, format!("write `{name} = ...`"))),
+    };
+    let dynamic = dynamic(&value, entry)?;
+    if dynamic.is_none() {
+        check_form(&value, entry)?;
+    }
+    let constant = dynamic.is_none().then_some(value);
+    Ok(Declared { key, entry, constant, dynamic, message: None })
+}
+
+fn dynamic(value: &Expr, entry: &Entry) -> syn::Result<Option<Dynamic>> {
+    let Expr::Call(call) = value else { return Ok(None) };
+    let function = call.func.to_token_stream().to_string();
+    let refuse = |message| Err(syn::Error::new_spanned(value, message));
+    match (function.as_str(), call.args.first().filter(|_| call.args.len() == 1), entry.takes) {
+        ("field" | "computed", _, Takes::Chain | Takes::ItemChain) => {
+            refuse("write the chain alone, such as `spouse.children`")
+        }
+        (_, _, Takes::Custom) => Ok(None),
+        ("field" | "computed", None, _) => refuse("expected one argument"),
+        ("field", _, Takes::Values) => {
+            refuse("for the values of a field, use the `_property` facet")
+        }
+        ("field", Some(names), _) => Ok(Some(Dynamic::Field(chain(names)?))),
+        ("computed", Some(function), _) => Ok(Some(Dynamic::Computed(function.clone().into()))),
+        _ => Ok(None),
+    }
+}
+
+fn check_form(value: &Expr, entry: &Entry) -> syn::Result<()> {
+    let is_path = |item: &Expr| matches!(item, Expr::Path(_));
+    let wanted = match (entry.takes, Literal::of(value), value) {
+        (Takes::Chain | Takes::ItemChain, ..) => return chain(value).map(drop),
+        (Takes::Pattern, Some(Literal::Text(source)), _) => {
+            let problem = super::pattern::problem(&source);
+            return problem.map_or(Ok(()), |problem| Err(syn::Error::new_spanned(value, problem)));
+        }
+        (Takes::Pattern, ..) => "a regular expression in quotes",
+        (Takes::Flag, None | Some(Literal::Bool(_)), _)
+        | (Takes::Count, None | Some(Literal::Int(0..)), _)
+        | (Takes::Bound, None | Some(Literal::Int(_) | Literal::Float(_)), _)
+        | (Takes::Text, None | Some(Literal::Text(_)), _)
+        | (Takes::Values | Takes::Names, None, _)
+        | (Takes::Value | Takes::Custom, ..) => return Ok(()),
+        (Takes::Variants, _, Expr::Array(array))
+            if !array.elems.is_empty() && array.elems.iter().all(is_path) =>
+        {
+            return Ok(());
+        }
+        (Takes::Flag, ..) => "true or false",
+        (Takes::Count, ..) => "a whole number, 0 or more",
+        (Takes::Bound, ..) => "a number, or an expression such as `Date::constant(2000, 1, 1)`",
+        (Takes::Text, ..) => "text in quotes",
+        (Takes::Values | Takes::Names, ..) => "a list in square brackets",
+        (Takes::Variants, ..) => "a list of variants, such as `[Shape::Circle]`",
+    };
+    Err(syn::Error::new_spanned(value, format!("`{}` takes {wanted}", entry.name)))
+}

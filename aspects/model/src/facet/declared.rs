@@ -1,0 +1,174 @@
+use std::any::Any;
+use std::fmt;
+
+use heck::ToSnakeCase;
+
+use super::chain::Scope;
+use super::declare::{Constant, Dynamic};
+use super::{CustomFacet, Kind};
+use crate::reflect::{Field, Fields, Value, View};
+
+/// One facet on one field.
+#[derive(Clone, Copy)]
+pub struct Facet {
+    pub(super) kind: Kind,
+    pub(super) constant: Constant,
+    pub(super) dynamic: Dynamic,
+    pub(super) message: Option<&'static str>,
+}
+
+impl Facet {
+    /// The type of facet.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// The name in violations.
+    pub fn name(&self) -> &'static str {
+        self.custom().map_or(self.kind.name(), CustomFacet::name)
+    }
+
+    /// The static value: `true` for a flag, text for a pattern or a chain, a list for a set.
+    pub fn constant(&self) -> Option<View<'static>> {
+        Some(self.constant.view()).filter(|view| !matches!(view, View::Null))
+    }
+
+    /// Whether an instance gives it a value, which wins over the static one.
+    pub fn is_dynamic(&self) -> bool {
+        !matches!(self.dynamic, Dynamic::None)
+    }
+
+    /// The value for this instance. `None` if the facet does not hold for it.
+    pub fn value(&self, owner: &dyn Fields) -> Option<Value> {
+        self.value_in(Scope::of(owner))
+    }
+
+    /// The user's own facet, if this is one.
+    pub fn custom(&self) -> Option<&'static dyn CustomFacet> {
+        match self.constant {
+            Constant::Custom(custom) => Some(custom),
+            _ => None,
+        }
+    }
+
+    pub(super) fn value_in(&self, scope: Scope<'_>) -> Option<Value> {
+        let mut value = None;
+        self.with_operand(scope, &mut |operand| value = Some(operand.to_value()));
+        value.filter(|value| !matches!(value, Value::Null | Value::Unloaded))
+    }
+
+    /// Whether the verdict depends on nothing but the field's value.
+    pub(super) fn stands_alone(&self) -> bool {
+        !self.is_dynamic()
+            && !self.kind.is_chained()
+            && !matches!(self.kind, Kind::InverseProperty | Kind::Custom)
+    }
+
+    pub(super) fn with_operand(&self, scope: Scope<'_>, take: &mut dyn FnMut(View<'_>)) {
+        let mut take = |dynamic: View<'_>| take(self.or_constant(dynamic));
+        match self.dynamic {
+            Dynamic::None => take(View::Null),
+            Dynamic::Sibling(at) => take(scope.owner.field(at)),
+            Dynamic::Chain(chain) => take(scope.one(View::Record(scope.owner), chain)),
+            Dynamic::Computed(compute) => compute(scope.owner, &mut take),
+        }
+    }
+
+    #[inline]
+    pub(super) fn or_constant<'a>(&self, dynamic: View<'a>) -> View<'a> {
+        match dynamic {
+            View::Null => self.constant.view(),
+            given => given,
+        }
+    }
+}
+
+impl fmt::Debug for Facet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.is_dynamic() {
+            true => write!(f, "{} = <dynamic>", self.name()),
+            false => write!(f, "{} = {:?}", self.name(), self.constant.view()),
+        }
+    }
+}
+
+/// The facets on one field, in source order.
+#[derive(Clone, Copy, Debug)]
+pub struct Facets(pub(super) &'static [Facet]);
+
+impl Facets {
+    pub(crate) const NONE: Self = Self(&[]);
+
+    /// The facet of this kind.
+    pub fn get(self, kind: Kind) -> Option<&'static Facet> {
+        self.0.iter().find(|facet| facet.kind == kind)
+    }
+
+    /// The value of this kind that holds for every instance: static, and not overridden.
+    pub fn fixed(self, kind: Kind) -> Option<View<'static>> {
+        let constant = self.get(kind).filter(|facet| !facet.is_dynamic())?.constant();
+        constant.filter(|view| !matches!(view, View::Bool(false)) || kind == Kind::Default)
+    }
+
+    /// The static default.
+    pub fn default_value(self) -> Option<View<'static>> {
+        self.get(Kind::Default)?.constant()
+    }
+
+    /// The static unit.
+    pub fn unit(self) -> Option<&'static str> {
+        self.text(Kind::Unit)
+    }
+
+    /// The static pattern with anchors, as JSON Schema needs it.
+    pub fn anchored_pattern(self) -> Option<String> {
+        self.fixed(Kind::Pattern)?.to_text().map(|source| super::pattern::anchored(&source))
+    }
+
+    /// The user's own facet of type `T`.
+    pub fn custom<T: CustomFacet>(self) -> Option<&'static T> {
+        self.0.iter().find_map(|facet| (facet.custom()? as &dyn Any).downcast_ref())
+    }
+
+    fn text(self, kind: Kind) -> Option<&'static str> {
+        match self.get(kind)?.constant()? {
+            View::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+}
+
+impl std::ops::Deref for Facets {
+    type Target = [Facet];
+
+    fn deref(&self) -> &[Facet] {
+        self.0
+    }
+}
+
+impl Field {
+    /// What a person calls the field: its `label`, or else its name in words.
+    pub fn label(&self) -> String {
+        self.facets.text(Kind::Label).map_or_else(|| in_words(self.name), str::to_owned)
+    }
+}
+
+impl crate::reflect::Variant {
+    /// The variant's name in words.
+    pub fn label(&self) -> String {
+        in_words(self.name)
+    }
+}
+
+impl crate::reflect::Record {
+    /// The type's name in words.
+    pub fn label(&self) -> String {
+        in_words(self.name)
+    }
+}
+
+fn in_words(name: &str) -> String {
+    let words = name.to_snake_case().replace('_', " ");
+    let mut letters = words.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}

@@ -1,0 +1,313 @@
+use std::fmt::Write;
+
+use super::chain::{Graph, Scope};
+use super::format::has_nul;
+use super::{Breach, English, Facet, Messages};
+use crate::reflect::{Field, Fields, List, Record, Role, Shape, View};
+use crate::{Violation, Violations};
+
+/// A list of a million bad items is refused as soon as this many are known.
+const MOST_VIOLATIONS: usize = 1000;
+
+/// Checks every facet of a value and of the models embedded in it, and that no text holds NUL.
+///
+/// A relation's target is not checked, and of a [`Change`](crate::Change) only the changed fields.
+#[inline]
+pub fn validate(value: View<'_>) -> Result<(), Violations> {
+    Validator::new(&English).value(value)
+}
+
+/// The position of a method's only record parameter. Paths leave its name out, as the body of a
+/// request does: `address.zip`, not `draft.address.zip`.
+pub fn body_parameter(parameters: &Record) -> Option<usize> {
+    let is_record = |at: &usize| matches!(parameters.fields[*at].shape, Shape::Record(_));
+    let mut records = (0..parameters.fields.len()).filter(is_record);
+    records.next().filter(|_| records.next().is_none())
+}
+
+/// [`validate`] with a choice of wording and of what to check.
+#[derive(Clone, Copy)]
+pub struct Validator<'a>(&'a dyn Messages);
+
+impl<'a> Validator<'a> {
+    /// Words violations with `messages`.
+    #[inline]
+    pub fn new(messages: &'a dyn Messages) -> Self {
+        Self(messages)
+    }
+
+    /// Checks a whole value.
+    #[inline]
+    pub fn value(self, value: View<'_>) -> Result<(), Violations> {
+        if is_valid(value) { Ok(()) } else { self.explain(value, None, None) }
+    }
+
+    /// Checks the arguments of a facade call. See [`body_parameter`] for the paths.
+    #[inline]
+    pub fn arguments(self, arguments: &dyn Fields) -> Result<(), Violations> {
+        if arguments.is_valid() {
+            return Ok(());
+        }
+        let body = body_parameter(arguments.record()).map(|at| &arguments.record().fields[at]);
+        self.explain(View::Record(arguments), None, body)
+    }
+
+    /// Checks what an edit affects. A facet that was broken before is let be, unless the edit
+    /// changed the field's value or the facet's.
+    pub fn edit(self, before: &dyn Fields, after: &dyn Fields) -> Result<(), Violations> {
+        if after.is_valid() {
+            return Ok(());
+        }
+        self.explain(View::Record(after), Some(View::Record(before)), None)
+    }
+
+    #[cold]
+    fn explain(
+        self,
+        value: View<'_>,
+        before: Option<View<'_>>,
+        unnamed: Option<&'static Field>,
+    ) -> Result<(), Violations> {
+        let mut walk = Walk::new(self.0, None);
+        walk.unnamed = unnamed;
+        walk.value(value, before);
+        walk.found.into_result()
+    }
+}
+
+/// The verdict of [`validate`] without the reasons. The derive calls it on each field.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn is_valid(value: View<'_>) -> bool {
+    match value {
+        View::Text(text) | View::Secret(text) => !has_nul(text),
+        View::Record(fields) => fields.is_valid(),
+        View::Enum(choice) => match choice.payload() {
+            View::Unit => true,
+            View::Record(fields) => fields.is_valid(),
+            payload => is_valid_part(payload),
+        },
+        View::List(list) => are_valid(list),
+        View::Map(map) => map.all(&mut |key, value| !has_nul(key) && is_valid_part(value)),
+        _ => true,
+    }
+}
+
+#[inline]
+fn are_valid(list: &dyn List) -> bool {
+    list.items().all(|item| match item {
+        View::Text(text) => !has_nul(text),
+        other => is_valid_part(other),
+    })
+}
+
+#[inline(never)]
+fn is_valid_part(value: View<'_>) -> bool {
+    is_valid(value)
+}
+
+/// [`Fields::is_valid`] for a record that no derive has written it for.
+pub(crate) fn is_valid_record(owner: &(impl Fields + ?Sized)) -> bool {
+    let record = owner.record();
+    if let Role::Change(_) = record.role {
+        return each_changed(owner.field(2), owner.field(3), &mut |_, scope, at, value| {
+            let facets = at.map_or(&[][..], |at| scope.owner.record().fields[at].facets.0);
+            facets.iter().all(|facet| !facet.stands_alone() || facet.holds(value, scope))
+                && is_valid_part(value)
+        });
+    }
+    // With facets of its own, the record is left to the full walk.
+    (0..record.fields.len())
+        .all(|at| record.fields[at].facets.is_empty() && is_valid_part(owner.field(at)))
+}
+
+type Changed<'a> = dyn FnMut(&str, Scope<'_>, Option<usize>, View<'_>) -> bool + 'a;
+
+/// Visits each path that a change names, with its owner, its position there unless it is a
+/// variant, and its new value. Paths that name nothing are for `Change::apply` to refuse.
+fn each_changed(values: View<'_>, paths: View<'_>, visit: &mut Changed<'_>) -> bool {
+    let (View::Record(root), View::List(paths)) = (values, paths) else { return true };
+    paths.items().all(|path| {
+        let View::Text(path) = path else { return true };
+        let end =
+            path.split('.').try_fold((root, None, values), |(owner, _, view), name| match view {
+                View::Record(fields) => {
+                    let at = fields.record().position(name)?;
+                    Some((fields, Some(at), fields.field(at)))
+                }
+                View::Enum(choice) if choice.variant().wire_name == name => {
+                    Some((owner, None, choice.payload()))
+                }
+                _ => None,
+            });
+        end.is_none_or(|(owner, at, value)| visit(path, Scope::of(owner), at, value))
+    })
+}
+
+/// Finds the violations of a value that is known or likely to have some.
+pub(super) struct Walk<'a> {
+    messages: &'a dyn Messages,
+    graph: Option<&'a dyn Graph>,
+    unnamed: Option<&'static Field>,
+    pub path: String,
+    pub found: Violations,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(messages: &'a dyn Messages, graph: Option<&'a dyn Graph>) -> Self {
+        Self { messages, graph, unnamed: None, path: String::new(), found: Violations::default() }
+    }
+
+    fn under(&mut self, name: &str, visit: impl FnOnce(&mut Self)) {
+        let length = self.path.len();
+        if length > 0 && !name.is_empty() {
+            self.path.push('.');
+        }
+        self.path.push_str(name);
+        visit(self);
+        self.path.truncate(length);
+    }
+
+    fn each_item(&mut self, list: &dyn List, mut visit: impl FnMut(&mut Self, usize, View<'_>)) {
+        let length = self.path.len();
+        for (at, item) in list.items().enumerate() {
+            if self.found.len() >= MOST_VIOLATIONS {
+                break;
+            }
+            let _ = write!(self.path, "[{at}]");
+            visit(self, at, item);
+            self.path.truncate(length);
+        }
+    }
+
+    fn report(&mut self, facet: &str, message: String) {
+        if self.found.len() < MOST_VIOLATIONS {
+            self.found.push(Violation::new(&self.path, facet, message));
+        }
+    }
+
+    fn value(&mut self, value: View<'_>, before: Option<View<'_>>) {
+        // A graph can break what the copies inside the value satisfy.
+        if self.graph.is_none() && is_valid_part(value) {
+            return;
+        }
+        match (value, before) {
+            (View::Text(text) | View::Secret(text), _)
+                if has_nul(text) && before != Some(value) =>
+            {
+                self.report("text", "Must not contain NUL characters.".to_owned());
+            }
+            (View::Record(fields), Some(View::Record(old))) => self.record(fields, Some(old)),
+            (View::Record(fields), _) => self.record(fields, None),
+            (View::Enum(choice), _) => {
+                let old = match before {
+                    Some(View::Enum(old)) if old.selected() == choice.selected() => {
+                        Some(old.payload())
+                    }
+                    _ => None,
+                };
+                self.under(choice.variant().wire_name, |walk| walk.value(choice.payload(), old));
+            }
+            (View::List(list), _) => self.each_item(list, |walk, at, item| {
+                if walk.graph.is_some() || !is_valid_part(item) {
+                    walk.value(item, earlier_item(before, at, item));
+                }
+            }),
+            (View::Map(map), _) => {
+                let old =
+                    if let Some(View::Map(old)) = before { old.entries() } else { Vec::new() };
+                for (key, value) in map.entries() {
+                    let old =
+                        old.binary_search_by_key(&key, |entry| entry.0).ok().map(|at| old[at].1);
+                    self.value(View::Text(key), old.map(|_| View::Text(key)));
+                    self.under(key, |walk| walk.value(value, old));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn record(&mut self, owner: &dyn Fields, before: Option<&dyn Fields>) {
+        if let Role::Change(_) = owner.record().role {
+            each_changed(owner.field(2), owner.field(3), &mut |path, scope, at, value| {
+                self.under(path, |walk| {
+                    if let Some(field) = at.map(|at| &scope.owner.record().fields[at]) {
+                        let alone = field.facets.0.iter().filter(|facet| facet.stands_alone());
+                        alone.for_each(|facet| walk.facet(field, facet, value, scope, None));
+                    }
+                    walk.value(value, None);
+                });
+                true
+            });
+            return;
+        }
+        for at in 0..owner.record().fields.len() {
+            self.field(owner, at, owner.field(at), before);
+        }
+    }
+
+    /// Judges `value` as the field at this position of `owner`.
+    pub fn field(
+        &mut self,
+        owner: &dyn Fields,
+        at: usize,
+        value: View<'_>,
+        before: Option<&dyn Fields>,
+    ) {
+        let field = &owner.record().fields[at];
+        let scope = Scope { owner, graph: self.graph };
+        let is_unnamed = self.unnamed.is_some_and(|unnamed| std::ptr::eq(unnamed, field));
+        self.under(if is_unnamed { "" } else { field.wire_name }, |walk| {
+            for facet in field.facets.0.iter().filter(|facet| !facet.holds(value, scope)) {
+                let excuse = before.filter(|old| {
+                    !facet.holds(old.field(at), Scope::of(*old))
+                        && facet.value(*old) == facet.value(owner)
+                });
+                walk.facet(field, facet, value, scope, excuse.map(|old| old.field(at)));
+            }
+            walk.value(value, before.map(|old| old.field(at)));
+        });
+    }
+
+    /// Reports what breaks `facet`, unless it is `excused`: the value that broke it before.
+    fn facet(
+        &mut self,
+        field: &'static Field,
+        facet: &'static Facet,
+        value: View<'_>,
+        scope: Scope<'_>,
+        excused: Option<View<'_>>,
+    ) {
+        if excused == Some(value) || facet.holds(value, scope) {
+            return;
+        }
+        match value {
+            View::List(list) if facet.is_per_item() && is_quick_by_item(facet, list) => {
+                self.each_item(list, |walk, at, item| {
+                    if !facet.holds(item, scope) {
+                        walk.facet(field, facet, item, scope, earlier_item(excused, at, item));
+                    }
+                });
+            }
+            _ => facet.with_operand(scope, &mut |limit| {
+                let breach = Breach { record: scope.owner.record(), field, facet, limit };
+                self.report(facet.name(), breach.sentence(self.messages));
+            }),
+        }
+    }
+}
+
+/// Finding which items of a long list break a facet that reads another long list would take
+/// quadratic time, so the list is then reported as a whole.
+fn is_quick_by_item(facet: &Facet, list: &dyn List) -> bool {
+    facet.stands_alone() || list.len() <= MOST_VIOLATIONS
+}
+
+/// What an item was before an edit: itself, even if it moved, or else what stood in its place.
+fn earlier_item<'a>(before: Option<View<'a>>, at: usize, item: View<'_>) -> Option<View<'a>> {
+    let View::List(old) = before? else { return None };
+    let in_place = (at < old.len()).then(|| old.item(at));
+    in_place
+        .filter(|old| *old == item)
+        .or_else(|| old.items().find(|old| *old == item))
+        .or(in_place)
+}
