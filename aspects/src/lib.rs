@@ -66,7 +66,7 @@ pub use join_point::{JoinPoint, Kind};
 pub use layer::{AdviceLayer, AdviceService, CallService};
 pub use load::{Load, LoadLevel};
 pub use metrics::Metrics;
-pub use model::Model;
+pub use model::{Annotation, Model};
 pub use pointcut::Pointcut;
 pub use proceed::Proceed;
 pub use repository::Repository;
@@ -75,13 +75,13 @@ pub use sync::{SyncState, Tracked};
 pub use target::Dispatch;
 pub use target::{Facade, Outcome, Target};
 pub use time_limit::TimeLimit;
-pub use tower_aspects_macros::{Failure, facade};
+pub use tower_aspects_macros::{Failure, annotated, facade, rules};
 pub use trace::Trace;
 pub use weave::{Weave, WeaveError};
 
 /// What a type is: fields, facets, ids, relations, changes, criteria and pages.
 pub mod model {
-    pub use tower_aspects_macros::Model;
+    pub use tower_aspects_macros::{Annotation, Model};
     pub use tower_aspects_model::*;
 }
 

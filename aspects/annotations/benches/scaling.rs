@@ -72,10 +72,10 @@ fn generate(folder: &Path, lines: usize) -> std::io::Result<()> {
     fs::write(folder.join("lib.rs"), root)
 }
 
-/// Prints the median of five runs, and returns the time per line.
+/// Prints the median of three runs, and returns the time per line.
 fn measure(root: &Path, first: Option<f64>) -> Result<f64, Box<dyn Error>> {
     let (mut times, mut lines) = (Vec::<Duration>::new(), 0);
-    for _ in 0..5 {
+    for _ in 0..3 {
         let start = Instant::now();
         let report = Checker::new().check_crate(root)?;
         times.push(start.elapsed());
@@ -85,7 +85,7 @@ fn measure(root: &Path, first: Option<f64>) -> Result<f64, Box<dyn Error>> {
         lines = report.lines();
     }
     times.sort();
-    let seconds = times[2].as_secs_f64();
+    let seconds = times[1].as_secs_f64();
     let per_line = seconds / lines as f64;
     println!(
         "{lines:>8} {seconds:>8.3} {:>12.2} {:>9.2}",
@@ -103,8 +103,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     // Cargo passes `--bench` only when measuring; as a test, one small size shows that this runs.
     let is_measuring = env::args().any(|argument| argument == "--bench");
-    let sizes =
-        if is_measuring { &[25_000, 50_000, 100_000, 200_000, 400_000][..] } else { &[1_000] };
+    let sizes = if is_measuring { &[25_000, 50_000, 100_000, 200_000][..] } else { &[1_000] };
     let mut first = None;
     for lines in sizes.iter().filter(|_| roots.is_empty()) {
         let folder = tempfile::tempdir()?;

@@ -2,6 +2,7 @@ use heck::ToUpperCamelCase;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::{Data, DeriveInput, Error, Fields, Ident};
+use tower_aspects_annotations::expansion::check_item;
 
 use crate::errors::unknown;
 
@@ -10,20 +11,13 @@ const CATEGORIES: &[&str] =
 
 pub fn expand(input: &DeriveInput) -> syn::Result<TokenStream> {
     let name = &input.ident;
-    let Data::Enum(data) = &input.data else {
-        return Err(Error::new_spanned(name, "a facade's error is an enum"));
-    };
+    check_item("Failure", &input.clone().into())?;
+    let Data::Enum(data) = &input.data else { return Ok(TokenStream::new()) };
     let (mut arms, mut fault) = (Vec::new(), None);
     for variant in &data.variants {
         let ident = &variant.ident;
         let mut attrs = variant.attrs.iter().filter(|attr| attr.path().is_ident("failure"));
-        let (Some(attr), None) = (attrs.next(), attrs.next()) else {
-            let message = format!(
-                "write one `#[failure(...)]` here, with one of `{}`",
-                CATEGORIES.join("`, `")
-            );
-            return Err(Error::new_spanned(ident, message));
-        };
+        let Some(attr) = attrs.next() else { continue };
         let category: Ident = attr.parse_args()?;
         if !CATEGORIES.iter().any(|known| category == known) {
             return Err(Error::new_spanned(

@@ -2,6 +2,12 @@ use std::any::Any;
 use std::fmt::Debug;
 
 /// A typed constant that `#[with(...)]` puts on a facade, method, parameter, model or field.
+///
+/// Derive it, so that the annotation can have rules and defaults.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an annotation",
+    note = "add `#[derive(Annotation, Debug)]` to its definition"
+)]
 pub trait Annotation: Any + Debug + Send + Sync {}
 
 /// The annotations on one item.
@@ -16,7 +22,12 @@ impl Annotations {
 
     /// The first annotation of type `A`.
     pub fn get<A: Annotation>(self) -> Option<&'static A> {
-        self.iter().find_map(|annotation| (annotation as &dyn Any).downcast_ref())
+        self.all().next()
+    }
+
+    /// Every annotation of type `A`, for one that is `repeatable`.
+    pub fn all<A: Annotation>(self) -> impl Iterator<Item = &'static A> {
+        self.iter().filter_map(|annotation| (annotation as &dyn Any).downcast_ref())
     }
 
     /// Every annotation, in source order.

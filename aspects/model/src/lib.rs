@@ -50,5 +50,5 @@ pub use query::{Condition, Criteria, Order};
 pub use reflect::containers::Bytes;
 pub use relation::{Many, Owned, Ref};
 pub use secret::Secret;
-pub use tower_aspects_macros::StandaloneModel as Model;
+pub use tower_aspects_macros::{StandaloneAnnotation as Annotation, StandaloneModel as Model};
 pub use violation::{Violation, Violations};

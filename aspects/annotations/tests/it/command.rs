@@ -72,7 +72,7 @@ fn rules_from_dependencies_hold_in_every_target_and_all_violations_come_at_once(
     project.write("app/tests/it.rs", "#[inline] fn f() {}");
     let output = aspects(&project, &["check", "--manifest-path", "../app/Cargo.toml"]);
     let places =
-        ["--> src/lib.rs:2:32", "routes/src/lib.rs:5", "--> src/main.rs:1", "--> tests/it.rs:1"];
+        ["--> src/lib.rs:2:32", "first used here", "--> src/main.rs:1", "--> tests/it.rs:1"];
     assert_ends(&output, 1, &places);
 
     let output = aspects(&project, &["check", "--json"]);

@@ -4,6 +4,7 @@ mod architecture;
 mod case_studies;
 mod command;
 mod jsr181;
+mod macros;
 mod project;
 mod real_crates;
 mod rules;

@@ -5,7 +5,8 @@ mod parse;
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::ItemTrait;
+use syn::{Item, ItemTrait};
+use tower_aspects_annotations::expansion::check_item;
 
 use crate::errors::Errors;
 
@@ -14,6 +15,7 @@ pub fn expand(arguments: TokenStream, item: ItemTrait) -> TokenStream {
     if !arguments.is_empty() {
         errors.at(arguments, "`#[facade]` takes no arguments");
     }
+    errors.keep(check_item("facade", &Item::Trait(item.clone())));
     let methods = parse::methods(&item, &mut errors);
     let woven = errors.is_empty().then(|| generate::items(&item, &methods, &mut errors));
     // The trait is emitted even after an error, so that its impls do not add errors of their own.

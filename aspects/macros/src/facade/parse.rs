@@ -67,27 +67,11 @@ fn method<'a>(item: &'a TraitItemFn, errors: &mut Errors) -> Option<Method<'a>> 
     if let Some(attr) = item.attrs.iter().find(|attr| attr.path().is_ident("cfg")) {
         errors.at(attr, "a facade has one contract in every build; put optional methods in a facade of their own");
     }
-    let kind = kind(item, errors);
+    let has = |name: &str| item.attrs.iter().any(|attr| attr.path().is_ident(name));
+    let kind = KINDS.into_iter().find(|kind| has(kind));
     let parameters = parameters(sig, errors);
     let (result, error) = outcome(sig, errors)?;
-    let internal = item.attrs.iter().any(|attr| attr.path().is_ident("internal"));
-    Some(Method { item, kind: kind?, internal, parameters, result, error })
-}
-
-fn kind(item: &TraitItemFn, errors: &mut Errors) -> Option<&'static str> {
-    let named = |attr: &Attribute| KINDS.into_iter().find(|kind| attr.path().is_ident(kind));
-    let mut kinds = item.attrs.iter().filter_map(|attr| Some((attr, named(attr)?)));
-    let Some((_, first)) = kinds.next() else {
-        errors.at(
-            &item.sig.ident,
-            "say what this method does: add `#[query]`, `#[command]` or `#[workflow]`",
-        );
-        return None;
-    };
-    for (attr, _) in kinds {
-        errors.at(attr, format!("this method is already a `#[{first}]`; keep one of the two"));
-    }
-    Some(first)
+    Some(Method { item, kind: kind?, internal: has("internal"), parameters, result, error })
 }
 
 fn parameters<'a>(sig: &'a Signature, errors: &mut Errors) -> Vec<Parameter<'a>> {

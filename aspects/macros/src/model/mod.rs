@@ -8,12 +8,14 @@ mod structure;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Data, DeriveInput, Fields};
+use tower_aspects_annotations::expansion::check_item;
 
 use crate::errors::Errors;
 
 /// `model` is the path at which the user's crate finds `tower-aspects-model`.
 pub fn expand(input: &DeriveInput, model: &TokenStream) -> TokenStream {
     let mut errors = Errors::default();
+    errors.keep(check_item("Model", &input.clone().into()));
     let mut refuse = |message| {
         errors.at(&input.ident, message);
         TokenStream::new()
@@ -35,7 +37,7 @@ pub fn expand(input: &DeriveInput, model: &TokenStream) -> TokenStream {
             refuse("a model needs at least one variant")
         }
         Data::Enum(data) => enumeration::expand(input, data, model, &mut errors),
-        Data::Union(_) => refuse("a model is a struct or an enum"),
+        Data::Union(_) => TokenStream::new(),
     };
     quote! {
         #errors
