@@ -132,6 +132,7 @@ impl Usage {
                 });
                 fields.collect()
             }),
+            (_, Some(Expr::MethodCall(_))) => None,
             _ => Some(Vec::new()),
         }
     }
@@ -163,12 +164,13 @@ fn attribute_arguments(input: ParseStream, named: bool) -> syn::Result<Vec<Argum
     Ok(arguments)
 }
 
-/// The name at the head of `Name`, `Name(..)` or `Name { .. }`.
+/// The name at the head of `Name`, `Name(..)`, `Name { .. }` or `Name::new().more()`.
 pub(crate) fn path_of(expression: &Expr) -> Option<&Path> {
     match expression {
         Expr::Path(it) => Some(&it.path),
         Expr::Struct(it) => Some(&it.path),
         Expr::Call(it) => path_of(&it.func),
+        Expr::MethodCall(it) => path_of(&it.receiver),
         Expr::Group(it) => path_of(&it.expr),
         _ => None,
     }

@@ -138,6 +138,7 @@ fn values_are_followed_through_constants_and_defaults_or_said_to_be_unchecked() 
         #[with(Queue { name: names::MAIN })] //~ must be unique, but is "main"
         #[with(Queue { name: concat!("ma", "in") })] //~ cannot tell
         #[with(Queue { name: names::LOOP })] //~ cannot tell
+        #[with(Queue::named("side").durable())] //~ cannot tell
         struct Worker;"#,
     );
     assert_eq!(report.diagnostics()[0].related()[0].location().line(), 5);
