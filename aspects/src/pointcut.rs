@@ -170,6 +170,11 @@ impl Pointcut {
         Self::of(Expression::Or(self, other))
     }
 
+    /// Whether a call to `point` can match. Under a [`cflow`], not every such call does.
+    pub fn may_match(&self, point: &JoinPoint) -> bool {
+        !matches!(self.resolve(point), Residue::Never)
+    }
+
     pub(crate) fn resolve(&self, point: &JoinPoint) -> Residue {
         use Residue::{Always, Never, When};
         match &*self.0 {

@@ -1,1 +1,3 @@
 //! gRPC, REST, OpenAPI and forms generated from tower-aspects facades.
+
+pub mod http;

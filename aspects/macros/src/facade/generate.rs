@@ -1,4 +1,4 @@
-use heck::ToUpperCamelCase;
+use heck::{ToShoutySnakeCase, ToUpperCamelCase};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
@@ -47,6 +47,17 @@ fn variant(method: &Method) -> Ident {
     format_ident!("{}", method.item.sig.ident.unraw().to_string().to_upper_camel_case())
 }
 
+fn constant(vis: &syn::Visibility, method: &Method, at: usize) -> TokenStream {
+    let name = method.item.sig.ident.unraw().to_string();
+    let (ident, doc) =
+        (format_ident!("{}", name.to_shouty_snake_case()), format!("Names the method `{name}`."));
+    quote! {
+        #[doc = #doc]
+        #[allow(dead_code)]
+        #vis const #ident: ::tower_aspects::Method<Self> = ::tower_aspects::Method::at(#at);
+    }
+}
+
 pub fn items(item: &ItemTrait, methods: &[Method], errors: &mut Errors) -> TokenStream {
     let (vis, name) = (&item.vis, &item.ident);
     let [marker, request, reply] =
@@ -56,6 +67,7 @@ pub fn items(item: &ItemTrait, methods: &[Method], errors: &mut Errors) -> Token
     let (title, doc) = (name.to_string(), docs::text(&item.attrs));
     let points = join_points(item, methods, &request, &reply, errors);
     let error = methods[0].error;
+    let constants = methods.iter().enumerate().map(|(at, method)| constant(vis, method, at));
     let variants: Vec<_> = methods.iter().map(variant).collect();
     let idents: Vec<_> = methods.iter().map(|method| &method.item.sig.ident).collect();
     let results: Vec<_> = methods.iter().map(|method| method.result).collect();
@@ -70,6 +82,8 @@ pub fn items(item: &ItemTrait, methods: &[Method], errors: &mut Errors) -> Token
         #[doc = #marker_doc]
         #[derive(Clone, Copy, Debug)]
         #vis enum #marker {}
+
+        impl #marker { #(#constants)* }
 
         #[doc = #request_doc]
         #[derive(Clone, ::tower_aspects::Model)]
