@@ -107,6 +107,12 @@ impl JoinPoint {
         self.fields_in(self.request)
     }
 
+    /// The record whose fields are the parameters. `Unit` for a route.
+    pub(crate) fn arguments(&self) -> Shape {
+        let Shape::Enum(calls) = self.request else { return Shape::Unit };
+        calls.variants[self.index].shape
+    }
+
     /// The type that the method returns when it succeeds.
     pub fn result(&self) -> Shape {
         self.fields_in(self.reply).first().map_or(Shape::Unit, |result| result.shape)

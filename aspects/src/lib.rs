@@ -53,6 +53,7 @@ pub mod sync;
 mod target;
 mod time_limit;
 mod trace;
+mod validation;
 pub mod weave;
 
 pub use advice::{Advice, Concern, Next, Profile};
@@ -81,6 +82,7 @@ pub use target::{Facade, Outcome, Target};
 pub use time_limit::TimeLimit;
 pub use tower_aspects_macros::{Failure, annotated, facade, rules};
 pub use trace::Trace;
+pub use validation::{ValidateArguments, ValidateWorded};
 pub use weave::{Weave, WeaveError};
 
 /// What a type is: fields, facets, ids, relations, changes, criteria and pages.

@@ -5,8 +5,10 @@ mod unit;
 
 use std::sync::Arc;
 
+use crate::model::facet::{English, Messages};
 use crate::model::reflect::Object;
 use crate::storage::Storage;
+use crate::validation::ValidateEntities;
 use crate::{Advice, Call, Concern, Failure, Fault, Next, Outcome, Profile, Target, flow};
 pub use tracked::{Editing, Tracked};
 pub(crate) use unit::Unit;
@@ -22,6 +24,17 @@ impl SyncState {
     /// Saves edits as they are.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Also checks facets just before each write: all of a new entity's, and of an edited one those
+    /// that the edit affects, so that a record stored incomplete can still be worked on.
+    pub fn validated() -> Self {
+        Self::validated_with(English)
+    }
+
+    /// [`validated`](Self::validated) with other sentences, such as a translation.
+    pub fn validated_with(messages: impl Messages + 'static) -> Self {
+        Self { hooks: vec![Arc::new(ValidateEntities(Arc::new(messages)))] }
     }
 }
 

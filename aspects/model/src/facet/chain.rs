@@ -2,7 +2,10 @@ use crate::reflect::{Fields, Record, Shape, View};
 
 /// Where relations lead, when that is not the copy inside the `Ref`.
 pub(super) trait Graph {
-    fn entity(&self, record: &'static Record, id: i64) -> Option<&dyn Fields>;
+    /// A field of an entity, `Unloaded` if the entity is unknown.
+    fn field(&self, record: &'static Record, id: i64, at: usize) -> View<'_>;
+    /// The known entities of a type.
+    fn ids(&self, record: &'static Record) -> Vec<i64>;
 }
 
 /// What a facet can see besides the value.
@@ -16,16 +19,6 @@ impl<'a> Scope<'a> {
     #[inline]
     pub fn of(owner: &'a dyn Fields) -> Self {
         Self { owner, graph: None }
-    }
-
-    /// `view`, with a relation leading to the graph's entity if it has one.
-    pub fn linked(self, view: View<'a>, shape: Shape) -> View<'a> {
-        match (view, self.graph, shape.inner()) {
-            (View::Ref(id, _), Some(graph), Shape::Ref(record)) => {
-                View::Ref(id, graph.entity(record.get(), id))
-            }
-            _ => view,
-        }
     }
 
     /// Gives `take` each value at the end of `chain`, which is Rust field names joined by dots,
@@ -51,19 +44,26 @@ impl<'a> Scope<'a> {
             value if chain.is_empty() => return Some(take(value)),
             _ => {}
         }
-        let (View::Record(fields) | View::Ref(_, Some(fields))) = self.linked(from, shape) else {
-            return None;
-        };
         let (name, rest) = chain.split_once('.').unwrap_or((chain, ""));
-        let described = fields.record().fields;
-        let at = described.iter().position(|field| field.name == name)?;
-        self.each(fields.field(at), described[at].shape, rest, take)
+        let position = |record: &Record| record.fields.iter().position(|field| field.name == name);
+        let (next, field) = match (from, self.graph, shape.inner()) {
+            (View::Ref(id, _), Some(graph), Shape::Ref(record)) => {
+                let at = position(&record)?;
+                (graph.field(record.get(), id, at), &record.get().fields[at])
+            }
+            (View::Record(fields) | View::Ref(_, Some(fields)), ..) => {
+                let at = position(fields.record())?;
+                (fields.field(at), &fields.record().fields[at])
+            }
+            _ => return None,
+        };
+        self.each(next, field.shape, rest, take)
     }
 
     /// The first value at the end of `chain`.
-    pub fn one(self, from: View<'a>, chain: &str) -> View<'a> {
+    pub fn one(self, from: View<'a>, shape: Shape, chain: &str) -> View<'a> {
         let mut first = View::Null;
-        let known = self.each(from, Shape::Unit, chain, &mut |value| (first = value, false).1);
+        let known = self.each(from, shape, chain, &mut |value| (first = value, false).1);
         known.map_or(View::Unloaded, |_| first)
     }
 }

@@ -6,7 +6,7 @@ use heck::ToSnakeCase;
 use super::chain::Scope;
 use super::declare::{Constant, Dynamic};
 use super::{CustomFacet, Kind};
-use crate::reflect::{Field, Fields, Value, View};
+use crate::reflect::{Field, Fields, Shape, Value, View};
 
 /// One facet on one field.
 #[derive(Clone, Copy)]
@@ -69,7 +69,7 @@ impl Facet {
         match self.dynamic {
             Dynamic::None => take(View::Null),
             Dynamic::Sibling(at) => take(scope.owner.field(at)),
-            Dynamic::Chain(chain) => take(scope.one(View::Record(scope.owner), chain)),
+            Dynamic::Chain(chain) => take(scope.one(View::Record(scope.owner), Shape::Unit, chain)),
             Dynamic::Computed(compute) => compute(scope.owner, &mut take),
         }
     }

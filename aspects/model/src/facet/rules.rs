@@ -40,7 +40,7 @@ impl Facet {
             (View::Unloaded, _) | (_, View::Null | View::Unloaded | View::Bool(false)) => true,
             (View::Null, _) if self.is_per_item() => true,
             (_, View::Text(chain)) if self.kind.is_chained() => {
-                self.admits_set(value, Set::new(scope, View::Record(scope.owner), chain), scope)
+                self.admits_set(value, Set::reached(scope, chain), scope)
             }
             (View::List(list), _) if self.is_per_item() => self.admits_items(list, operand, scope),
             _ => match self.kind {
@@ -69,7 +69,7 @@ impl Facet {
                 }
                 ValidValues => is_among(operand, |it| it == value),
                 InvalidValues => !is_among(operand, |it| it == value),
-                RequiredValues => self.admits_set(value, Set::new(scope, operand, ""), scope),
+                RequiredValues => self.admits_set(value, Set::of(scope, operand), scope),
                 DuplicateFree => !matches!(value, View::List(list) if !is_duplicate_free(list)),
                 Ordered => {
                     !matches!(value, View::List(list) if !self.ascends(list, operand, scope))
@@ -84,14 +84,14 @@ impl Facet {
     #[inline]
     fn admits_items(&self, list: &dyn List, operand: View<'_>, scope: Scope<'_>) -> bool {
         if matches!(self.kind, Kind::ValidValues | Kind::InvalidValues) {
-            return self.admits_set(View::List(list), Set::new(scope, operand, ""), scope);
+            return self.admits_set(View::List(list), Set::of(scope, operand), scope);
         }
         list.items().all(|item| self.admits(item, operand, scope))
     }
 
     fn admits_set<'a>(&self, value: View<'a>, other: Option<Set<'a>>, scope: Scope<'a>) -> bool {
         use Kind::*;
-        let (Some(own), Some(other)) = (Set::new(scope, value, ""), other) else { return true };
+        let (Some(own), Some(other)) = (Set::of(scope, value), other) else { return true };
         let sizes = (own.len(), other.len());
         let (own, other) = (own.ready_for(sizes.1), other.ready_for(sizes.0));
         match self.kind {
@@ -106,7 +106,7 @@ impl Facet {
     }
 
     /// The shape of the field that carries this facet. Only a graph needs it, to look up relations.
-    pub(super) fn shape(&self, scope: Scope<'_>) -> Shape {
+    fn shape(&self, scope: Scope<'_>) -> Shape {
         let mut fields = scope.owner.record().fields.iter();
         let carrier =
             fields.find(|field| field.facets.as_ptr_range().contains(&(self as *const _)));
@@ -116,7 +116,7 @@ impl Facet {
     /// What an ordered list is ordered by.
     pub(super) fn sort_key<'a>(&self, item: View<'a>, by: View<'_>, scope: Scope<'a>) -> View<'a> {
         match by {
-            View::Text(chain) => scope.one(scope.linked(item, self.shape(scope)), chain),
+            View::Text(chain) => scope.one(item, self.shape(scope), chain),
             _ => item,
         }
     }
@@ -130,7 +130,7 @@ impl Facet {
     fn leads_back(&self, target: View<'_>, inverse: &str, scope: Scope<'_>) -> bool {
         // Nothing can refer to an entity that has no id yet.
         let Some((id, _)) = scope.owner.identity().filter(|(id, _)| *id != 0) else { return true };
-        let back = Set::new(scope, scope.linked(target, self.shape(scope)), inverse);
+        let back = Set::new(scope, target, self.shape(scope), inverse);
         back.is_none_or(|back| back.has(View::Id(id)))
     }
 }

@@ -12,6 +12,7 @@ const FEW: usize = 64;
 pub(super) struct Set<'a> {
     scope: Scope<'a>,
     from: View<'a>,
+    shape: Shape,
     chain: &'a str,
     len: usize,
     index: Option<HashSet<Key<'a>>>,
@@ -19,10 +20,19 @@ pub(super) struct Set<'a> {
 
 impl<'a> Set<'a> {
     /// `None` if the chain meets something that was not loaded.
-    pub fn new(scope: Scope<'a>, from: View<'a>, chain: &'a str) -> Option<Self> {
+    pub fn new(scope: Scope<'a>, from: View<'a>, shape: Shape, chain: &'a str) -> Option<Self> {
         let mut len = 0;
-        scope.each(from, Shape::Unit, chain, &mut |_| (len += 1, true).1)?;
-        Some(Self { scope, from, chain, len, index: None })
+        scope.each(from, shape, chain, &mut |_| (len += 1, true).1)?;
+        Some(Self { scope, from, shape, chain, len, index: None })
+    }
+
+    pub fn of(scope: Scope<'a>, values: View<'a>) -> Option<Self> {
+        Self::new(scope, values, Shape::Unit, "")
+    }
+
+    /// The values of a chain that starts at the owner.
+    pub fn reached(scope: Scope<'a>, chain: &'a str) -> Option<Self> {
+        Self::new(scope, View::Record(scope.owner), Shape::Unit, chain)
     }
 
     /// Prepares for being asked about `questions` values.
@@ -38,7 +48,7 @@ impl<'a> Set<'a> {
     }
 
     pub fn all(&self, mut test: impl FnMut(View<'a>) -> bool) -> bool {
-        self.scope.each(self.from, Shape::Unit, self.chain, &mut test) != Some(false)
+        self.scope.each(self.from, self.shape, self.chain, &mut test) != Some(false)
     }
 
     pub fn has(&self, value: View<'a>) -> bool {

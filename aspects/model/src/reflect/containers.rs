@@ -151,6 +151,14 @@ macro_rules! maps {
                 self.clear();
             }
 
+            fn keys(&self) -> Vec<String> {
+                self.keys().cloned().collect()
+            }
+
+            fn entry(&mut self, key: &str) -> Slot<'_> {
+                self.entry(key.to_owned()).or_insert_with(T::blank).slot()
+            }
+
             fn insert(&mut self, key: String) -> Slot<'_> {
                 self.entry(key).and_modify(|old| *old = T::blank()).or_insert_with(T::blank).slot()
             }

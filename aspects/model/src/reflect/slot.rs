@@ -90,6 +90,10 @@ pub trait MapMut {
     fn clear(&mut self);
     /// Puts a blank value under `key`.
     fn insert(&mut self, key: String) -> Slot<'_>;
+    /// The keys, in any order.
+    fn keys(&self) -> Vec<String>;
+    /// The value under `key`, made blank first if there was none.
+    fn entry(&mut self, key: &str) -> Slot<'_>;
 }
 
 /// A record that can be changed.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use tower_aspects_model::{Bytes, Date, Model, validate};
+use tower_aspects_model::{Bytes, Date, Model, facet, validate};
 
 use super::{NOTHING, broken};
 
@@ -34,7 +34,13 @@ macro_rules! cases {
             let bad = holder($bad);
             assert_eq!(broken(&bad), [$broken]);
             assert_eq!(validate(bad.view()).unwrap_err()[0].message, $sentence);
-            let _repaired: Option<$type> = $repaired;
+            let repaired = facet::repairs(&bad).into_iter().map(|repair| {
+                let mut copy = bad.clone();
+                repair.apply(&mut copy).unwrap();
+                assert_eq!(broken(&copy), NOTHING, "after {repair}");
+                copy.value
+            });
+            assert_eq!(repaired.collect::<Vec<_>>().into_iter().next(), $repaired);
         }
     )*};
 }
