@@ -1,5 +1,7 @@
 //! Stores, transactions and a cache for tower-aspects.
 
+#[cfg(all(test, feature = "sqlite"))]
+mod conformance;
 #[cfg(feature = "sql")]
 mod connection;
 #[allow(dead_code)]

@@ -101,8 +101,8 @@ impl<'a> Sql<'a> {
         let (open, close) = match (cells.len(), dialect, kind) {
             (1, ..) => return self.push(" = ").bind(cells.remove(0)),
             (_, Dialect::Postgres, _) => (" = ANY(", ")"),
-            // SQLite does not read every float back exactly from text.
-            (..=4, ..) | (.., Kind::Double) => return self.push(" IN ").tuple(cells),
+            // SQLite plans better when it sees how few there are.
+            (..=4, ..) => return self.push(" IN ").tuple(cells),
             (.., Kind::Binary) => (" IN (SELECT unhex(value) FROM json_each(", "))"),
             _ => (" IN (SELECT value FROM json_each(", "))"),
         };

@@ -15,28 +15,30 @@ impl Compiler<'_> {
     pub fn source<'q>(self, filters: &'q [Filter]) -> Outcome<Sql<'q>> {
         let mut sql = Sql::new(" FROM ", filters.len());
         sql.push(&self.mapping.table.name).push(" t0 WHERE ");
-        self.all(&mut sql, filters, (" AND ", "TRUE"))?;
+        match filters {
+            [only] => self.filter(&mut sql, only)?,
+            _ => join(&mut sql, &self.each(filters)?, " AND ", "TRUE"),
+        }
         Ok(sql)
     }
 
-    /// Nests by halves, because SQLite refuses an expression deeper than 1,000.
-    fn all<'q>(self, sql: &mut Sql<'q>, filters: &'q [Filter], joint: (&str, &str)) -> Outcome {
-        match filters {
-            [] => _ = sql.push(joint.1),
-            [only] => self.filter(sql, only)?,
-            _ => {
-                let (first, second) = filters.split_at(filters.len() / 2);
-                self.all(sql.push("("), first, joint)?;
-                self.all(sql.push(joint.0), second, joint)?;
-                sql.push(")");
-            }
-        }
-        Ok(())
+    fn each<'q>(self, filters: &'q [Filter]) -> Outcome<Vec<Sql<'q>>> {
+        let compile = |filter| {
+            let mut sql = Sql::default();
+            self.filter(&mut sql, filter).map(|()| sql)
+        };
+        filters.iter().map(compile).collect()
     }
 
     fn filter<'q>(self, sql: &mut Sql<'q>, filter: &'q Filter) -> Outcome {
         let (path, test) = match filter {
-            Filter::Any(choices) => return self.all(sql, choices, (" OR ", "FALSE")),
+            Filter::Any(choices) => {
+                let mut choices = self.each(choices)?;
+                // One constant among the alternatives would keep SQLite from their indexes.
+                choices.retain(|choice| choice.text() != "FALSE");
+                join(sql, &choices, " OR ", "FALSE");
+                return Ok(());
+            }
             Filter::Test(path, test) => (path, test),
         };
         let Predicate { negated, check } = Predicate::new(self.shape(path), test)?;
@@ -129,6 +131,20 @@ impl Compiler<'_> {
         match (self.dialect, leaf.column.kind) {
             (Dialect::Postgres, Kind::Text) => " COLLATE \"C\"",
             _ => "",
+        }
+    }
+}
+
+/// Nests by halves, because SQLite refuses an expression deeper than 1,000.
+fn join<'q>(sql: &mut Sql<'q>, conditions: &[Sql<'q>], joint: &str, if_none: &str) {
+    match conditions {
+        [] => _ = sql.push(if_none),
+        [only] => _ = sql.append(only),
+        _ => {
+            let (first, second) = conditions.split_at(conditions.len() / 2);
+            join(sql.push("("), first, joint, if_none);
+            join(sql.push(joint), second, joint, if_none);
+            sql.push(")");
         }
     }
 }

@@ -1,5 +1,3 @@
-use std::mem::ManuallyDrop;
-
 use diesel::query_source::NamedTable;
 use diesel::{Column, sql_types};
 use tower_aspects::model::reflect::{Described, Part, Record, Shape};
@@ -132,10 +130,12 @@ pub struct ListDef {
 
 impl ListDef {
     pub const fn of<T, V: Model>(
-        _: &ManuallyDrop<Property<T, V>>,
+        property: Property<T, V>,
         field: &'static str,
         table: TableDef,
     ) -> Self {
+        // A constant cannot drop it, and it owns nothing.
+        std::mem::forget(property);
         Self { field, parts: V::Inner::PARTS, table }
     }
 }

@@ -49,15 +49,15 @@ macro_rules! tables {
         $({$($field:ident => $list:ident $([$($list_usual:ident = $list_actual:ident),* $(,)?])?),* $(,)?})?
     ),* $(,)?) => {
         $crate::sql::Tables::new(&[$({
-            use $crate::sql::__private::{EntityDef, ListDef, Placement};
+            use $crate::sql::__private::{EntityDef, Placement};
             const ENTITY: EntityDef = EntityDef::of::<$entity>(
                 stringify!($entity),
                 $crate::__table!($table $($more)* [$($($usual $actual)*)?]),
-                &[$($(ListDef::of(
-                    &::core::mem::ManuallyDrop::new(<$entity>::$field),
+                const { &[$($($crate::sql::__private::ListDef::of(
+                    <$entity>::$field,
                     stringify!($field),
                     $crate::__table!($list [$($($list_usual $list_actual)*)?]),
-                )),*)?],
+                )),*)?] },
             );
             // A static, so that `cargo check` evaluates it too.
             static PLACEMENT: Placement = Placement::of(ENTITY);
