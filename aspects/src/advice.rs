@@ -66,6 +66,8 @@ impl Concern {
     pub const STATE_SYNC: Self = Self("state sync");
     /// Decides who the caller is and whether they may call.
     pub const AUTHORIZATION: Self = Self("authorization");
+    /// Makes a repeated command take effect once.
+    pub const IDEMPOTENCY: Self = Self("idempotency");
 }
 
 /// An aspect's name and its place among the others, which weaving checks for each method.

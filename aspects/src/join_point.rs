@@ -118,6 +118,12 @@ impl JoinPoint {
         self.fields_in(self.reply).first().map_or(Shape::Unit, |result| result.shape)
     }
 
+    /// Whether a parameter or the result can hold a [`Secret`](crate::model::Secret).
+    pub fn has_secrets(&self) -> bool {
+        self.result().holds_secret()
+            || self.parameters().iter().any(|parameter| parameter.shape.holds_secret())
+    }
+
     fn fields_in(&self, calls: Shape) -> &'static [Field] {
         let Shape::Enum(calls) = calls else { return &[] };
         match calls.variants[self.index].shape {

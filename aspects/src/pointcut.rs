@@ -76,10 +76,7 @@ pub fn internal() -> Pointcut {
 
 /// Methods that take or return a [`Secret`](crate::model::Secret), at any depth.
 pub fn with_secrets() -> Pointcut {
-    leaf("with_secrets()".to_owned(), None, |point| {
-        point.result().holds_secret()
-            || point.parameters().iter().any(|parameter| parameter.shape.holds_secret())
-    })
+    leaf("with_secrets()".to_owned(), None, JoinPoint::has_secrets)
 }
 
 /// The methods of facade `F`.

@@ -105,6 +105,10 @@ impl<T: Entity> Repository<T> {
         self.storage.delete(&*entity)
     }
 
+    pub(crate) fn storage(&self) -> &dyn Storage {
+        &*self.storage
+    }
+
     fn track(&self, entity: Box<dyn Object>) -> Result<Tracked<T>, Fault> {
         Ok(Tracked::stored(typed(entity)?, &self.storage))
     }

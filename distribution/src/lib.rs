@@ -1,3 +1,9 @@
 //! gRPC, REST, OpenAPI and forms generated from tower-aspects facades.
 
+#[cfg(feature = "grpc")]
+pub mod grpc;
 pub mod http;
+#[cfg(feature = "grpc")]
+mod protobuf;
+#[cfg(feature = "serve")]
+pub mod serve;

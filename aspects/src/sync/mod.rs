@@ -1,5 +1,6 @@
 //! State sync: an edited entity is saved without a save call.
 
+mod remote;
 mod tracked;
 mod unit;
 
@@ -10,6 +11,7 @@ use crate::model::reflect::Object;
 use crate::storage::Storage;
 use crate::validation::ValidateEntities;
 use crate::{Advice, Call, Concern, Failure, Fault, Next, Outcome, Profile, Target, flow};
+pub use remote::SyncRemote;
 pub use tracked::{Editing, Tracked};
 pub(crate) use unit::Unit;
 

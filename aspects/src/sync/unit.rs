@@ -29,6 +29,8 @@ struct State {
     /// An edit or a flush failed. The call fails with this, even if its code went on.
     failed: Option<Fault>,
     closed: bool,
+    /// The edits wait for [`Unit::collect`], and a flush leaves them be.
+    collecting: bool,
 }
 
 struct Entry {
@@ -44,6 +46,18 @@ impl Unit {
     /// A unit whose edits go to the store that each entity came from.
     pub fn saving(hooks: Vec<Arc<dyn WriteHook>>) -> Self {
         Self(Arc::new(Mutex::new(State { hooks, ..State::default() })))
+    }
+
+    /// A unit whose edits go nowhere until they are collected.
+    pub fn collecting() -> Self {
+        Self(Arc::new(Mutex::new(State { collecting: true, ..State::default() })))
+    }
+
+    /// Each edited entity, before and after.
+    pub fn collect(&self) -> Result<Vec<Edited>, Fault> {
+        let mut state = self.0.lock();
+        let edits = state.take_edits().into_iter().map(|(_, before, after)| (before, after));
+        state.failed.take().map_or(Ok(edits.collect()), Err)
     }
 
     pub fn add_hook(&self, hook: Arc<dyn WriteHook>) {
@@ -87,6 +101,7 @@ impl Unit {
         let (edits, hooks) = {
             let mut state = self.0.lock();
             match &state.failed {
+                _ if state.collecting => return Ok(()),
                 Some(fault) => return Err(fault.clone()),
                 None if state.dirty.is_empty() => return Ok(()),
                 None => (state.take_edits(), state.hooks.clone()),
@@ -102,6 +117,9 @@ impl Unit {
         written.inspect_err(|fault| self.0.lock().failed = Some(fault.clone()))
     }
 }
+
+/// An entity before and after.
+pub(super) type Edited = (Box<dyn Object>, Box<dyn Object>);
 
 /// Where an entity is kept, and the entity before and after.
 type Edit = (Option<Arc<dyn Storage>>, Box<dyn Object>, Box<dyn Object>);

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::{JoinPoint, Profile};
+use crate::{Concern, JoinPoint, Profile};
 
 /// What is woven where. `Display` gives a line per aspect under each method.
 #[derive(Clone, Debug)]
@@ -54,6 +54,11 @@ impl WovenAspect {
     /// The aspect's name.
     pub fn name(&self) -> &str {
         &self.profile.name
+    }
+
+    /// Whether the aspect does this job.
+    pub fn provides(&self, concern: Concern) -> bool {
+        self.profile.provides.contains(&concern)
     }
 
     /// The part of its pointcut that is tested on each call, if there is one.

@@ -1,0 +1,48 @@
+//! Chooses the server for each attempt.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use futures_util::stream::{FuturesUnordered, StreamExt};
+
+use super::ClientError;
+use super::backend::Backend;
+
+pub(super) struct Backends {
+    all: Vec<Arc<Backend>>,
+    turn: AtomicUsize,
+}
+
+impl Backends {
+    pub fn new(all: Vec<Arc<Backend>>) -> Result<Self, ClientError> {
+        if all.is_empty() {
+            return Err(ClientError::Address("a client needs the address of a server".to_owned()));
+        }
+        Ok(Self { all, turn: AtomicUsize::new(0) })
+    }
+
+    pub fn len(&self) -> usize {
+        self.all.len()
+    }
+
+    /// The server that this call has `tried` least; of those, one that is up; of those, the least
+    /// busy; and of those, each in turn. One that is down is thus tried when there is no other.
+    pub fn choose(&self, tried: &[usize]) -> (usize, &Arc<Backend>) {
+        let rank = |&at: &usize| {
+            let backend = &self.all[at];
+            if backend.is_down() {
+                backend.probe();
+            }
+            (tried.iter().filter(|&&was| was == at).count(), backend.is_down(), backend.in_flight())
+        };
+        let first = self.turn.fetch_add(1, Ordering::Relaxed) % self.len();
+        let at = (first..self.len()).chain(0..first).min_by_key(rank).unwrap_or(first);
+        (at, &self.all[at])
+    }
+
+    pub async fn any_serving(&self) -> bool {
+        let checks: FuturesUnordered<_> =
+            self.all.iter().map(|backend| backend.is_serving()).collect();
+        checks.any(std::future::ready).await
+    }
+}

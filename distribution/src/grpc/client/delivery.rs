@@ -1,0 +1,208 @@
+//! Gets one message to a server and its answer back: failover, retries and the deadline.
+
+use std::error::Error;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::Bytes;
+use http::uri::PathAndQuery;
+use http::{HeaderMap, HeaderValue};
+use tokio::time::{sleep, timeout_at};
+use tonic::client::Grpc;
+use tonic::codec::CompressionEncoding::Gzip;
+use tonic::metadata::MetadataMap;
+use tonic::{Code, Extensions, Request, Status};
+use tower::retry::budget::Budget;
+use tower_aspects::flow::Deadline;
+use tower_aspects::{Fault, FaultKind};
+
+use super::Shared;
+use super::backend::{Backend, InFlight, is_unsent};
+use crate::grpc::framing::{Encoded, WORTH_COMPRESSING};
+use crate::grpc::metadata::{self, REDELIVERED, TIMEOUT};
+use crate::grpc::status::{self, Received};
+
+const FIRST_BACK_OFF: Duration = Duration::from_millis(50);
+
+/// When a call that may have reached a server can be sent again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Repeat {
+    /// It changes nothing.
+    Freely,
+    /// It has an idempotency key.
+    ByKey,
+    Never,
+}
+
+pub(super) struct Delivery<'a> {
+    pub path: &'a PathAndQuery,
+    pub headers: HeaderMap,
+    pub message: Bytes,
+    pub repeat: Repeat,
+}
+
+pub(super) enum Failed {
+    /// The server's own error, which may be a business error.
+    Remote(Received),
+    Local(Fault),
+}
+
+impl From<Fault> for Failed {
+    fn from(fault: Fault) -> Self {
+        Self::Local(fault)
+    }
+}
+
+/// How one attempt failed.
+enum Setback {
+    /// No server saw it.
+    Unsent(anyhow::Error),
+    /// A server may have.
+    Lost(anyhow::Error),
+    /// The server could not reach its store; another may.
+    Declined(Received),
+    Final(Failed),
+}
+
+impl Shared {
+    pub(super) async fn deliver(&self, delivery: Delivery<'_>) -> Result<Bytes, Failed> {
+        let deadline = Deadline::within(self.settings.time_limit);
+        if deadline.remaining().is_zero() {
+            return Err(Deadline::passed().into());
+        }
+        let attempts = timeout_at(deadline.instant(), self.persist(delivery, deadline));
+        attempts.await.unwrap_or_else(|_| Err(Deadline::passed().into()))
+    }
+
+    async fn persist(
+        &self,
+        mut delivery: Delivery<'_>,
+        deadline: Deadline,
+    ) -> Result<Bytes, Failed> {
+        self.budget.deposit();
+        let (mut tried, mut in_doubt) = (Vec::new(), false);
+        loop {
+            let (at, backend) = self.backends.choose(&tried);
+            let setback = match self.attempt(backend, &delivery, deadline).await {
+                Ok(reply) => return Ok(reply),
+                Err(Setback::Final(failed)) => return Err(failed),
+                Err(setback) => setback,
+            };
+            backend.set_down(true);
+            tried.push(at);
+            let unsent = matches!(setback, Setback::Unsent(_));
+            if !unsent && delivery.repeat != Repeat::Freely {
+                delivery.headers.insert(REDELIVERED, HeaderValue::from_static("1"));
+                in_doubt |= matches!(setback, Setback::Lost(_));
+            }
+            if !((unsent || delivery.repeat != Repeat::Never)
+                && self.back_off(tried.len(), deadline).await)
+            {
+                return Err(give_up(setback, in_doubt));
+            }
+        }
+    }
+
+    /// Waits before the next attempt, or returns false if there is to be none.
+    ///
+    /// Moving to a server that the call has not tried is free and prompt: when one dies, all its
+    /// calls move at once, and no budget would cover that. Going back to one is what can add to an
+    /// outage.
+    async fn back_off(&self, attempts: usize, deadline: Deadline) -> bool {
+        let Some(retries) = attempts.checked_sub(self.backends.len()) else { return true };
+        let pause = (FIRST_BACK_OFF * (1 << retries.min(5))).mul_f64(0.5 + fastrand::f64());
+        let allowed = retries < self.settings.retries as usize
+            && pause < deadline.remaining()
+            && self.budget.withdraw();
+        if allowed {
+            sleep(pause).await;
+        }
+        allowed
+    }
+
+    async fn attempt(
+        &self,
+        backend: &Arc<Backend>,
+        delivery: &Delivery<'_>,
+        deadline: Deadline,
+    ) -> Result<Bytes, Setback> {
+        let mut grpc =
+            Grpc::new(backend.channel()).max_decoding_message_size(self.settings.max_reply_bytes);
+        if self.settings.compressed {
+            grpc = grpc.accept_compressed(Gzip);
+            if delivery.message.len() >= WORTH_COMPRESSING {
+                grpc = grpc.send_compressed(Gzip);
+            }
+        }
+        let mut headers = delivery.headers.clone();
+        headers.extend(metadata::write_timeout(deadline).map(|timeout| (TIMEOUT, timeout)));
+        let metadata = MetadataMap::from_headers(headers);
+        let request = Request::from_parts(metadata, Extensions::new(), delivery.message.clone());
+        let in_flight = InFlight::begin(backend);
+        let answer = match grpc.ready().await {
+            Ok(()) => grpc.unary(request, delivery.path.clone(), Encoded).await,
+            Err(error) => return Err(Setback::Unsent(error.into())),
+        };
+        match answer {
+            Ok(reply) => {
+                in_flight.end();
+                backend.set_down(false);
+                Ok(reply.into_inner())
+            }
+            // Tonic's own timer calls this a cancellation.
+            Err(_) if deadline.remaining().is_zero() => {
+                Err(Setback::Final(Deadline::passed().into()))
+            }
+            Err(status) => {
+                in_flight.end();
+                Err(self.judge(status, backend))
+            }
+        }
+    }
+
+    fn judge(&self, status: Status, backend: &Backend) -> Setback {
+        if let Some(received) = Received::read(&self.settings.contract.0.schema, &status) {
+            return match received.fault.kind() {
+                FaultKind::Unavailable => Setback::Declined(received),
+                _ => Setback::Final(Failed::Remote(received)),
+            };
+        }
+        let (code, unsent) = (status.code(), is_unsent(&status));
+        let answered = status::kind_of(code).filter(|_| status.source().is_none());
+        let chain = std::iter::successors(status.source(), |&cause| cause.source());
+        let root = chain.last().map_or(status.message().to_owned(), ToString::to_string);
+        let cause = anyhow::anyhow!("{}: {root} ({code:?})", backend.url());
+        let Some(kind) = answered else {
+            return if unsent { Setback::Unsent(cause) } else { Setback::Lost(cause) };
+        };
+        let message = match (kind, code) {
+            (FaultKind::Deadline, _) => return Setback::Final(Deadline::passed().into()),
+            (_, Code::OutOfRange | Code::ResourceExhausted) => {
+                format!(
+                    "A message is too large. A reply may take {} bytes at most.",
+                    self.settings.max_reply_bytes
+                )
+            }
+            (_, Code::Unimplemented) => "The server does not offer this service.".to_owned(),
+            _ => "The server refused the request.".to_owned(),
+        };
+        Setback::Final(Fault::caused_by(kind, message, cause).into())
+    }
+}
+
+fn give_up(last: Setback, in_doubt: bool) -> Failed {
+    let cause = match last {
+        Setback::Unsent(cause) | Setback::Lost(cause) => cause,
+        Setback::Declined(received) if in_doubt => received.fault.into(),
+        Setback::Declined(received) => return Failed::Remote(received),
+        Setback::Final(failed) => return failed,
+    };
+    let (kind, message) = match in_doubt {
+        true => (
+            FaultKind::OutcomeUnknown,
+            "The connection was lost. The request may or may not have taken effect.",
+        ),
+        false => (FaultKind::Unavailable, "The service cannot be reached. Try again in a moment."),
+    };
+    Fault::caused_by(kind, message, cause).into()
+}

@@ -1,0 +1,215 @@
+//! One facade's service: from an HTTP request to a call, and from its outcome to a response.
+
+use std::collections::HashMap;
+use std::net::SocketAddr;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
+use axum::extract::{ConnectInfo, Request};
+use bytes::Bytes;
+use futures_util::FutureExt;
+use http::StatusCode;
+use http::header::CONTENT_TYPE;
+use tonic::codec::CompressionEncoding::Gzip;
+use tonic::server::Grpc;
+use tonic::{Code, Status};
+use tower_aspects::flow::{self, Deadline, Flow, Peer};
+use tower_aspects::model::Violations;
+use tower_aspects::model::facet::body_parameter;
+use tower_aspects::model::reflect::{ChoiceMut, Slot, View};
+use tower_aspects::{Concern, Fault, FaultKind};
+
+use super::{Dispatch, Settings};
+use crate::grpc::framing::{Encoded, WORTH_COMPRESSING};
+use crate::grpc::metadata::{self, REDELIVERED};
+use crate::grpc::{Contract, status};
+use crate::protobuf::Decoder;
+use crate::protobuf::schema::Schema;
+
+type Response = http::Response<tonic::body::Body>;
+
+pub(super) struct Service {
+    contract: Contract,
+    at: usize,
+    handle: Box<dyn Dispatch>,
+    settings: Settings,
+    methods: HashMap<String, Route>,
+}
+
+struct Route {
+    /// The position of the join point.
+    index: usize,
+    request: usize,
+    response: usize,
+    query: bool,
+    keeps_receipts: bool,
+}
+
+impl Service {
+    pub fn new(
+        contract: &Contract,
+        at: usize,
+        handle: Box<dyn Dispatch>,
+        settings: Settings,
+    ) -> Self {
+        let mut methods = HashMap::new();
+        for (method, woven) in
+            contract.0.schema.services[at].methods.iter().zip(handle.report().methods())
+        {
+            let Some(method) = method else { continue };
+            let mut always = woven.aspects().iter().filter(|aspect| aspect.condition().is_none());
+            let route = Route {
+                index: woven.join_point().index(),
+                request: method.request,
+                response: method.response,
+                query: method.query,
+                keeps_receipts: always.any(|aspect| aspect.provides(Concern::IDEMPOTENCY)),
+            };
+            methods.insert(method.name.clone(), route);
+        }
+        Self { contract: contract.clone(), at, handle, settings, methods }
+    }
+
+    fn schema(&self) -> &Schema {
+        &self.contract.0.schema
+    }
+
+    pub async fn answer(self: Arc<Self>, request: Request) -> Response {
+        // A page on another site can make a browser post a form here, but not with this type.
+        let content_type = request.headers().get(CONTENT_TYPE).map(|value| value.as_bytes());
+        if !matches!(content_type, Some(b"application/grpc" | b"application/grpc+proto")) {
+            let mut refusal = Response::default();
+            *refusal.status_mut() = StatusCode::UNSUPPORTED_MEDIA_TYPE;
+            return refusal;
+        }
+        self.call(request)
+            .await
+            .unwrap_or_else(|fault| status::of_fault(self.schema(), &fault).into_http())
+    }
+
+    async fn call(&self, request: Request) -> Result<Response, Fault> {
+        let route = self.route(&request)?;
+        let asked = metadata::read_timeout(request.headers())?;
+        let limit = self.settings.time_limit;
+        let deadline = Deadline::within(asked.map_or(limit, |asked| asked.min(limit)));
+        let flow = self.flow(&request)?.with(deadline);
+        // Dropping this future is what stops the work, at the deadline or when the client cancels.
+        let work = AssertUnwindSafe(flow.scope(self.exchange(route, request))).catch_unwind();
+        let response = tokio::time::timeout_at(deadline.instant(), work).await;
+        let response = response.map_err(|_| Deadline::passed())?.map_err(Fault::from_panic)?;
+        match response.extensions().get::<Status>() {
+            // Tonic's own refusals of a request's size, before and after decompression.
+            Some(status)
+                if matches!(status.code(), Code::OutOfRange | Code::ResourceExhausted)
+                    && status.details().is_empty() =>
+            {
+                let limit = self.settings.max_request_bytes;
+                Err(Fault::new(
+                    FaultKind::TooLarge,
+                    format!("A request may take {limit} bytes at most."),
+                ))
+            }
+            _ => Ok(response),
+        }
+    }
+
+    fn route(&self, request: &Request) -> Result<&Route, Fault> {
+        let name = request.uri().path().rsplit('/').next().unwrap_or_default();
+        let Some(route) = self.methods.get(name) else {
+            let service = self.schema().services[self.at].name;
+            return Err(Fault::new(
+                FaultKind::Unsupported,
+                format!("{service} has no such method."),
+            ));
+        };
+        if !route.query && !route.keeps_receipts && request.headers().contains_key(REDELIVERED) {
+            let message =
+                "The reply was lost, and the server cannot tell whether the request took effect.";
+            return Err(Fault::new(FaultKind::OutcomeUnknown, message));
+        }
+        Ok(route)
+    }
+
+    fn flow(&self, request: &Request) -> Result<Flow, Fault> {
+        let flow = metadata::read(&self.contract.0.carried, request.headers())?;
+        // A layer around these routes may know better, as one behind a proxy does.
+        Ok(match (flow::get::<Peer>(), request.extensions().get::<ConnectInfo<SocketAddr>>()) {
+            (None, Some(ConnectInfo(address))) => flow.with(Peer(address.ip().to_canonical())),
+            _ => flow,
+        })
+    }
+
+    async fn exchange(&self, route: &Route, request: Request) -> Response {
+        let unary = tower::service_fn(|request: tonic::Request<Bytes>| async move {
+            let invocation = Invocation { service: self, route, message: request.into_inner() };
+            let reply = self.handle.dispatch(invocation).await?;
+            let small = reply.len() < WORTH_COMPRESSING;
+            let mut response = tonic::Response::new(Bytes::from(reply));
+            if small {
+                response.disable_compression();
+            }
+            Ok(response)
+        });
+        let mut grpc = Grpc::new(Encoded)
+            .accept_compressed(Gzip)
+            .send_compressed(Gzip)
+            .max_decoding_message_size(self.settings.max_request_bytes);
+        grpc.unary(unary, request).await
+    }
+}
+
+/// A call whose message has arrived.
+pub(super) struct Invocation<'a> {
+    service: &'a Service,
+    route: &'a Route,
+    message: Bytes,
+}
+
+impl Invocation<'_> {
+    /// Makes `methods` the request, and returns what could not be read of it.
+    pub fn read(&self, methods: &mut dyn ChoiceMut) -> Result<Violations, Status> {
+        methods.select(self.route.index);
+        let arguments = methods.payload_mut();
+        let body = match &arguments {
+            Slot::Record(object) => {
+                body_parameter(object.record()).map(|at| &object.record().fields[at])
+            }
+            _ => None,
+        };
+        let decoder = Decoder::wary(self.service.schema(), &self.service.settings.zone);
+        let read = decoder.read(self.route.request, &self.message, arguments);
+        let mut defects = read.map_err(|fault| self.fault(&fault))?;
+        for defect in &mut defects {
+            let inside =
+                body.and_then(|body| defect.path.strip_prefix(body.wire_name)?.strip_prefix('.'));
+            if let Some(path) = inside {
+                defect.path = path.to_owned();
+            }
+        }
+        Ok(defects.into_iter().collect())
+    }
+
+    pub fn write(&self, method: usize, reply: View<'_>) -> Result<Vec<u8>, Status> {
+        if method != self.route.index {
+            return Err(self.fault(&tower_aspects::__private::wrong_reply()));
+        }
+        let bytes = self.service.schema().encode(self.route.response, reply);
+        let bytes = bytes.map_err(|fault| self.fault(&fault))?;
+        let (size, limit) = (bytes.len(), self.service.settings.max_reply_bytes);
+        if size <= limit {
+            return Ok(bytes);
+        }
+        let advice =
+            if self.route.query { "Ask for less." } else { "The request did take effect." };
+        let message = format!("The reply takes {size} bytes, and {limit} is the most. {advice}");
+        Err(self.fault(&Fault::new(FaultKind::TooLarge, message)))
+    }
+
+    pub fn fault(&self, fault: &Fault) -> Status {
+        status::of_fault(self.service.schema(), fault)
+    }
+
+    pub fn error(&self, kind: FaultKind, text: &str, error: View<'_>) -> Status {
+        status::of_error(self.service.schema(), self.service.at, (kind, text), error)
+    }
+}

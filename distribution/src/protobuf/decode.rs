@@ -1,0 +1,369 @@
+//! Reads a value by its message's plan.
+//!
+//! Bytes that are not protobuf end the reading. A value that is missing or does not fit is a
+//! defect: it is noted with its path, and the reading goes on.
+
+use jiff::tz::TimeZone;
+use tower_aspects::model::Violation;
+use tower_aspects::model::query::QueryError;
+use tower_aspects::model::reflect::{ChoiceMut, Link, MapMut, Object, Slot, View};
+use tower_aspects::{Fault, FaultKind, Model};
+
+use super::criteria::Criteria;
+use super::defects::Defects;
+use super::schema::{Form, Kind, Label, Member, Message, Schema};
+use super::time::{read_date, read_time};
+use super::wire::{DELIMITED, Malformed, Reader};
+
+pub(crate) const MAX_DEPTH: usize = 64;
+/// An entry takes two bytes on the wire and may take hundreds in memory, so a limit on the
+/// message's size is not enough. Packed numbers do not count.
+pub(crate) const MAX_ENTRIES: usize = 100_000;
+
+type Step = Result<(), Malformed>;
+
+pub(crate) struct Decoder<'a> {
+    schema: &'a Schema,
+    zone: &'a TimeZone,
+    defects: Defects,
+    depth: usize,
+    entries_left: usize,
+    /// Whether the entity at the end of a relation is read, and not only its id.
+    follows_links: bool,
+    refused: Option<QueryError>,
+}
+
+impl<'a> Decoder<'a> {
+    /// For a request, whose criteria have their dates in `zone`. Of a relation only the id is
+    /// kept, so that a caller cannot pass off an entity of its own making.
+    pub fn wary(schema: &'a Schema, zone: &'a TimeZone) -> Self {
+        Self {
+            schema,
+            zone,
+            defects: Defects::default(),
+            depth: 0,
+            entries_left: MAX_ENTRIES,
+            follows_links: false,
+            refused: None,
+        }
+    }
+
+    /// For the reply of a server that we chose to call.
+    pub fn trusting(schema: &'a Schema) -> Self {
+        static UTC: TimeZone = TimeZone::UTC;
+        Self { entries_left: usize::MAX, follows_links: true, ..Self::wary(schema, &UTC) }
+    }
+
+    /// Reads into a blank value of the type that the message was compiled from.
+    pub fn read(
+        mut self,
+        message: usize,
+        bytes: &[u8],
+        slot: Slot<'_>,
+    ) -> Result<Vec<Violation>, Fault> {
+        let Err(cause) = self.message(message, Reader(bytes), slot) else {
+            return Ok(self.defects.into());
+        };
+        let kind =
+            if cause == Malformed::TooMany { FaultKind::TooLarge } else { FaultKind::Unreadable };
+        let text = format!("The {} cannot be read: {cause}.", self.schema.messages[message].name);
+        Err(self.refused.map_or(Fault::new(kind, text), Fault::from))
+    }
+
+    fn message(&mut self, message: usize, input: Reader<'_>, slot: Slot<'_>) -> Step {
+        self.depth += 1;
+        if self.depth > MAX_DEPTH {
+            return Err(Malformed::TooDeep);
+        }
+        let message = &self.schema.messages[message];
+        match (message.form, slot) {
+            (Form::Wrapper, slot) => self.wrapper(message, input, slot),
+            (Form::Change, Slot::Record(change)) => self.change(message, input, change),
+            (_, Slot::Record(object)) => self.record(message, input, object),
+            (_, Slot::Enum(choice)) => self.choice(message, input, choice),
+            (_, Slot::Ref(link)) => self.link(message, input, link),
+            _ => each_member(message, input, |_, wire_type, input| input.skip(wire_type)),
+        }?;
+        self.depth -= 1;
+        Ok(())
+    }
+
+    fn record(&mut self, message: &Message, input: Reader<'_>, object: &mut dyn Object) -> Step {
+        let mut seen = Seen::default();
+        each_member(message, input, |member, wire_type, input| {
+            seen.insert(member.at);
+            let known = self.defects.len();
+            self.member(member, wire_type, input, object.field_mut(member.at))?;
+            self.defects.locate(known, || &member.json_name);
+            Ok(())
+        })?;
+        for member in message.watched.iter().map(|&at| &message.members[at]) {
+            if !seen.contains(member.at) {
+                self.absent(member, object.field_mut(member.at))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn absent(&mut self, member: &Member, slot: Slot<'_>) -> Step {
+        match (&member.default, member.kind) {
+            // The derive has checked that a default is of its field's type.
+            (Some(default), _) => drop(slot.assign(default.view())),
+            // Empty criteria still go through the gate, which may require a filter.
+            (_, kind @ Kind::Criteria(..)) => self.scalar(kind, &mut Reader(&[0]), slot)?,
+            _ => {
+                let known = self.defects.len();
+                self.defects.missing();
+                self.defects.locate(known, || &member.json_name);
+            }
+        }
+        Ok(())
+    }
+
+    /// A change need only carry the values that it names, and its paths are those of the entity.
+    fn change(&mut self, message: &Message, input: Reader<'_>, change: &mut dyn Object) -> Step {
+        let earlier = std::mem::take(&mut self.defects);
+        self.record(message, input, change)?;
+        let own = std::mem::replace(&mut self.defects, earlier);
+        if let Some(View::List(named)) =
+            change.record().position("fields").map(|at| change.field(at))
+        {
+            self.defects.add_of_change(own, named);
+        }
+        Ok(())
+    }
+
+    fn choice(&mut self, message: &Message, input: Reader<'_>, choice: &mut dyn ChoiceMut) -> Step {
+        let (empty, mut chosen) = (input.is_empty(), false);
+        each_member(message, input, |member, wire_type, input| {
+            chosen = true;
+            choice.select(member.at);
+            let known = self.defects.len();
+            self.member(member, wire_type, input, choice.payload_mut())?;
+            self.defects.locate(known, || &member.json_name);
+            Ok(())
+        })?;
+        if empty {
+            self.defects.missing();
+        } else if !chosen {
+            let cases = message.members.iter().map(|member| &*member.name);
+            self.defects.unknown(&format!("This case of {}", message.name), cases);
+        }
+        Ok(())
+    }
+
+    fn link(&mut self, message: &Message, input: Reader<'_>, link: &mut dyn Link) -> Step {
+        each_member(message, input, |member, wire_type, input| {
+            let slot = match member.at {
+                0 => Slot::Id(link.id_mut()),
+                _ if self.follows_links => link.fill(),
+                _ => return input.skip(wire_type),
+            };
+            self.single(member.number, member.kind, wire_type, input, slot)
+        })
+    }
+
+    fn wrapper(&mut self, message: &Message, input: Reader<'_>, mut slot: Slot<'_>) -> Step {
+        each_member(message, input, |member, wire_type, input| {
+            let again = match &mut slot {
+                Slot::List(list) => Slot::List(&mut **list),
+                Slot::Map(map) => Slot::Map(&mut **map),
+                Slot::Option(inner) => Slot::Option(&mut **inner),
+                Slot::Deferred(inner) => Slot::Deferred(&mut **inner),
+                _ => Slot::Unit,
+            };
+            self.member(member, wire_type, input, again)
+        })
+    }
+
+    #[inline(always)]
+    fn member(
+        &mut self,
+        member: &Member,
+        wire_type: u8,
+        input: &mut Reader<'_>,
+        slot: Slot<'_>,
+    ) -> Step {
+        let slot = match slot {
+            Slot::Option(inner) if member.label == Label::Optional => inner.fill(),
+            Slot::Deferred(inner) if member.label == Label::Deferred => inner.fill(),
+            slot if matches!(member.label, Label::Repeated | Label::Map) => {
+                return self.collection(member, wire_type, input, slot);
+            }
+            slot => slot,
+        };
+        self.single(member.number, member.kind, wire_type, input, slot)
+    }
+
+    fn collection(
+        &mut self,
+        member: &Member,
+        wire_type: u8,
+        input: &mut Reader<'_>,
+        slot: Slot<'_>,
+    ) -> Step {
+        let &Member { number, kind, .. } = member;
+        self.entries_left = self.entries_left.checked_sub(1).ok_or(Malformed::TooMany)?;
+        let list = match slot {
+            Slot::List(list) => list,
+            Slot::Map(map) if wire_type == DELIMITED => {
+                return self.entry(kind, input.delimited()?, map);
+            }
+            _ => return Err(Malformed::WireType(number)),
+        };
+        let mut item = |wire_type, input: &mut Reader<'_>| {
+            let known = self.defects.len();
+            self.single(number, kind, wire_type, input, list.push())?;
+            self.defects.locate(known, || format!("[{}]", list.len() - 1));
+            Ok(())
+        };
+        if wire_type != DELIMITED || kind.wire_type() == DELIMITED {
+            return item(wire_type, input);
+        }
+        let mut packed = Reader(input.delimited()?);
+        while !packed.is_empty() {
+            item(kind.wire_type(), &mut packed)?;
+        }
+        Ok(())
+    }
+
+    /// The key may follow the value, and either may be left out.
+    fn entry(&mut self, kind: Kind, bytes: &[u8], map: &mut dyn MapMut) -> Step {
+        const ZERO: &[u8] = &[0; 8];
+        let (mut input, mut key) = (Reader(bytes), String::new());
+        let mut value = (kind.wire_type(), Reader(ZERO));
+        while !input.is_empty() {
+            match input.key()? {
+                (1, wire_type) => {
+                    self.single(1, Kind::Text, wire_type, &mut input, Slot::Text(&mut key))?;
+                }
+                (number, wire_type) => {
+                    if number == 2 {
+                        value = (wire_type, Reader(input.0));
+                    }
+                    input.skip(wire_type)?;
+                }
+            }
+        }
+        let known = self.defects.len();
+        self.single(2, kind, value.0, &mut value.1, map.insert(key.clone()))?;
+        self.defects.locate(known, || key);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn single(
+        &mut self,
+        number: u32,
+        kind: Kind,
+        wire_type: u8,
+        input: &mut Reader<'_>,
+        slot: Slot<'_>,
+    ) -> Step {
+        if wire_type != kind.wire_type() {
+            return Err(Malformed::WireType(number));
+        }
+        match (kind, slot) {
+            (Kind::Text, Slot::Text(text)) => match str::from_utf8(input.delimited()?) {
+                Ok(read) => *text = read.to_owned(),
+                Err(_) => self.defects.mistyped("Must be text in UTF-8."),
+            },
+            (Kind::Message(message), slot) => {
+                self.message(message, Reader(input.delimited()?), slot)?;
+            }
+            (kind, slot) => self.scalar(kind, input, slot)?,
+        }
+        Ok(())
+    }
+
+    fn scalar(&mut self, kind: Kind, input: &mut Reader<'_>, slot: Slot<'_>) -> Step {
+        match (kind, slot) {
+            (_, Slot::Id(id)) => *id = input.varint()? as i64,
+            (_, Slot::Int(slot)) => {
+                let value = match (kind, input.varint()?) {
+                    // Some encoders write a negative int32 in five bytes and not ten.
+                    (Kind::Int32, raw @ ..=0xffff_ffff) => (raw as i32).into(),
+                    (Kind::Int32 | Kind::Int64, raw) => (raw as i64).into(),
+                    (_, raw) => raw.into(),
+                };
+                if let Err(error) = slot.set(value) {
+                    self.defects.mistyped(&error.to_string());
+                }
+            }
+            (_, Slot::Bool(value)) => *value = input.varint()? != 0,
+            (_, Slot::F32(value)) => *value = f32::from_le_bytes(input.fixed()?),
+            (_, Slot::F64(value)) => *value = f64::from_le_bytes(input.fixed()?),
+            (_, Slot::Bytes(bytes)) => *bytes = input.delimited()?.to_vec(),
+            (_, Slot::Time(time)) => match read_time(Reader(input.delimited()?))? {
+                Some(read) => *time = read,
+                None => self.defects.mistyped("Must be a time in the years 0 to 9999."),
+            },
+            (_, Slot::Date(date)) => match read_date(input.delimited()?) {
+                Some(read) => *date = read,
+                None => self.defects.mistyped("Must be a date, such as 2024-03-01."),
+            },
+            (Kind::Enum(at), Slot::Enum(choice)) => {
+                let (enumeration, number) = (&self.schema.enums[at], input.varint()?);
+                let mut values = enumeration.values.iter();
+                match values.position(|value| u64::from(value.number) == number) {
+                    Some(at) => choice.select(at),
+                    None if number == 0 => self.defects.missing(),
+                    None => self.defects.unknown(
+                        &format!("The value {} of {}", number as i64, enumeration.name),
+                        enumeration.values.iter().map(|value| &*value.name),
+                    ),
+                }
+            }
+            (Kind::Criteria(message, entity), Slot::Criteria(query)) => {
+                let mut criteria = Criteria::blank();
+                self.message(message, Reader(input.delimited()?), criteria.slot())?;
+                match criteria.read(entity, self.zone) {
+                    Ok(read) => *query = read,
+                    Err(error) => {
+                        self.refused = Some(error);
+                        return Err(Malformed::Criteria);
+                    }
+                }
+            }
+            _ => input.skip(kind.wire_type())?,
+        }
+        Ok(())
+    }
+}
+
+/// Hands each known field to `read`, and skips the others.
+#[inline(always)]
+fn each_member<'b>(
+    message: &Message,
+    mut input: Reader<'b>,
+    mut read: impl FnMut(&Member, u8, &mut Reader<'b>) -> Step,
+) -> Step {
+    while !input.is_empty() {
+        let (number, wire_type) = input.key()?;
+        match message.position(number) {
+            Some(at) => read(&message.members[at], wire_type, &mut input)?,
+            None => input.skip(wire_type)?,
+        }
+    }
+    Ok(())
+}
+
+/// A set of field positions that allocates only for a record of more than 64.
+#[derive(Default)]
+struct Seen(u64, Vec<usize>);
+
+impl Seen {
+    #[inline]
+    fn insert(&mut self, at: usize) {
+        if at < 64 {
+            self.0 |= 1 << at;
+        } else if !self.contains(at) {
+            self.1.push(at);
+        }
+    }
+
+    #[inline]
+    fn contains(&self, at: usize) -> bool {
+        if at < 64 { self.0 >> at & 1 == 1 } else { self.1.contains(&at) }
+    }
+}

@@ -1,0 +1,162 @@
+//! The life of one connection.
+
+use std::convert::Infallible;
+use std::net::SocketAddr;
+use std::pin::pin;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::time::Duration;
+
+use axum::Router;
+use axum::extract::ConnectInfo;
+use hyper::body::Incoming;
+use hyper::service::service_fn;
+use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use hyper_util::server::conn::auto::Builder;
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::TcpStream;
+use tokio::time::sleep;
+use tokio_util::sync::CancellationToken;
+use tower::Service;
+
+use super::Listener;
+use super::body::{Timed, Watched};
+
+const MAX_HEAD_BYTES: u32 = 64 * 1024;
+const MAX_STREAMS: u32 = 1024;
+const PING_INTERVAL: Duration = Duration::from_secs(20);
+
+/// Tells a response that never ends by itself that the listener is shutting down.
+#[derive(Clone, Default)]
+pub(crate) struct Closing(pub Arc<CancellationToken>);
+
+/// What all of a listener's connections share.
+pub(super) struct Connections {
+    router: Router,
+    http: Builder<TokioExecutor>,
+    patience: Duration,
+    closing: Closing,
+    #[cfg(feature = "tls")]
+    tls: Option<tokio_rustls::TlsAcceptor>,
+}
+
+impl Connections {
+    pub fn new(router: Router, listener: &Listener) -> Self {
+        let mut http = Builder::new(TokioExecutor::new());
+        http.http1()
+            .timer(TokioTimer::new())
+            .header_read_timeout(listener.patience)
+            .max_buf_size(MAX_HEAD_BYTES as usize);
+        http.http2()
+            .timer(TokioTimer::new())
+            .keep_alive_interval(PING_INTERVAL)
+            .max_header_list_size(MAX_HEAD_BYTES)
+            .max_concurrent_streams(MAX_STREAMS)
+            // A web tier cancels many calls at once when their deadlines pass together.
+            .max_pending_accept_reset_streams(MAX_STREAMS as usize);
+        Self {
+            // Without this, axum builds a handler's service anew for each request.
+            router: router.with_state(()),
+            http,
+            patience: listener.patience,
+            closing: Closing::default(),
+            #[cfg(feature = "tls")]
+            tls: listener.tls.clone(),
+        }
+    }
+
+    /// Lets every connection finish what it has begun, and begin nothing more.
+    pub fn close(&self) {
+        self.closing.0.cancel();
+    }
+
+    pub async fn serve(self: Arc<Self>, stream: TcpStream, peer: SocketAddr) {
+        #[cfg(feature = "tls")]
+        if let Some(tls) = &self.tls {
+            let handshake = tokio::time::timeout(self.patience, tls.accept(stream));
+            match self.closing.0.run_until_cancelled(handshake).await {
+                Some(Ok(Ok(stream))) => self.converse(stream, peer).await,
+                Some(Ok(Err(error))) => tracing::debug!(%peer, %error, "the TLS handshake failed"),
+                Some(Err(_)) | None => {}
+            }
+            return;
+        }
+        self.converse(stream, peer).await;
+    }
+
+    async fn converse<S>(&self, stream: S, peer: SocketAddr)
+    where
+        S: AsyncRead + AsyncWrite + Unpin + Send + 'static,
+    {
+        let activity = Arc::new(Activity::default());
+        let service = service_fn(|mut request: http::Request<Incoming>| {
+            request.extensions_mut().insert(ConnectInfo(peer));
+            request.extensions_mut().insert(self.closing.clone());
+            let handling = Handling::begin(&activity);
+            // A router is always ready.
+            let response =
+                self.router.clone().call(request.map(|body| Timed::new(body, self.patience)));
+            async move {
+                let response = response.await?;
+                Ok::<_, Infallible>(response.map(|body| Watched(body, Arc::clone(&handling.0))))
+            }
+        });
+        let mut connection =
+            pin!(self.http.serve_connection_with_upgrades(TokioIo::new(stream), service));
+        let mut closing = pin!(self.closing.0.cancelled());
+        let mut ending = false;
+        loop {
+            tokio::select! {
+                result = &mut connection => {
+                    if let Err(error) = result {
+                        tracing::debug!(%peer, %error, "a connection ended badly");
+                    }
+                    return;
+                }
+                () = &mut closing, if !ending => {}
+                () = sleep(self.patience) => match (activity.take(), ending) {
+                    (true, _) => continue,
+                    (false, true) => return,
+                    (false, false) => {}
+                },
+            }
+            ending = true;
+            connection.as_mut().graceful_shutdown();
+        }
+    }
+}
+
+/// Whether a connection is of use. Pings and the bytes of an unfinished head do not count.
+#[derive(Default)]
+pub(super) struct Activity {
+    handling: AtomicUsize,
+    noted: AtomicBool,
+}
+
+impl Activity {
+    pub fn note(&self) {
+        self.noted.store(true, Relaxed);
+    }
+
+    /// Whether anything has happened since the last time this was asked.
+    fn take(&self) -> bool {
+        self.noted.swap(false, Relaxed) || self.handling.load(Relaxed) > 0
+    }
+}
+
+struct Handling(Arc<Activity>);
+
+impl Handling {
+    fn begin(activity: &Arc<Activity>) -> Self {
+        activity.handling.fetch_add(1, Relaxed);
+        Self(Arc::clone(activity))
+    }
+}
+
+impl Drop for Handling {
+    fn drop(&mut self) {
+        self.0.note();
+        self.0.handling.fetch_sub(1, Relaxed);
+    }
+}

@@ -1,0 +1,185 @@
+//! Serves an axum router, with any gRPC services merged into it, on one port.
+//!
+//! ```no_run
+//! # async fn run(app: axum::Router, stop: impl Future<Output = ()>) -> std::io::Result<()> {
+//! use tower_aspects_distribution::serve::Listener;
+//!
+//! let listener = Listener::bind("127.0.0.1:8080").await?;
+//! println!("listening on {}", listener.url());
+//! listener.serve(app, stop).await;
+//! # Ok(()) }
+//! ```
+
+mod body;
+mod connection;
+#[cfg(feature = "tls")]
+mod tls;
+
+use std::io;
+use std::net::SocketAddr;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use socket2::{SockRef, TcpKeepalive};
+use tokio::io::AsyncWriteExt;
+use tokio::net::{TcpListener, TcpStream, ToSocketAddrs};
+use tokio::task::JoinSet;
+use tokio::time::{sleep, timeout};
+
+#[cfg(feature = "grpc")]
+pub(crate) use connection::Closing;
+use connection::Connections;
+
+/// How many connections past the limit are told so at a time. Any more are just closed.
+const REFUSALS: usize = 64;
+const REFUSAL: &[u8] =
+    b"HTTP/1.1 503 Service Unavailable\r\nconnection: close\r\nretry-after: 1\r\n\
+content-type: text/plain\r\ncontent-length: 37\r\n\r\nThe server has too many connections.\n";
+
+/// A bound port that speaks HTTP/1.1 and HTTP/2.
+///
+/// Unlike `axum::serve` it sets `TCP_NODELAY` and keepalive, which gRPC needs, and bounds what a
+/// client can hold. Each request carries its client's address as `ConnectInfo<SocketAddr>`.
+pub struct Listener {
+    socket: TcpListener,
+    address: SocketAddr,
+    max_connections: usize,
+    patience: Duration,
+    drain: Duration,
+    #[cfg(feature = "tls")]
+    tls: Option<tokio_rustls::TlsAcceptor>,
+}
+
+impl Listener {
+    /// Binds the port. Port 0 asks for any free one.
+    pub async fn bind(address: impl ToSocketAddrs) -> io::Result<Self> {
+        let socket = TcpListener::bind(address).await?;
+        Ok(Self {
+            address: socket.local_addr()?,
+            socket,
+            max_connections: 4096,
+            patience: Duration::from_secs(30),
+            drain: Duration::from_secs(30),
+            #[cfg(feature = "tls")]
+            tls: None,
+        })
+    }
+
+    /// The address that was bound.
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    /// `http://` or `https://`, and the address.
+    pub fn url(&self) -> String {
+        format!("{}://{}", if self.is_encrypted() { "https" } else { "http" }, self.address)
+    }
+
+    /// Refuses connections while this many are open. The default is 4,096.
+    #[must_use]
+    pub fn max_connections(mut self, limit: usize) -> Self {
+        self.max_connections = limit;
+        self
+    }
+
+    /// How long a client may take over a request's head, over its body, or do nothing at all,
+    /// before it is cut off. The default is 30 seconds.
+    #[must_use]
+    pub fn patience(mut self, limit: Duration) -> Self {
+        self.patience = limit;
+        self
+    }
+
+    /// How long calls in flight get to finish at shutdown. The default is 30 seconds.
+    #[must_use]
+    pub fn drain(mut self, limit: Duration) -> Self {
+        self.drain = limit;
+        self
+    }
+
+    /// Speaks TLS only, with this PEM certificate chain and private key.
+    #[cfg(feature = "tls")]
+    pub fn tls(mut self, certificates: &[u8], key: &[u8]) -> io::Result<Self> {
+        self.tls = Some(tls::acceptor(certificates, key)?);
+        Ok(self)
+    }
+
+    fn is_encrypted(&self) -> bool {
+        #[cfg(feature = "tls")]
+        return self.tls.is_some();
+        #[cfg(not(feature = "tls"))]
+        false
+    }
+
+    /// Serves until `shutdown` resolves. Then it closes the port and finishes the calls in flight.
+    pub async fn serve(self, router: Router, shutdown: impl Future<Output = ()>) {
+        let shared = Arc::new(Connections::new(router, &self));
+        let (mut open, mut refused) = (JoinSet::new(), JoinSet::new());
+        let mut shutdown = pin!(shutdown);
+        loop {
+            let (stream, peer) = tokio::select! {
+                accepted = accept(&self.socket) => accepted,
+                () = &mut shutdown => break,
+            };
+            while open.try_join_next().or_else(|| refused.try_join_next()).is_some() {}
+            if open.len() < self.max_connections {
+                open.spawn(Arc::clone(&shared).serve(stream, peer));
+            } else if refused.len() < REFUSALS && !self.is_encrypted() {
+                refused.spawn(refuse(stream));
+            }
+        }
+        drop(self.socket);
+        shared.close();
+        let finished = async { while open.join_next().await.is_some() {} };
+        if timeout(self.drain, finished).await.is_err() {
+            tracing::warn!(connections = open.len(), "cut off calls that outlasted the shutdown");
+        }
+        open.shutdown().await;
+    }
+}
+
+async fn accept(socket: &TcpListener) -> (TcpStream, SocketAddr) {
+    loop {
+        match socket.accept().await {
+            Ok((stream, peer)) => {
+                let keepalive = TcpKeepalive::new().with_time(Duration::from_secs(60));
+                // These fail only if the client has gone already, which the first read finds out.
+                let _ = stream.set_nodelay(true);
+                let _ = SockRef::from(&stream).set_tcp_keepalive(&keepalive);
+                return (stream, peer);
+            }
+            Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => {}
+            Err(error) => {
+                // Usually the process is out of file descriptors, until some connection closes.
+                tracing::error!(%error, "cannot accept a connection");
+                sleep(Duration::from_millis(250)).await;
+            }
+        }
+    }
+}
+
+async fn refuse(mut stream: TcpStream) {
+    let answer = async {
+        stream.write_all(REFUSAL).await?;
+        stream.shutdown().await?;
+        // Closing with the request unread would reset the connection and lose the answer.
+        tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
+    };
+    let _ = timeout(Duration::from_secs(1), answer).await;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn accepted_sockets_send_at_once_and_are_kept_alive() {
+        let listener = Listener::bind("127.0.0.1:0").await.unwrap();
+        let _client = TcpStream::connect(listener.address()).await.unwrap();
+        let (stream, _) = accept(&listener.socket).await;
+        assert!(stream.nodelay().unwrap());
+        assert!(SockRef::from(&stream).keepalive().unwrap());
+    }
+}
