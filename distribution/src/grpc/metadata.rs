@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use http::{HeaderMap, HeaderName, HeaderValue};
-use tower_aspects::flow::{self, Deadline, Flow, IdempotencyKey, Token, TraceContext, WireValue};
+use tower_aspects::flow::{
+    self, Deadline, Flow, IdempotencyKey, Peer, Token, TraceContext, WireValue,
+};
 use tower_aspects::{Fault, FaultKind, LoadLevel};
 
 use super::ContractError;
@@ -34,7 +36,19 @@ impl Carried {
             write: || flow::get::<TraceContext>().map(|trace| trace.child().to_header()),
             ..Self::of::<TraceContext>()
         };
-        vec![Self::of::<Token>(), Self::of::<IdempotencyKey>(), Self::of::<LoadLevel>(), trace]
+        // The server reads this one itself, and only from a client that it trusts.
+        let peer = Self {
+            header: "x-forwarded-for",
+            write: || flow::get::<Peer>().map(|peer| peer.0.to_string()),
+            read: |flow, _| Ok(flow),
+        };
+        vec![
+            Self::of::<Token>(),
+            Self::of::<IdempotencyKey>(),
+            Self::of::<LoadLevel>(),
+            trace,
+            peer,
+        ]
     }
 
     pub fn check(&self) -> Result<(), ContractError> {

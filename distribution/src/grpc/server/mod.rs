@@ -17,6 +17,7 @@ use tower_aspects::{Facade, Handle};
 
 use super::framing::{MAX_REPLY_BYTES, MAX_REQUEST_BYTES};
 use super::{Contract, ContractError};
+use crate::http::TrustedProxies;
 use dispatch::Dispatch;
 use health::{Health, Probe};
 use service::Service;
@@ -34,6 +35,7 @@ pub struct Server {
 #[derive(Clone)]
 struct Settings {
     zone: TimeZone,
+    proxies: TrustedProxies,
     time_limit: Duration,
     max_request_bytes: usize,
     max_reply_bytes: usize,
@@ -44,6 +46,7 @@ impl Server {
     pub fn new(contract: &Contract) -> Self {
         let settings = Settings {
             zone: TimeZone::UTC,
+            proxies: TrustedProxies::default(),
             time_limit: Duration::from_secs(300),
             max_request_bytes: MAX_REQUEST_BYTES,
             max_reply_bytes: MAX_REPLY_BYTES,
@@ -70,6 +73,13 @@ impl Server {
     /// The zone of a day in criteria. The default is UTC.
     pub fn time_zone(mut self, zone: TimeZone) -> Self {
         self.settings.zone = zone;
+        self
+    }
+
+    /// Believes these web tiers and proxies about the client that they call for, which becomes the
+    /// flow's `Peer`.
+    pub fn behind(mut self, proxies: TrustedProxies) -> Self {
+        self.settings.proxies = proxies;
         self
     }
 

@@ -13,7 +13,7 @@ use http::header::CONTENT_TYPE;
 use tonic::codec::CompressionEncoding::Gzip;
 use tonic::server::Grpc;
 use tonic::{Code, Status};
-use tower_aspects::flow::{self, Deadline, Flow, Peer};
+use tower_aspects::flow::{Deadline, Flow, Peer};
 use tower_aspects::model::Violations;
 use tower_aspects::model::facet::body_parameter;
 use tower_aspects::model::reflect::{ChoiceMut, Slot, View};
@@ -132,11 +132,11 @@ impl Service {
 
     fn flow(&self, request: &Request) -> Result<Flow, Fault> {
         let flow = metadata::read(&self.contract.0.carried, request.headers())?;
-        // A layer around these routes may know better, as one behind a proxy does.
-        Ok(match (flow::get::<Peer>(), request.extensions().get::<ConnectInfo<SocketAddr>>()) {
-            (None, Some(ConnectInfo(address))) => flow.with(Peer(address.ip().to_canonical())),
-            _ => flow,
-        })
+        let Some(ConnectInfo(address)) = request.extensions().get::<ConnectInfo<SocketAddr>>()
+        else {
+            return Ok(flow);
+        };
+        Ok(flow.with(Peer(self.settings.proxies.client(address.ip(), request.headers()))))
     }
 
     async fn exchange(&self, route: &Route, request: Request) -> Response {
