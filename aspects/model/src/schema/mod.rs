@@ -233,7 +233,7 @@ impl Schemas {
 }
 
 /// Whether input that leaves the field out is refused, by the reader or by a static facet.
-fn is_required_input(field: &Field) -> bool {
+pub fn is_required_input(field: &Field) -> bool {
     let fixed = |kind| field.facets.fixed(kind);
     let needs_items = fixed(Kind::MinCardinality)
         .is_some_and(|it| it != crate::reflect::View::Int(0))

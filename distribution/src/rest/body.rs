@@ -1,0 +1,87 @@
+use axum::body::{Body, Bytes, HttpBody};
+use axum::extract::{FromRequest, Request};
+use axum::http::header::{CONTENT_TYPE, ORIGIN};
+use axum::http::{HeaderMap, HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
+use http_body_util::{BodyExt, LengthLimitError, Limited};
+use jiff::tz::TimeZone;
+use tower_aspects::model::reflect::View;
+use tower_aspects::model::{Model, json, validate};
+use tower_aspects::{Fault, FaultKind};
+
+use crate::http::Problem;
+
+pub(super) const DEFAULT_LIMIT: usize = 1024 * 1024;
+
+/// A model as the JSON body of a hand-written handler's request or response.
+///
+/// A request is read as a bound route's is, up to 1 MiB, and its facets are checked.
+#[derive(Clone, Debug)]
+pub struct Json<T>(pub T);
+
+impl<T: Model> IntoResponse for Json<T> {
+    fn into_response(self) -> Response {
+        respond(self.0.view())
+    }
+}
+
+impl<T: Model, S: Sync> FromRequest<S> for Json<T> {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, _: &S) -> Result<Self, Problem> {
+        let (parts, body) = request.into_parts();
+        let text = receive(&parts.headers, body, DEFAULT_LIMIT).await?;
+        let mut value = T::blank();
+        let mut defects =
+            json::read(&text, T::SHAPE, value.slot(), &TimeZone::UTC).map_err(unreadable)?;
+        defects.merge(validate(value.view()).err().unwrap_or_default());
+        defects.into_result().map_err(Fault::from)?;
+        Ok(Self(value))
+    }
+}
+
+pub(super) fn respond(value: View<'_>) -> Response {
+    let mut response = Response::new(json::to_vec(value).into());
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    response
+}
+
+pub(super) fn unreadable(error: json::Unreadable) -> Fault {
+    Fault::new(FaultKind::Unreadable, format!("The body cannot be read: {error}."))
+}
+
+/// The body's JSON text. No body stands for an empty object.
+pub(super) async fn receive(
+    headers: &HeaderMap,
+    body: Body,
+    limit: usize,
+) -> Result<Bytes, Problem> {
+    let too_large =
+        || Fault::new(FaultKind::TooLarge, format!("A body has at most {limit} bytes."));
+    if body.size_hint().lower() > limit as u64 {
+        return Err(too_large().into());
+    }
+    let text = Limited::new(body, limit).collect().await.map_err(|error| match error {
+        _ if error.is::<LengthLimitError>() => too_large(),
+        _ => Fault::new(FaultKind::Unreadable, "The body did not arrive whole."),
+    })?;
+    let text = text.to_bytes();
+    if text.is_empty() {
+        return Ok(Bytes::from_static(b"{}"));
+    }
+    // A page of any site can make a browser post other types unasked. Other clients send no Origin,
+    // and curl's default type is that of a form.
+    if headers.contains_key(ORIGIN) && !is_json(headers) {
+        return Err(Problem::new(
+            StatusCode::UNSUPPORTED_MEDIA_TYPE,
+            "Send the body as application/json.",
+        ));
+    }
+    Ok(text)
+}
+
+fn is_json(headers: &HeaderMap) -> bool {
+    let media = headers.get(CONTENT_TYPE).and_then(|media| media.to_str().ok()?.split(';').next());
+    let media = media.unwrap_or_default().trim().to_ascii_lowercase();
+    media == "application/json" || (media.starts_with("application/") && media.ends_with("+json"))
+}

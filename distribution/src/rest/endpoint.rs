@@ -1,0 +1,99 @@
+use std::sync::Arc;
+
+use axum::body::{Body, Bytes};
+use axum::extract::{FromRequestParts, OriginalUri, RawPathParams, Request};
+use axum::http::header::{CACHE_CONTROL, LOCATION};
+use axum::http::request::Parts;
+use axum::http::{HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
+use jiff::tz::TimeZone;
+use tower_aspects::model::Model;
+use tower_aspects::model::reflect::View;
+use tower_aspects::{Call, Facade, Handle, Target};
+
+use super::arguments::Received;
+use super::{Binding, Style, body};
+use crate::http::Problem;
+
+/// One bound route, apart from its facade's types.
+pub(super) struct Endpoint {
+    pub binding: Binding,
+    pub zone: TimeZone,
+    pub body_limit: usize,
+    /// Whether what it creates can be got under its path.
+    pub locates: bool,
+    /// Whether caches must not keep the reply.
+    pub is_secret: bool,
+}
+
+/// The only part that is compiled once for each facade.
+pub(super) async fn answer<F: Facade>(
+    bound: Arc<(Endpoint, Handle<F>)>,
+    request: Request,
+) -> Response {
+    let (endpoint @ Endpoint { binding, zone, .. }, handle) = &*bound;
+    let (mut parts, body) = request.into_parts();
+    let (captures, text) = match endpoint.receive(&mut parts, body).await {
+        Ok(received) => received,
+        Err(problem) => return problem.into_response(),
+    };
+    let (mut arguments, query) =
+        (<F as Facade>::Request::blank(), parts.uri.query().unwrap_or_default());
+    let received = Received { binding, captures, query, body: text.as_deref(), zone };
+    let defects = match received.fill(arguments.slot()) {
+        Ok(defects) => defects,
+        Err(fault) => return Problem::from(fault).into_response(),
+    };
+    match handle.run(Call::new(arguments).with_defects(defects)).await {
+        Ok(reply) => endpoint.respond(&parts, F::result(&reply)),
+        Err(error) => Problem::typed(error).into_response(),
+    }
+}
+
+impl Endpoint {
+    async fn receive(
+        &self,
+        parts: &mut Parts,
+        body: Body,
+    ) -> Result<(Option<RawPathParams>, Option<Bytes>), Problem> {
+        let mut captures = None;
+        if !self.binding.captures.is_empty() {
+            let found = RawPathParams::from_request_parts(parts, &()).await;
+            captures = Some(found.map_err(|why| Problem::new(why.status(), why.body_text()))?);
+        }
+        let text = match self.binding.style {
+            Style::Get | Style::Delete => None,
+            _ => Some(body::receive(&parts.headers, body, self.body_limit).await?),
+        };
+        Ok((captures, text))
+    }
+
+    fn respond(&self, request: &Parts, result: View<'_>) -> Response {
+        let mut response = match result {
+            View::Null if self.binding.style == Style::Get => {
+                return Problem::new(StatusCode::NOT_FOUND, "There is no such record.")
+                    .into_response();
+            }
+            View::Unit => Response::default(),
+            value => body::respond(value),
+        };
+        *response.status_mut() = self.binding.status();
+        if let Some(location) = self.locates.then(|| location(request, result)).flatten() {
+            response.headers_mut().insert(LOCATION, location);
+        }
+        if self.is_secret {
+            response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
+        }
+        response
+    }
+}
+
+fn location(request: &Parts, created: View<'_>) -> Option<HeaderValue> {
+    let id = match created {
+        View::Record(fields) => fields.field(fields.record().position("id")?),
+        id => id,
+    };
+    let View::Id(id) = id else { return None };
+    let uri = request.extensions.get().map_or(&request.uri, |OriginalUri(uri)| uri);
+    format!("{}/{id}", uri.path()).try_into().ok()
+}

@@ -1,0 +1,13 @@
+//! REST routes bound to facade methods, a line each, with their OpenAPI document.
+//!
+//! See [`Api`].
+
+mod api;
+mod arguments;
+mod binding;
+mod body;
+mod endpoint;
+
+pub use api::{Api, BindError};
+pub(crate) use binding::{Binding, Body, Style};
+pub use body::Json;
