@@ -5,7 +5,8 @@ use tower_aspects::model::{Annotation, Id};
 use crate::{Employee, Session};
 
 /// Who may call a method. Every facade method carries one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Annotation, Clone, Copy, Debug, PartialEq, Eq)]
+#[annotation(target(method), required_on(method in facade))]
 pub enum Access {
     /// Anyone, with no account.
     Anyone,
@@ -16,8 +17,6 @@ pub enum Access {
     /// Only the backend's own code. The method must be `#[internal]`.
     Backend,
 }
-
-impl Annotation for Access {}
 
 /// Who is calling, as the authorization aspect proved it.
 #[derive(Clone, Debug)]

@@ -29,3 +29,9 @@ pub use import::{DiseaseRecord, HealthUnitRecord, Imported};
 pub use reference::{Disease, HealthUnit, Specialty, Symptom};
 pub use staff::*;
 pub use vault::*;
+
+tower_aspects::rules! {
+    deny diesel, r2d2, tower_aspects_persistence: "business code does not know where entities are kept";
+    deny axum, http, prost, tonic, tower_aspects_distribution: "business code does not know how a call arrived";
+    deny tower_aspects::LoadLevel, tower_aspects::Load, tower_aspects::sync::flush: "the wiring decides what is loaded and when it is saved";
+}
