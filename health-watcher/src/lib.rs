@@ -1,5 +1,6 @@
 //! A public health complaint system.
 
+pub mod api;
 pub mod contract;
 pub mod export;
 pub mod import;

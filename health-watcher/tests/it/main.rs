@@ -1,3 +1,4 @@
 //! Health Watcher, tested from outside.
 
 mod csv_reading;
+mod openapi;
