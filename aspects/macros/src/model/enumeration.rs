@@ -151,6 +151,9 @@ impl Parts {
             }
             Fields::Unnamed(only) if only.unnamed.len() == 1 => {
                 let ty = &only.unnamed[0].ty;
+                for attr in only.unnamed[0].attrs.iter().filter(|attr| super::is_helper(attr)) {
+                    errors.at(attr, "this has no effect on a field without a name; name the field");
+                }
                 let inner = as_model(ty, model);
                 self.blanks.push(quote!(Self::#ident(#inner::blank())));
                 self.payloads.push(quote!(Self::#ident(data) => #inner::view(data)));

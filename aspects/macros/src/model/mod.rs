@@ -45,3 +45,7 @@ pub fn expand(input: &DeriveInput, model: &TokenStream) -> TokenStream {
         const _: () = { #items };
     }
 }
+
+fn is_helper(attr: &syn::Attribute) -> bool {
+    ["model", "facet", "with"].iter().any(|ours| attr.path().is_ident(ours))
+}

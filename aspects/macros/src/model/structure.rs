@@ -16,7 +16,7 @@ pub fn newtype(
     errors: &mut Errors,
 ) -> TokenStream {
     for attr in input.attrs.iter().chain(&field.attrs) {
-        if ["model", "facet", "with"].iter().any(|ours| attr.path().is_ident(ours)) {
+        if super::is_helper(attr) {
             errors.at(
                 attr,
                 "a tuple struct stands for its field; put this on the fields that hold it",
