@@ -1,5 +1,7 @@
 //! gRPC, REST, OpenAPI and forms generated from tower-aspects facades.
 
+#[cfg(feature = "forms")]
+pub mod forms;
 #[cfg(feature = "grpc")]
 pub mod grpc;
 pub mod http;

@@ -38,6 +38,11 @@ impl Facet {
         !matches!(self.dynamic, Dynamic::None)
     }
 
+    /// The position of the field beside this one that gives it its value, as in `max = field(eaters)`.
+    pub fn sibling(&self) -> Option<usize> {
+        if let Dynamic::Sibling(at) = self.dynamic { Some(at) } else { None }
+    }
+
     /// The value for this instance. `None` if the facet does not hold for it.
     pub fn value(&self, owner: &dyn Fields) -> Option<Value> {
         self.value_in(Scope::of(owner))

@@ -26,14 +26,27 @@ impl Pattern {
     }
 }
 
+/// The pattern for JSON Schema, which knows fewer escapes than Rust.
 pub(super) fn anchored(source: &str) -> String {
-    format!("^(?:{source})$")
+    let (mut plain, mut in_class, mut letters) = (String::new(), false, source.chars());
+    while let Some(letter) = letters.next() {
+        match (letter, if letter == '\\' { letters.next() } else { None }) {
+            (_, Some(escaped @ ('&' | '#' | '~'))) => plain.push(escaped),
+            (_, Some('-')) if !in_class => plain.push('-'),
+            (_, Some(escaped)) => plain.extend([letter, escaped]),
+            _ => {
+                in_class = (in_class || letter == '[') && letter != ']';
+                plain.push(letter);
+            }
+        }
+    }
+    format!("^(?:{plain})$")
 }
 
 pub(super) fn compile(source: &str) -> Option<Regex> {
     // Alone first, or `a)|(b` would slip out of the anchors.
     Regex::new(source).ok()?;
-    Regex::new(&anchored(&as_in_ecmascript(source))).ok()
+    Regex::new(&format!("^(?:{})$", as_in_ecmascript(source))).ok()
 }
 
 /// Spells out the classes that mean more in Rust than in JSON Schema and browsers, where `\d` is

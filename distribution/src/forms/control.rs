@@ -1,0 +1,224 @@
+//! The element that fits a value, with the constraints that a browser can check.
+
+use tower_aspects::model::facet::Kind;
+use tower_aspects::model::reflect::{Fields, Record, Shape, View};
+
+use super::entries::written;
+use super::html::{Text, attribute, when};
+use super::sheet::Sheet;
+use super::site::Site;
+
+/// Text that may be longer than this gets a textarea.
+const LONGEST_LINE: i128 = 300;
+
+/// The values to choose from, with their labels, if they can be listed.
+pub(super) fn options(sheet: &Sheet, site: &Site) -> Option<Vec<(String, String)>> {
+    if let Some(given) = sheet.wording.get(&site.path).and_then(|it| it.options.clone()) {
+        return Some(given);
+    }
+    let listed = |kind| match site.fixed(kind) {
+        Some(View::List(list)) => {
+            Some(list.items().map(|it| written(it, &sheet.zone)).collect::<Vec<_>>())
+        }
+        _ => None,
+    };
+    let all: Vec<_> = match (site.shape.inner(), listed(Kind::ValidValues)) {
+        (Shape::Secret, _) => return None,
+        (Shape::Enum(choices), _) => {
+            choices.variants.iter().map(|it| (it.wire_name.to_owned(), it.label())).collect()
+        }
+        (_, Some(values)) => values.into_iter().map(|value| (value.clone(), value)).collect(),
+        (Shape::Bool, _) => vec![("true".into(), "Yes".into()), ("false".into(), "No".into())],
+        _ => return None,
+    };
+    let is_in = |kind, value: &String| listed(kind).map(|values| values.contains(value));
+    let is_allowed = |(value, _): &(String, String)| {
+        [Kind::ValidValues, Kind::ValidVariants].iter().all(|it| is_in(*it, value) != Some(false))
+            && [Kind::InvalidValues, Kind::InvalidVariants]
+                .iter()
+                .all(|it| is_in(*it, value) != Some(true))
+    };
+    let names = listed(Kind::ValidValues).zip(listed(Kind::ValidValuesNames));
+    let named = |(value, label): (String, String)| {
+        let name = names
+            .as_ref()
+            .and_then(|(values, names)| names.get(values.iter().position(|it| *it == value)?));
+        (value, name.cloned().unwrap_or(label))
+    };
+    Some(all.into_iter().filter(is_allowed).map(named).collect())
+}
+
+/// What a person calls `value`: its option's label, or the title of the entity that it refers to.
+pub(super) fn label_of(
+    sheet: &Sheet,
+    site: &Site,
+    options: &[(String, String)],
+    value: &str,
+) -> String {
+    let titled = |view: View<'_>| match view {
+        View::Ref(id, Some(entity)) if id.to_string() == value => Some(title(entity)),
+        _ => None,
+    };
+    let stored = || match sheet.stored(&site.path)? {
+        View::List(list) => list.items().find_map(titled),
+        one => titled(one),
+    };
+    let is_id = matches!(site.shape.inner(), Shape::Ref(_) | Shape::Id(_));
+    let listed = options.iter().find(|option| option.0 == value).map(|option| option.1.clone());
+    listed.or_else(stored).unwrap_or_else(|| format!("{}{value}", when(is_id, "#")))
+}
+
+/// The position of the field that names an entity: `name`, `title` or else its first text.
+pub(super) fn title_field(record: &Record) -> Option<usize> {
+    let texts = || {
+        (0..record.fields.len()).filter(|&at| {
+            matches!(record.fields[at].shape, Shape::Text | Shape::Option(Shape::Text))
+        })
+    };
+    texts()
+        .find(|&at| matches!(record.fields[at].name, "name" | "title"))
+        .or_else(|| texts().next())
+}
+
+pub(super) fn title(entity: &dyn Fields) -> String {
+    match title_field(entity.record()).map(|at| entity.field(at)) {
+        Some(View::Text(text)) if !text.trim().is_empty() => text.chars().take(200).collect(),
+        _ => format!("{} #{}", entity.record().label(), entity.identity().unwrap_or_default().0),
+    }
+}
+
+/// `common` has the id, the name and the ARIA attributes. `is_checked` lets the browser check facets.
+pub(super) fn single(
+    sheet: &Sheet,
+    site: &Site,
+    value: &str,
+    common: &str,
+    is_checked: bool,
+) -> String {
+    if let Some(options) = options(sheet, site) {
+        return select(sheet, site, &options, value, common);
+    }
+    let shape = site.shape.required();
+    let checks = if is_checked { constraints(sheet, site) } else { String::new() };
+    let has = |kind| site.fixed(kind).is_some();
+    let is_long = matches!(site.fixed(Kind::MaxLength), Some(View::Int(most)) if most > LONGEST_LINE)
+        || matches!(site.shape, Shape::Deferred(_));
+    let is_prose = is_long && ![Kind::Email, Kind::Url, Kind::Pattern].into_iter().any(has);
+    let kind = match shape {
+        Shape::Secret => return format!(r#"<input type="password"{common}{checks}>"#),
+        // An input would drop the line breaks. The parser drops the first one here.
+        Shape::Text | Shape::Bytes
+            if is_prose || value.contains('\n') || matches!(shape, Shape::Bytes) =>
+        {
+            let checks = when(!has(Kind::Pattern), &checks);
+            return format!("<textarea rows=\"6\"{common}{checks}>\n{}</textarea>", Text(value));
+        }
+        Shape::Text if has(Kind::Email) && is_checked => "email",
+        Shape::Text if has(Kind::Url) && is_checked => "url",
+        Shape::Text => "text",
+        // These controls blank what they cannot read, and it must be seen to be corrected.
+        Shape::Date if value.is_empty() || value.parse::<jiff::civil::Date>().is_ok() => "date",
+        Shape::Time if value.is_empty() || value.parse::<jiff::civil::DateTime>().is_ok() => {
+            "datetime-local"
+        }
+        _ if value.is_empty() || value.parse::<f64>().is_ok_and(f64::is_finite) => "number",
+        _ => "text",
+    };
+    let step = match (kind, shape, site.fixed(Kind::FractionDigits)) {
+        ("datetime-local", ..) => attribute("step", 1),
+        ("number", _, Some(View::Int(digits @ 0..=6)))
+            if is_checked && is_on_grid(site, digits) =>
+        {
+            attribute("step", 1.0 / 10_f64.powi(digits as i32))
+        }
+        ("number", Shape::F32 | Shape::F64, _) => attribute("step", "any"),
+        _ => String::new(),
+    };
+    let checks = when(kind != "text" || matches!(shape, Shape::Text), &checks);
+    format!(r#"<input type="{kind}"{common}{}{checks}{step}>"#, attribute("value", value))
+}
+
+/// A browser counts steps from `min`, so that must itself be a step.
+fn is_on_grid(site: &Site, digits: i128) -> bool {
+    let least = site.fixed(Kind::Min).or(site.fixed(Kind::MinExclusive)).and_then(View::to_text);
+    least.is_some_and(|least| least.split('.').nth(1).unwrap_or_default().len() as i128 <= digits)
+}
+
+fn select(
+    sheet: &Sheet,
+    site: &Site,
+    options: &[(String, String)],
+    value: &str,
+    common: &str,
+) -> String {
+    let option = |(this, label): &(String, String)| {
+        let selected = when(this == value, " selected");
+        format!("<option{}{selected}>{}</option>", attribute("value", this), Text(label))
+    };
+    let is_required = site.is_required() && !site.is_part;
+    let empty = (value.is_empty() || !is_required)
+        .then(|| (String::new(), if is_required { "Choose\u{2026}" } else { "None" }.to_owned()));
+    // A value that is no longer offered must not turn into another by being saved.
+    let is_unlisted = !value.is_empty() && options.iter().all(|option| option.0 != value);
+    let unlisted = is_unlisted.then(|| (value.to_owned(), label_of(sheet, site, options, value)));
+    let all: String = empty.iter().chain(&unlisted).chain(options).map(option).collect();
+    format!("<select{common}>{all}</select>")
+}
+
+fn constraints(sheet: &Sheet, site: &Site) -> String {
+    let shape = site.shape.required();
+    let bound = |closed, open, inward: i128| match (site.fixed(closed), site.fixed(open), shape) {
+        (None, Some(View::Int(bound)), Shape::Int(_)) => Some((bound + inward).to_string()),
+        // No attribute excludes a bound; the server refuses that one value.
+        (closed, open, _) => closed.or(open).map(|bound| written(bound, &sheet.zone)),
+    };
+    let is_text = matches!(shape, Shape::Text | Shape::Secret);
+    let count = |kind| match site.fixed(kind) {
+        Some(View::Int(count)) if is_text => Some(count),
+        _ => None,
+    };
+    let unsigned = matches!(shape, Shape::Int(kind) if !kind.signed).then(|| "0".to_owned());
+    let pattern = site.field.and_then(|(field, _)| field.facets.anchored_pattern());
+    let all = [
+        ("min", bound(Kind::Min, Kind::MinExclusive, 1).or(unsigned)),
+        ("max", bound(Kind::Max, Kind::MaxExclusive, -1)),
+        (
+            "minlength",
+            count(Kind::MinLength).filter(|least| *least > 1).map(|least| least.to_string()),
+        ),
+        // Browsers count UTF-16 units, of which one character may take two.
+        ("maxlength", count(Kind::MaxLength).map(|most| (2 * most).to_string())),
+        ("pattern", pattern.map(|pattern| for_browsers(&pattern))),
+    ];
+    all.into_iter().filter_map(|(name, value)| Some(attribute(name, value?))).collect()
+}
+
+/// Browsers read a pattern with the `v` flag, under which more characters need a backslash in a class.
+fn for_browsers(pattern: &str) -> String {
+    let (mut escaped, mut letters) = (String::new(), pattern.chars().peekable());
+    let (mut in_class, mut can_range) = (false, false);
+    while let Some(letter) = letters.next() {
+        let is_range = in_class && letter == '-' && can_range && letters.peek() != Some(&']');
+        if in_class && !is_range && "(){}/|-&!#$%*+,.:;<=>?@^`~".contains(letter) {
+            escaped.push('\\');
+        }
+        escaped.push(letter);
+        can_range = true;
+        match letter {
+            '\\' => escaped.extend(letters.next()),
+            '[' if !in_class => {
+                escaped.extend(letters.next_if_eq(&'^'));
+                (in_class, can_range) = (true, false);
+            }
+            ']' => in_class = false,
+            _ if is_range => {
+                // The end of a range cannot begin another.
+                let end = letters.next_if(char::is_ascii_alphanumeric);
+                can_range = end.is_none();
+                escaped.extend(end);
+            }
+            _ => {}
+        }
+    }
+    escaped
+}

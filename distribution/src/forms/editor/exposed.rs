@@ -1,0 +1,202 @@
+//! One entity type, reached through its facade without naming either type.
+
+use futures_util::future::BoxFuture;
+use tower_aspects::model::query::{MAX_PAGE_SIZE, Position, Query};
+use tower_aspects::model::reflect::{
+    Described, Fields, Object, Path, Record, Role, Shape, Slot, Value, View,
+};
+use tower_aspects::{Facade, Fault, Handle, JoinPoint, Kind, Model, Target};
+
+use crate::http::Problem;
+
+type Dispatch =
+    dyn Fn(&'static JoinPoint, Value) -> BoxFuture<'static, Result<Value, Problem>> + Send + Sync;
+
+pub(super) struct Exposed {
+    pub record: Described<Record>,
+    pub slug: String,
+    pub url: String,
+    list: &'static JoinPoint,
+    get: &'static JoinPoint,
+    pub create: Option<&'static JoinPoint>,
+    pub update: Option<&'static JoinPoint>,
+    pub delete: Option<&'static JoinPoint>,
+    send: Box<Dispatch>,
+}
+
+/// A page of entities.
+pub(super) struct Rows {
+    pub entities: Vec<Box<dyn Object>>,
+    pub total: Option<u64>,
+    pub next_cursor: Option<String>,
+}
+
+impl Exposed {
+    pub fn new<F: Facade>(
+        record: Described<Record>,
+        slug: &str,
+        url: String,
+        facade: &Handle<F>,
+    ) -> Result<Self, String> {
+        let facade = facade.clone();
+        let send: Box<Dispatch> = Box::new(move |point, argument| {
+            let facade = facade.clone();
+            Box::pin(async move {
+                let mut request = <F as Facade>::Request::blank();
+                let parameter = Path::default().join(&[point.index(), 0]);
+                parameter.set(request.slot(), argument.view()).map_err(Fault::internal)?;
+                Ok(F::result(&facade.send(request).await?).to_value())
+            })
+        });
+        let is_ours = |other: Described<Record>| other.type_id == record.type_id;
+        let is_entity = |shape: Shape| matches!(shape, Shape::Record(it) if is_ours(it));
+        let is_id = |shape: Shape| matches!(shape, Shape::Id(it) if is_ours(it));
+        let role = |shape| if let Shape::Record(it) = shape { it.role } else { Role::Plain };
+        let find = |verbs: &[&str], fits: &dyn Fn(Shape, &JoinPoint) -> bool| {
+            let mut found = F::join_points().iter().filter(|point| {
+                verbs.contains(&point.name().split('_').next().unwrap_or_default())
+                    && matches!(point.parameters(), [only] if fits(only.shape, point))
+            });
+            match (found.next(), found.next()) {
+                (Some(one), Some(other)) => {
+                    Err(format!("both {one} and {other} could {} a {}", verbs[0], record.name))
+                }
+                (one, _) => Ok(one),
+            }
+        };
+        let missing =
+            |what: &str| format!("{} has no query `{}`", F::NAME, what.replace('T', record.name));
+        let list = find(&["list"], &|takes, point| {
+            matches!(takes, Shape::Criteria(it) if is_ours(it))
+                && matches!(role(point.result()), Role::Page(item) if is_entity(*item))
+                && point.kind() == Kind::Query
+        })?;
+        let get = find(&["get"], &|takes, point| {
+            is_id(takes) && is_entity(point.result()) && point.kind() == Kind::Query
+        })?;
+        Ok(Self {
+            record,
+            slug: slug.to_owned(),
+            url,
+            list: list.ok_or_else(|| missing("list...(Criteria<T>) -> Page<T>"))?,
+            get: get.ok_or_else(|| missing("get...(Id<T>) -> T"))?,
+            create: find(&["create", "add"], &|takes, point| {
+                is_entity(takes) && (is_entity(point.result()) || is_id(point.result()))
+            })?,
+            update: find(
+                &["update", "edit"],
+                &|takes, _| matches!(role(takes), Role::Change(it) if is_ours(it)),
+            )?,
+            delete: find(&["delete", "remove"], &|takes, _| is_id(takes))?,
+            send,
+        })
+    }
+
+    /// The slug in words.
+    pub fn heading(&self) -> String {
+        let words = self.slug.replace(['-', '_'], " ");
+        words[..1].to_uppercase() + &words[1..]
+    }
+
+    pub fn noun(&self) -> String {
+        self.record.label().to_lowercase()
+    }
+
+    pub fn url_of(&self, id: i64) -> String {
+        format!("{}/{id}", self.url)
+    }
+
+    async fn call(
+        &self,
+        point: Option<&'static JoinPoint>,
+        argument: Value,
+    ) -> Result<Value, Problem> {
+        let unsupported =
+            || Fault::new(tower_aspects::FaultKind::Unsupported, "This cannot be done here.");
+        (self.send)(point.ok_or_else(unsupported)?, argument).await
+    }
+
+    fn typed(&self, entity: View<'_>) -> Result<Box<dyn Object>, Problem> {
+        let mut object = self.record.blank();
+        Slot::Record(&mut *object).assign(entity).map_err(Fault::internal)?;
+        Ok(object)
+    }
+
+    pub async fn page(&self, query: Query) -> Result<Rows, Problem> {
+        let page = self.call(Some(self.list), Value::Criteria(query.into())).await?;
+        let part = |name| tower_aspects::model::facet::get(page.view(), name);
+        let entities = match part("items") {
+            Some(View::List(items)) => {
+                items.items().map(|item| self.typed(item)).collect::<Result<_, _>>()?
+            }
+            _ => Vec::new(),
+        };
+        let total = part("totalItems").and_then(View::to_text).and_then(|total| total.parse().ok());
+        Ok(Rows { entities, total, next_cursor: part("nextCursor").and_then(View::to_text) })
+    }
+
+    /// Pages of entities until there are at least `enough`, and whether that is all of them.
+    pub async fn all(&self, enough: usize) -> Result<(Vec<Box<dyn Object>>, bool), Problem> {
+        let (mut all, mut cursor) = (Vec::new(), Some(String::new()));
+        while let Some(after) = cursor.take_if(|_| all.len() < enough) {
+            let mut query = Query::default();
+            (query.size, query.position) = (Some(MAX_PAGE_SIZE), Position::Cursor(after));
+            let rows = self.page(query).await?;
+            cursor = rows.next_cursor.filter(|_| !rows.entities.is_empty());
+            all.extend(rows.entities);
+        }
+        Ok((all, cursor.is_none()))
+    }
+
+    pub async fn get(&self, id: i64) -> Result<Box<dyn Object>, Problem> {
+        self.typed(self.call(Some(self.get), Value::Id(id)).await?.view())
+    }
+
+    /// Gives the new entity's id.
+    pub async fn add(&self, entity: &dyn Fields) -> Result<i64, Problem> {
+        Ok(match self.call(self.create, View::Record(entity).to_value().unlinked()).await?.view() {
+            View::Record(created) => created.identity().unwrap_or_default().0,
+            View::Id(id) => id,
+            _ => 0,
+        })
+    }
+
+    /// Sets the `paths` of an entity to what they are in `values`.
+    pub async fn change(
+        &self,
+        (id, version): (i64, u32),
+        values: &dyn Fields,
+        paths: &[Path],
+    ) -> Result<(), Problem> {
+        let Some(Shape::Record(record)) = self.update.map(|point| point.parameters()[0].shape)
+        else {
+            return self.call(None, Value::Unit).await.map(drop);
+        };
+        let names = paths.iter().map(|path| Value::Text(path.name(Shape::Record(self.record))));
+        let parts = [
+            Value::Id(id),
+            Value::Int(version.into()),
+            self.only(values, paths),
+            Value::List(names.collect()),
+        ];
+        let mut change = record.blank();
+        for (at, part) in parts.iter().enumerate() {
+            change.field_mut(at).assign(part.view()).map_err(Fault::internal)?;
+        }
+        self.call(self.update, View::Record(&*change).to_value()).await.map(drop)
+    }
+
+    /// A blank entity with these paths of `values`.
+    pub fn only(&self, values: &dyn Fields, paths: &[Path]) -> Value {
+        let mut only = self.record.blank();
+        for path in paths {
+            // A path that cannot be written is for the facade to refuse by name.
+            let _ = path.set(Slot::Record(&mut *only), path.get(View::Record(values)));
+        }
+        View::Record(&*only).to_value().unlinked()
+    }
+
+    pub async fn remove(&self, id: i64) -> Result<(), Problem> {
+        self.call(self.delete, Value::Id(id)).await.map(drop)
+    }
+}

@@ -1,0 +1,154 @@
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Bound;
+
+use jiff::tz::TimeZone;
+use tower_aspects::model::reflect::View;
+
+use super::posted::{Posted, with_line_feeds};
+use super::site::{Layout, Site, is_under};
+
+/// The name of the checkboxes that remove a row. Each one's value is the row's path.
+pub(super) const REMOVE: &str = "_remove";
+
+/// What the controls hold, by name. An empty control has no entry.
+#[derive(Clone, Default)]
+pub(super) struct Entries(BTreeMap<String, Vec<String>>);
+
+impl Entries {
+    pub fn posted(posted: &Posted) -> Self {
+        let mut entries = Self::default();
+        posted.pairs().for_each(|(name, value)| entries.push(name, value.to_owned()));
+        for row in posted.all(REMOVE).filter(|row| row.ends_with(']')) {
+            entries.take(row);
+        }
+        entries
+    }
+
+    fn push(&mut self, name: &str, value: String) {
+        if !value.is_empty() {
+            self.0.entry(name.to_owned()).or_default().push(value);
+        }
+    }
+
+    /// Enters a value. Secrets are left out.
+    pub fn enter(&mut self, site: &Site, value: View<'_>, zone: &TimeZone) {
+        match (site.layout(), value) {
+            (Layout::Nothing, _) | (Layout::Checkbox, View::Bool(false)) => {}
+            (Layout::Group(fields), View::Record(values)) => {
+                (0..fields.len())
+                    .for_each(|at| self.enter(&site.field(fields, at), values.field(at), zone));
+            }
+            (Layout::Variants(_), View::Enum(choice)) => {
+                self.push(site.name(), choice.variant().wire_name.to_owned());
+                self.enter(&site.variant(choice.variant()), choice.payload(), zone);
+            }
+            (Layout::Ticks, View::List(list)) => {
+                list.items().for_each(|item| self.push(site.name(), written(item, zone)));
+            }
+            (_, View::List(list)) => {
+                list.items()
+                    .enumerate()
+                    .for_each(|(at, item)| self.enter(&site.row(at), item, zone));
+            }
+            (_, View::Map(map)) => {
+                for (at, (key, value)) in map.entries().into_iter().enumerate() {
+                    let sites = site.pair(at);
+                    self.enter(&sites.0, View::Text(key), zone);
+                    self.enter(&sites.1, value, zone);
+                }
+            }
+            _ => self.push(site.name(), written(value, zone)),
+        }
+    }
+
+    /// Enters the declared defaults, except in optional parts, which they would make present.
+    pub fn enter_defaults(&mut self, site: &Site, zone: &TimeZone) {
+        let default = site.field.and_then(|(field, _)| field.facets.default_value());
+        match (default, site.layout()) {
+            (Some(default), _) => self.enter(site, default, zone),
+            _ if site.is_nullable() => {}
+            (_, Layout::Group(fields)) => {
+                (0..fields.len()).for_each(|at| self.enter_defaults(&site.field(fields, at), zone));
+            }
+            // Only near the root, since an enum may contain itself.
+            (_, Layout::Variants(variants)) if site.path.matches('.').count() < 3 => {
+                variants
+                    .iter()
+                    .for_each(|variant| self.enter_defaults(&site.variant(variant), zone));
+            }
+            _ => {}
+        }
+    }
+
+    pub fn all(&self, name: &str) -> &[String] {
+        self.0.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn first(&self, name: &str) -> Option<&str> {
+        self.all(name).first().map(String::as_str)
+    }
+
+    pub fn set(&mut self, name: &str, values: &[String]) {
+        self.0.remove(name);
+        values.iter().for_each(|value| self.push(name, value.clone()));
+    }
+
+    pub fn under<'a>(
+        &'a self,
+        path: &'a str,
+    ) -> impl Iterator<Item = (&'a String, &'a Vec<String>)> {
+        let from = self.0.range::<str, _>((Bound::Included(path), Bound::Unbounded));
+        from.take_while(move |it| it.0.starts_with(path)).filter(move |it| is_under(it.0, path))
+    }
+
+    pub fn is_blank(&self, path: &str) -> bool {
+        self.under(path).next().is_none()
+    }
+
+    fn take(&mut self, path: &str) -> Vec<(String, Vec<String>)> {
+        let names: Vec<_> = self.under(path).map(|(name, _)| name.clone()).collect();
+        names.iter().filter_map(|name| self.0.remove_entry(name)).collect()
+    }
+
+    /// The positions of the rows under `path` that hold something.
+    pub fn rows(&self, path: &str) -> BTreeSet<usize> {
+        self.under(path).filter_map(|(name, _)| Some(row_of(&name[path.len()..])?.0)).collect()
+    }
+
+    /// Numbers those rows from 0, so that the paths of violations name them, and counts them.
+    pub fn close_gaps(&mut self, path: &str) -> usize {
+        let rows = Vec::from_iter(self.rows(path));
+        for (name, values) in self.take(path) {
+            if let Some((row, rest)) = row_of(&name[path.len()..]) {
+                let at = rows.partition_point(|earlier| *earlier < row);
+                self.0.insert(format!("{path}[{at}]{rest}"), values);
+            }
+        }
+        rows.len()
+    }
+
+    /// A short stand-in for what a control holds. Empty for an empty control.
+    pub fn digest(&self, name: &str) -> String {
+        let Some(values) = self.0.get(name) else { return String::new() };
+        let mut hasher = DefaultHasher::new();
+        values.hash(&mut hasher);
+        format!("{:x}", hasher.finish())
+    }
+}
+
+fn row_of(rest: &str) -> Option<(usize, &str)> {
+    let (digits, rest) = rest.strip_prefix('[')?.split_once(']')?;
+    Some((digits.parse().ok()?, rest))
+}
+
+/// A scalar as a browser would post it back.
+pub(super) fn written(value: View<'_>, zone: &TimeZone) -> String {
+    match value {
+        View::Time(time) => {
+            let local = zone.to_datetime(time).strftime("%Y-%m-%dT%H:%M:%S").to_string();
+            local.strip_suffix(":00").unwrap_or(&local).to_owned()
+        }
+        other => other.to_text().map(|text| with_line_feeds(&text)).unwrap_or_default(),
+    }
+}

@@ -1,0 +1,170 @@
+use std::fmt;
+
+use axum::http::StatusCode;
+use jiff::tz::TimeZone;
+use tower_aspects::model::{Change, Entity, Model, Violations};
+
+use super::posted::Posted;
+use super::render::Renderer;
+use super::sheet::Sheet;
+use crate::http::Problem;
+
+/// An HTML form for a `T`. It displays as a whole `<form>` element, with all text escaped.
+///
+/// Build it the same way to show it and to read it. After a failed read it holds what was typed
+/// and what is wrong, so answer by displaying it again with its [`status`](Self::status). Paths
+/// are those of violations, such as `address.zip`.
+#[derive(Clone)]
+#[must_use]
+pub struct Form<T> {
+    sheet: Sheet,
+    base: Option<T>,
+}
+
+impl<T: Model> Default for Form<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Model> Form<T> {
+    /// An empty form, but for the declared defaults.
+    pub fn new() -> Self {
+        Self::starting(None, false)
+    }
+
+    /// A form filled with `value`.
+    pub fn showing(value: &T) -> Self {
+        Self::starting(Some(value), false)
+    }
+
+    fn starting(base: Option<&T>, is_editing: bool) -> Self {
+        let sheet = Sheet::new(T::SHAPE, base.map(|base| base.view().to_value()), is_editing);
+        Self { sheet, base: base.cloned() }
+    }
+
+    /// Where it is posted. By default, to the page's own address.
+    pub fn action(mut self, url: impl Into<String>) -> Self {
+        self.sheet.action = Some(url.into());
+        self
+    }
+
+    /// The words on its button.
+    pub fn submit(mut self, words: impl Into<String>) -> Self {
+        self.sheet.submit = words.into();
+        self
+    }
+
+    /// Adds a hidden input, such as a CSRF token. Reading ignores names that are not the model's.
+    pub fn hidden(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.sheet.hidden.push((name.into(), value.into()));
+        self
+    }
+
+    /// What its element ids begin with, where a page has several forms. By default, `form`.
+    pub fn id(mut self, prefix: impl Into<String>) -> Self {
+        self.sheet.id = prefix.into();
+        self
+    }
+
+    /// The zone in which times are shown and typed. By default, UTC.
+    pub fn zone(mut self, zone: TimeZone) -> Self {
+        self.sheet = self.sheet.in_zone(zone);
+        self
+    }
+
+    /// Shows and reads only these paths.
+    pub fn only(mut self, paths: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.sheet.only.extend(paths.into_iter().map(Into::into));
+        self
+    }
+
+    /// Neither shows nor reads these paths.
+    pub fn except(mut self, paths: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.sheet.except.extend(paths.into_iter().map(Into::into));
+        self
+    }
+
+    /// Settles which variant the enum at `path` is, so that only that variant's fields are shown.
+    pub fn variant(mut self, path: &str, wire_name: impl Into<String>) -> Self {
+        self.sheet.pinned.insert(path.to_owned(), wire_name.into());
+        self
+    }
+
+    /// The values to choose from, each with its label: for a relation, ids and names.
+    pub fn options(
+        mut self,
+        path: &str,
+        options: impl IntoIterator<Item = (impl fmt::Display, impl Into<String>)>,
+    ) -> Self {
+        let options = options.into_iter().map(|(value, label)| (value.to_string(), label.into()));
+        self.sheet.wording(path).options = Some(options.collect());
+        self
+    }
+
+    /// Replaces a label.
+    pub fn label(mut self, path: &str, label: impl Into<String>) -> Self {
+        self.sheet.wording(path).label = Some(label.into());
+        self
+    }
+
+    /// Replaces the text under a label, which is the doc comment and a hint made from the facets.
+    pub fn help(mut self, path: &str, help: impl Into<String>) -> Self {
+        self.sheet.wording(path).help = Some(help.into());
+        self
+    }
+
+    /// Tells browsers what to fill a control with, such as `current-password`.
+    pub fn autocomplete(mut self, path: &str, token: impl Into<String>) -> Self {
+        self.sheet.wording(path).autocomplete = Some(token.into());
+        self
+    }
+
+    /// Reads a post and checks every facet of what the form shows.
+    ///
+    /// The error is empty when the user only asked for another row of a list.
+    pub fn read(&mut self, posted: &Posted) -> Result<T, Violations> {
+        let mut value = self.base.clone().unwrap_or_else(T::blank);
+        self.sheet.read(posted, value.slot());
+        self.sheet.judge(posted, self.base.as_ref().map(T::view), value.view()).map(|()| value)
+    }
+
+    /// Shows why a facade refused what was read: violations beside their fields, anything else on top.
+    pub fn refuse(&mut self, problem: &Problem) {
+        self.sheet.refuse(problem);
+    }
+
+    /// The status to answer with: 200, 422 after violations, 409 after someone else's edit, or
+    /// that of a refusal.
+    pub fn status(&self) -> StatusCode {
+        self.sheet.status
+    }
+
+    /// The error summary, hidden inputs and controls alone, for a page that writes its own `<form>`.
+    pub fn fields(&self) -> String {
+        Renderer::fields(&self.sheet)
+    }
+}
+
+impl<T: Entity> Form<T> {
+    /// A form for the editable fields of an entity, which carries its version.
+    pub fn editing(entity: &T) -> Self {
+        Self::starting(Some(entity), true)
+    }
+
+    /// Reads a post as a change of only what the user changed. Build the form with
+    /// [`editing`](Self::editing) from the entity as it is stored now.
+    ///
+    /// If that is no longer the version that the user saw, the read fails. The form then keeps what
+    /// was typed, takes on the other changes, shows both values where they clash, and can be posted again.
+    pub fn read_change(&mut self, posted: &Posted) -> Result<Change<T>, Violations> {
+        let after = self.read(posted)?;
+        Ok(Change::between(&self.base.clone().unwrap_or_else(T::blank), &after))
+    }
+}
+
+impl<T> fmt::Display for Form<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Renderer::form(&self.sheet))
+    }
+}

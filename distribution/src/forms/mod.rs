@@ -1,0 +1,23 @@
+//! HTML forms for any model, and a generic [`Editor`] on top of them.
+//!
+//! The markup needs no JavaScript and holds no inline style. Serve [`STYLESHEET`] with it.
+
+mod control;
+mod editor;
+mod entries;
+mod form;
+mod hint;
+mod html;
+mod posted;
+mod reader;
+mod render;
+mod sheet;
+mod site;
+
+pub use editor::{Editor, EditorError, Screen};
+pub use form::Form;
+pub use posted::Posted;
+
+/// The styles of forms and of the editor. Theme them with the custom properties `--ta-accent`,
+/// `--ta-error`, `--ta-muted` and `--ta-line`.
+pub const STYLESHEET: &str = include_str!("forms.css");

@@ -1,0 +1,216 @@
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use axum::http::StatusCode;
+use jiff::tz::TimeZone;
+use tower_aspects::model::facet::{self, English, Validator};
+use tower_aspects::model::reflect::{Shape, Slot, Value, View};
+use tower_aspects::model::{Violation, Violations, validate};
+
+use super::entries::Entries;
+use super::posted::Posted;
+use super::reader::Reader;
+use super::site::{Site, is_under};
+use crate::http::Problem;
+
+/// The name of the buttons that ask for another row. Each one's value is the list's path.
+pub(super) const MORE: &str = "_more";
+/// The name of the digests of what an editing form first showed.
+pub(super) const SEEN: &str = "_seen";
+
+/// What a page says about one control, in place of what the model says.
+#[derive(Clone, Default)]
+pub(super) struct Wording {
+    pub label: Option<String>,
+    pub help: Option<String>,
+    pub autocomplete: Option<String>,
+    pub options: Option<Vec<(String, String)>>,
+}
+
+/// A [`Form`](super::Form) without its type.
+#[derive(Clone)]
+pub(super) struct Sheet {
+    pub shape: Shape,
+    /// The value that the form starts from.
+    pub base: Option<Value>,
+    pub is_editing: bool,
+    pub zone: TimeZone,
+    pub id: String,
+    pub action: Option<String>,
+    pub submit: String,
+    pub hidden: Vec<(String, String)>,
+    pub only: Vec<String>,
+    pub except: Vec<String>,
+    pub pinned: HashMap<String, String>,
+    pub wording: HashMap<String, Wording>,
+    /// The entries of a form that nobody has typed in.
+    pub shown: Entries,
+    pub typed: Option<Entries>,
+    pub violations: Violations,
+    pub alert: Option<String>,
+    /// The controls whose stored value changed under what was typed.
+    pub clashes: BTreeSet<String>,
+    pub status: StatusCode,
+}
+
+impl Sheet {
+    pub fn new(shape: Shape, base: Option<Value>, is_editing: bool) -> Self {
+        let sheet = Self {
+            shape,
+            base,
+            is_editing,
+            zone: TimeZone::UTC,
+            id: "form".to_owned(),
+            action: None,
+            submit: "Save".to_owned(),
+            hidden: Vec::new(),
+            only: Vec::new(),
+            except: Vec::new(),
+            pinned: HashMap::new(),
+            wording: HashMap::new(),
+            shown: Entries::default(),
+            typed: None,
+            violations: Violations::default(),
+            alert: None,
+            clashes: BTreeSet::new(),
+            status: StatusCode::OK,
+        };
+        sheet.in_zone(TimeZone::UTC)
+    }
+
+    pub fn in_zone(mut self, zone: TimeZone) -> Self {
+        (self.shown, self.zone) = (Entries::default(), zone);
+        match &self.base {
+            Some(base) => self.shown.enter(&Site::root(self.shape), base.view(), &self.zone),
+            None => self.shown.enter_defaults(&Site::root(self.shape), &self.zone),
+        }
+        self
+    }
+
+    pub fn wording(&mut self, path: &str) -> &mut Wording {
+        self.wording.entry(path.to_owned()).or_default()
+    }
+
+    pub fn stored(&self, path: &str) -> Option<View<'_>> {
+        facet::get(self.base.as_ref()?.view(), path)
+    }
+
+    /// Whether there is a control at this path, or above or under it.
+    fn covers(&self, path: &str) -> bool {
+        let top = path.split(['.', '[']).next().unwrap_or_default();
+        let is_for_callers = match self.shape {
+            Shape::Record(record) if record.identity().is_some() => {
+                record.position(top).is_some_and(|at| {
+                    let is_identity =
+                        record.identity().is_some_and(|(id, version)| at == id || at == version);
+                    !is_identity && (!self.is_editing || record.fields[at].editable)
+                })
+            }
+            _ => true,
+        };
+        let is_kept = |only: &String| is_under(path, only) || is_under(only, path);
+        is_for_callers
+            && (self.only.is_empty() || self.only.iter().any(is_kept))
+            && !self.except.iter().any(|except| is_under(path, except))
+    }
+
+    /// What was not loaded gets no control, since it would look empty.
+    pub fn shows(&self, site: &Site) -> bool {
+        self.covers(&site.path)
+            && !(self.is_editing && self.stored(&site.path) == Some(View::Unloaded))
+    }
+
+    /// The version and the digests that an editing form carries.
+    pub fn edition(&self) -> Option<(u32, String)> {
+        let View::Record(entity) = self.base.as_ref().filter(|_| self.is_editing)?.view() else {
+            return None;
+        };
+        let names = self.shown.under("").map(|(name, _)| name).filter(|name| self.covers(name));
+        let digests: Vec<_> =
+            names.map(|name| format!("{name}={}", self.shown.digest(name))).collect();
+        Some((entity.identity()?.1, digests.join(" ")))
+    }
+
+    /// Reads into `slot`, which holds the base value if there is one. Then call [`judge`](Self::judge).
+    pub fn read(&mut self, posted: &Posted, slot: Slot<'_>) {
+        let mut entries = Entries::posted(posted);
+        let version = posted.get("version").and_then(|version| version.parse::<u32>().ok());
+        let is_stale = self.edition().is_some_and(|(current, _)| version != Some(current));
+        if is_stale {
+            self.clashes = self.merge(&mut entries, posted.get(SEEN));
+        }
+        let mut reader = Reader { sheet: self, entries, defects: Violations::default() };
+        reader.read(&Site::root(self.shape), slot, self.base.is_some());
+        let Reader { entries, defects, .. } = reader;
+        (self.typed, self.violations) = (Some(entries), defects);
+        (self.status, self.alert) = (StatusCode::OK, None);
+        if is_stale {
+            let advice = match self.clashes.is_empty() {
+                true => {
+                    "Their changes are now in the form, along with yours. Check it and save again."
+                }
+                false => {
+                    "Where you both changed a field, the form shows both values. Check it and save again."
+                }
+            };
+            self.alert = Some(format!(
+                "Someone else changed this record while you were editing it. {advice}"
+            ));
+            self.status = StatusCode::CONFLICT;
+        }
+    }
+
+    /// Brings what was stored meanwhile into the controls that the user left alone.
+    fn merge(&self, entries: &mut Entries, seen: Option<&str>) -> BTreeSet<String> {
+        let digests = seen.unwrap_or_default().split(' ').filter_map(|pair| pair.split_once('='));
+        let digests: BTreeMap<_, _> = digests.collect();
+        let names = self.shown.under("").chain(entries.under("")).map(|(name, _)| name.clone());
+        let mut names: BTreeSet<_> = names.filter(|name| self.covers(name)).collect();
+        names.retain(|name| {
+            let (typed, stored) = (entries.digest(name), self.shown.digest(name));
+            let first = seen.map(|_| digests.get(name.as_str()).copied().unwrap_or_default());
+            if first == Some(&typed) {
+                entries.set(name, self.shown.all(name));
+                return false;
+            }
+            first != Some(&stored) && typed != stored
+        });
+        names
+    }
+
+    /// Adds what the facets say about the value that was read. `before` is the edited entity.
+    pub fn judge(
+        &mut self,
+        posted: &Posted,
+        before: Option<View<'_>>,
+        value: View<'_>,
+    ) -> Result<(), Violations> {
+        if posted.get(MORE).is_some() && self.status == StatusCode::OK {
+            self.violations = Violations::default();
+            return Err(Violations::default());
+        }
+        let found = match (before.filter(|_| self.is_editing), value) {
+            (Some(View::Record(before)), View::Record(after)) => {
+                Validator::new(&English).edit(before, after)
+            }
+            _ => validate(value),
+        };
+        let found = found.err().unwrap_or_default().into_iter();
+        self.violations
+            .merge(found.filter(|it| self.is_editing || self.covers(&it.path)).collect());
+        if self.status == StatusCode::CONFLICT {
+            let stale =
+                Violation::new("version", "version", self.alert.clone().unwrap_or_default());
+            return Err(self.violations.iter().cloned().chain([stale]).collect());
+        }
+        if !self.violations.is_empty() {
+            self.status = StatusCode::UNPROCESSABLE_ENTITY;
+        }
+        self.violations.clone().into_result()
+    }
+
+    pub fn refuse(&mut self, problem: &Problem) {
+        self.violations = problem.violations().iter().cloned().collect();
+        self.alert = self.violations.is_empty().then(|| problem.detail().to_owned());
+        self.status = problem.status();
+    }
+}

@@ -1,0 +1,123 @@
+use tower_aspects::model::facet::Kind;
+use tower_aspects::model::reflect::{Field, Shape, Variant, View};
+
+/// How deep a form goes into a type that contains itself.
+const DEEPEST: usize = 16;
+
+/// A place in a model, as a form sees it.
+#[derive(Clone)]
+pub(super) struct Site {
+    /// The path in violations, which is also the name of the control.
+    pub path: String,
+    pub shape: Shape,
+    /// The field whose facets apply here, and the fields beside it.
+    pub field: Option<(&'static Field, &'static [Field])>,
+    /// Whether this is an item or a variant's data, and so not a whole field.
+    pub is_part: bool,
+    pub depth: usize,
+}
+
+/// How a place is shown and read.
+pub(super) enum Layout {
+    Nothing,
+    Checkbox,
+    /// An input, a textarea or a select.
+    Single,
+    /// A checkbox for each possible item of a list.
+    Ticks,
+    Rows,
+    Pairs,
+    Group(&'static [Field]),
+    Variants(&'static [Variant]),
+}
+
+impl Site {
+    pub fn root(shape: Shape) -> Self {
+        Self { path: String::new(), shape, field: None, is_part: false, depth: 0 }
+    }
+
+    fn under(&self, name: &str, shape: Shape) -> Self {
+        let dot = if self.path.is_empty() { "" } else { "." };
+        let path = format!("{}{dot}{name}", self.path);
+        Self { path, shape, field: None, is_part: true, depth: self.depth + 1 }
+    }
+
+    pub fn field(&self, fields: &'static [Field], at: usize) -> Self {
+        let field = &fields[at];
+        Self {
+            field: Some((field, fields)),
+            is_part: false,
+            ..self.under(field.wire_name, field.shape)
+        }
+    }
+
+    pub fn variant(&self, variant: &Variant) -> Self {
+        self.under(variant.wire_name, variant.shape)
+    }
+
+    /// The row at this position of a list or a map.
+    pub fn row(&self, at: usize) -> Self {
+        let shape = match self.shape.required() {
+            Shape::List(item) | Shape::Map(item) => *item,
+            other => other,
+        };
+        let path = format!("{}[{at}]", self.path);
+        Self { path, shape, field: self.field, is_part: true, depth: self.depth + 1 }
+    }
+
+    /// The key and the value in a row of a map.
+    pub fn pair(&self, at: usize) -> (Self, Self) {
+        let row = self.row(at);
+        (row.under("key", Shape::Text), row.under("value", row.shape))
+    }
+
+    /// The name of the control. An enum at the root has no path.
+    pub fn name(&self) -> &str {
+        if self.path.is_empty() { "_value" } else { &self.path }
+    }
+
+    pub fn fixed(&self, kind: Kind) -> Option<View<'static>> {
+        self.field?.0.facets.fixed(kind)
+    }
+
+    pub fn is_nullable(&self) -> bool {
+        matches!(self.shape, Shape::Option(_) | Shape::Deferred(Shape::Option(_)))
+    }
+
+    /// Whether leaving it empty is refused.
+    pub fn is_required(&self) -> bool {
+        let has = |kind| self.fixed(kind).is_some_and(|value| value != View::Int(0));
+        match self.shape.required() {
+            _ if self.is_nullable() => has(Kind::NotNull),
+            Shape::Text | Shape::Secret | Shape::Bytes => {
+                [Kind::MinLength, Kind::Email, Kind::Url, Kind::ValidValues].into_iter().any(has)
+            }
+            Shape::List(_) | Shape::Map(_) => has(Kind::MinCardinality),
+            _ => true,
+        }
+    }
+
+    pub fn layout(&self) -> Layout {
+        match self.shape.required() {
+            _ if self.depth > DEEPEST => Layout::Nothing,
+            Shape::Unit | Shape::Criteria(_) => Layout::Nothing,
+            Shape::Bool if !self.is_part && !self.is_nullable() => Layout::Checkbox,
+            Shape::Record(record) => Layout::Group(record.get().fields),
+            Shape::Enum(choices) if !choices.is_plain() => Layout::Variants(choices.get().variants),
+            Shape::List(Shape::Ref(_) | Shape::Id(_)) => Layout::Ticks,
+            Shape::List(Shape::Enum(choices)) if choices.is_plain() => Layout::Ticks,
+            Shape::List(Shape::Text | Shape::Int(_)) if self.fixed(Kind::ValidValues).is_some() => {
+                Layout::Ticks
+            }
+            Shape::List(_) => Layout::Rows,
+            Shape::Map(_) => Layout::Pairs,
+            _ => Layout::Single,
+        }
+    }
+}
+
+/// Whether `path` is `ancestor` or lies under it.
+pub(super) fn is_under(path: &str, ancestor: &str) -> bool {
+    let rest = path.strip_prefix(ancestor);
+    ancestor.is_empty() || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+}
