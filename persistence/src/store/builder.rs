@@ -1,0 +1,135 @@
+use std::sync::Arc;
+
+#[cfg(feature = "sql")]
+use diesel_migrations::EmbeddedMigrations;
+
+use super::location::{Location, refusal};
+use super::{Core, OpenError, Parts, Store};
+use crate::Cache;
+use crate::cache::Shelf;
+#[cfg(feature = "sql")]
+use crate::database::{Database, Source};
+use crate::engine::Engine;
+#[cfg(feature = "sql")]
+use crate::sql::Tables;
+use crate::worker::Lanes;
+
+/// The settings of a [`Store`]. Those that do not apply to the kind that is opened are ignored.
+#[must_use]
+pub struct StoreBuilder {
+    connections: u32,
+    queue: usize,
+    cache: Option<Cache>,
+    #[cfg(feature = "sql")]
+    tables: Tables,
+    #[cfg(feature = "sql")]
+    sqlite_migrations: Option<EmbeddedMigrations>,
+    #[cfg(feature = "sql")]
+    postgres_migrations: Option<EmbeddedMigrations>,
+}
+
+impl StoreBuilder {
+    pub(super) fn new() -> Self {
+        Self {
+            connections: 10,
+            queue: 4096,
+            cache: None,
+            #[cfg(feature = "sql")]
+            tables: Tables::new(&[]),
+            #[cfg(feature = "sql")]
+            sqlite_migrations: None,
+            #[cfg(feature = "sql")]
+            postgres_migrations: None,
+        }
+    }
+
+    /// The tables that keep the entities.
+    #[cfg(feature = "sql")]
+    pub fn tables(mut self, tables: Tables) -> Self {
+        self.tables = tables;
+        self
+    }
+
+    /// The migrations that bring a SQLite database up to date when it is opened.
+    #[cfg(feature = "sql")]
+    pub fn sqlite_migrations(mut self, migrations: EmbeddedMigrations) -> Self {
+        self.sqlite_migrations = Some(migrations);
+        self
+    }
+
+    /// The migrations that bring a PostgreSQL database up to date when it is opened.
+    #[cfg(feature = "sql")]
+    pub fn postgres_migrations(mut self, migrations: EmbeddedMigrations) -> Self {
+        self.postgres_migrations = Some(migrations);
+        self
+    }
+
+    /// How many transactions run at once, from 1 to 1,000; 10 by default. SQLite's writer, and up
+    /// to four inner transactions, come on top.
+    pub fn connections(mut self, connections: u32) -> Self {
+        self.connections = connections.clamp(1, 1_000);
+        self
+    }
+
+    /// How many calls may wait for a connection, at least 1; 4,096 by default. The next is refused
+    /// as overloaded.
+    pub fn queue(mut self, calls: usize) -> Self {
+        self.queue = calls.max(1);
+        self
+    }
+
+    /// Gives the store a cache, for the queries under a [`Cached`](crate::Cached) aspect.
+    pub fn cache(mut self, cache: Cache) -> Self {
+        self.cache = Some(cache);
+        self
+    }
+
+    /// Opens `memory`, a `postgres://` URL or the path of a SQLite file, which is made if it is
+    /// missing, and runs the migrations that are due. A database that is refused is left unchanged.
+    pub async fn open(self, location: &str) -> Result<Store, OpenError> {
+        let lacking = |feature| refusal(format!("this build lacks the `{feature}` feature"));
+        let (name, feature) = match Location::read(location)? {
+            Location::Memory => return Ok(self.in_memory()),
+            Location::File => (location.to_owned(), "sqlite"),
+            Location::Postgres(shown) => (shown, "postgres"),
+        };
+        #[cfg(feature = "sql")]
+        if let Some(source) = Source::for_feature(feature, location) {
+            let shown = name.clone();
+            let opened = tokio::task::spawn_blocking(move || self.on_database(source, shown)).await;
+            let stopped =
+                |_| OpenError::new(super::OpenErrorKind::Unreachable, "opening it was cut short");
+            return opened.map_err(stopped).flatten().map_err(|error| error.of(name));
+        }
+        Err(lacking(feature).of(name))
+    }
+
+    pub(super) fn in_memory(self) -> Store {
+        let shelf = self.shelf();
+        self.finish(Engine::Memory(Arc::default()), shelf, "memory".to_owned())
+    }
+
+    #[cfg(feature = "sql")]
+    fn on_database(mut self, source: Source, name: String) -> Result<Store, OpenError> {
+        let (sqlite, postgres) = (self.sqlite_migrations.take(), self.postgres_migrations.take());
+        let (own, other) = if source.is_sqlite() { (sqlite, postgres) } else { (postgres, sqlite) };
+        if own.is_none() && other.is_some() {
+            return Err(refusal("the application has no migrations for this kind of database"));
+        }
+        let shelf = self.shelf();
+        let database = Database::open(source, self.tables.clone(), own, self.connections)?;
+        if let Some(shelf) = &shelf {
+            database.watch_for(shelf)?;
+        }
+        Ok(self.finish(Engine::Sql(database), shelf, name))
+    }
+
+    fn shelf(&self) -> Option<Arc<Shelf>> {
+        self.cache.as_ref().map(|cache| Arc::new(Shelf::new(cache)))
+    }
+
+    fn finish(self, engine: Engine, shelf: Option<Arc<Shelf>>, name: String) -> Store {
+        let lanes = Lanes::new(self.connections, self.queue, engine.has_one_writer());
+        Store(Arc::new(Parts { core: Arc::new(Core { engine, shelf }), lanes, name }))
+    }
+}

@@ -1,0 +1,74 @@
+//! Hand-written diesel in the current transaction.
+
+use diesel::QueryResult;
+use tower_aspects::{Fault, FaultKind, sync};
+
+use super::Store;
+use super::storage::execute;
+use crate::Connection;
+use crate::engine::Link;
+use crate::transaction::Scope;
+
+impl Store {
+    /// Runs hand-written diesel in the current transaction, after the call's edits are flushed.
+    ///
+    /// A statement that fails dooms the transaction even if its error is ignored, unless it ran in
+    /// diesel's own `transaction`, which is a savepoint here. `work` cannot use a repository.
+    pub fn with_connection<R>(
+        &self,
+        work: impl FnOnce(&mut Connection) -> QueryResult<R>,
+    ) -> Result<R, Fault> {
+        sync::flush()?;
+        let scope = Scope::required(self)?;
+        if scope.writes {
+            // What it writes is not known, so it counts as a write to everything.
+            scope.running.session(|session| {
+                session.writes += 1;
+                session.changes.include_everything();
+                Ok(())
+            })?;
+        }
+        let guarded = scope.running.terms.writes && !scope.writes;
+        execute(&scope, false, |link| match link {
+            Link::Memory(_) => Err(other_store()),
+            Link::Sql(lease) => {
+                if guarded {
+                    lease.forbid_writes()?;
+                }
+                lease.lend(|_, connection| work(connection)).map_err(crate::sql_error::fault)
+            }
+        })
+    }
+
+    /// [`with_connection`](Self::with_connection), for an application that runs only on SQLite.
+    #[cfg(feature = "sqlite")]
+    pub fn with_sqlite<R>(
+        &self,
+        work: impl FnOnce(&mut diesel::SqliteConnection) -> QueryResult<R>,
+    ) -> Result<R, Fault> {
+        let result = self.with_connection(|connection| match connection {
+            Connection::Sqlite(connection) => work(connection).map(Some),
+            #[cfg(feature = "postgres")]
+            Connection::Postgres(_) => Ok(None),
+        });
+        result?.ok_or_else(other_store)
+    }
+
+    /// [`with_connection`](Self::with_connection), for an application that runs only on PostgreSQL.
+    #[cfg(feature = "postgres")]
+    pub fn with_postgres<R>(
+        &self,
+        work: impl FnOnce(&mut diesel::PgConnection) -> QueryResult<R>,
+    ) -> Result<R, Fault> {
+        let result = self.with_connection(|connection| match connection {
+            #[cfg(feature = "sqlite")]
+            Connection::Sqlite(_) => Ok(None),
+            Connection::Postgres(connection) => work(connection).map(Some),
+        });
+        result?.ok_or_else(other_store)
+    }
+}
+
+fn other_store() -> Fault {
+    Fault::new(FaultKind::Unsupported, "This query was written for another kind of store.")
+}

@@ -1,0 +1,132 @@
+//! Opening, using and closing a store.
+
+mod builder;
+#[cfg(feature = "sql")]
+mod by_hand;
+mod error;
+mod location;
+mod storage;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tower_aspects::model::Entity;
+use tower_aspects::storage::Storage;
+use tower_aspects::{Fault, FaultKind, Repository};
+
+pub use self::builder::StoreBuilder;
+pub use self::error::{OpenError, OpenErrorKind};
+use crate::Transaction;
+use crate::cache::Shelf;
+use crate::engine::Engine;
+use crate::transaction::Scope;
+use crate::worker::Lanes;
+
+/// Where entities are kept: memory, SQLite or PostgreSQL. Clones share it.
+///
+/// `Display` names the place, without any password.
+#[derive(Clone)]
+pub struct Store(Arc<Parts>);
+
+pub(crate) struct Parts {
+    pub core: Arc<Core>,
+    pub lanes: Lanes,
+    name: String,
+}
+
+/// What workers need. It does not keep them alive.
+pub(crate) struct Core {
+    pub engine: Engine,
+    pub shelf: Option<Arc<Shelf>>,
+}
+
+impl Store {
+    /// An empty store in memory, which takes any entity.
+    pub fn memory() -> Self {
+        Self::builder().in_memory()
+    }
+
+    /// The settings for a store, to be opened with [`StoreBuilder::open`].
+    pub fn builder() -> StoreBuilder {
+        StoreBuilder::new()
+    }
+
+    /// The entities of type `T`, for business code.
+    pub fn repository<T: Entity>(&self) -> Repository<T> {
+        Repository::new(self.storage())
+    }
+
+    /// The store as the aspects crate knows it.
+    pub fn storage(&self) -> Arc<dyn Storage> {
+        Arc::new(storage::Transacted(self.clone()))
+    }
+
+    /// Succeeds if the store answers a read within two seconds.
+    pub async fn ready(&self) -> Result<(), Fault> {
+        let store = self.clone();
+        let probe = async move {
+            let scope = Scope::required(&store)?;
+            scope.running.session(|session| match session.link(scope.frame)? {
+                crate::engine::Link::Memory(_) => Ok(()),
+                #[cfg(feature = "sql")]
+                crate::engine::Link::Sql(lease) => lease.probe(),
+            })
+        };
+        let limit = Duration::from_secs(2);
+        let reading = Transaction::read_only(self).timeout(limit);
+        // A silent network holds the worker for longer than its deadline.
+        let answer = tokio::time::timeout(limit, reading.run(probe)).await.ok();
+        answer
+            .filter(|answer| !answer.as_ref().is_err_and(|e| e.kind() == FaultKind::Deadline))
+            .unwrap_or_else(|| {
+                Err(Fault::new(FaultKind::Unavailable, "The database did not answer in time."))
+            })
+    }
+
+    /// Writes a consistent copy of a live SQLite store to a new file. Other stores refuse.
+    #[cfg_attr(not(feature = "sqlite"), allow(unused_variables))]
+    pub async fn backup(&self, to: impl AsRef<Path>) -> Result<(), Fault> {
+        let message = match &self.0.core.engine {
+            Engine::Memory(_) => "A store in memory cannot be backed up.",
+            #[cfg(feature = "sql")]
+            Engine::Sql(database) => match database.source() {
+                #[cfg(feature = "sqlite")]
+                crate::database::Source::Sqlite(from) => {
+                    let (from, to) = (from.clone(), to.as_ref().to_owned());
+                    let copy = move || crate::database::backup(&from, &to);
+                    return tokio::task::spawn_blocking(copy).await.map_err(Fault::internal)?;
+                }
+                #[cfg(feature = "postgres")]
+                crate::database::Source::Postgres(_) => "Back PostgreSQL up with pg_dump.",
+            },
+        };
+        Err(Fault::new(FaultKind::Unsupported, message))
+    }
+
+    /// Refuses new calls, waits for those that are queued or running and for their hooks, and
+    /// closes the connections.
+    pub async fn close(&self) {
+        self.0.lanes.drain().await;
+        let core = self.0.core.clone();
+        // Closing SQLite's last connection copies its log into the main file.
+        let _ = tokio::task::spawn_blocking(move || core.engine.close()).await;
+    }
+
+    pub(crate) fn parts(&self) -> &Parts {
+        &self.0
+    }
+}
+
+impl fmt::Display for Store {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.name)
+    }
+}
+
+impl fmt::Debug for Store {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Store").field(&self.0.name).finish()
+    }
+}

@@ -1,0 +1,136 @@
+//! Sends a repository's reads and writes to the transaction of the current flow.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use anyhow::anyhow;
+use tower_aspects::model::query::{Filter, Group, Grouping};
+use tower_aspects::model::reflect::{Described, Object, Record};
+use tower_aspects::storage::{Row, Select, Storage};
+use tower_aspects::{Fault, LoadLevel, flow};
+
+use super::Store;
+use crate::cache::Visit;
+use crate::engine::Link;
+use crate::statements::Recorder;
+use crate::transaction::Scope;
+
+pub(super) struct Transacted(pub Store);
+
+/// The closure that calls the method of this name on either kind of store.
+macro_rules! operation {
+    ($method:ident($($argument:expr),*) of $entity:expr) => {
+        |link| match link {
+            Link::Memory(session) => {
+                if let Some(recorder) = flow::get::<Recorder>() {
+                    recorder.note(format!("{} {}", stringify!($method), $entity.name));
+                }
+                session.$method($($argument),*)
+            }
+            #[cfg(feature = "sql")]
+            Link::Sql(lease) => {
+                lease.lend(|tables, connection| tables.$method(connection, $($argument),*))
+            }
+        }
+    };
+}
+
+/// Runs `work` in the scope's transaction, which is doomed if a statement or a write fails.
+///
+/// PostgreSQL aborts a transaction at a failed statement and then takes `COMMIT` for `ROLLBACK`.
+/// The other stores keep the same rule, so that code tested on them holds no surprise.
+pub(super) fn execute<R>(
+    scope: &Scope,
+    writes: bool,
+    work: impl FnOnce(&mut Link) -> Result<R, Fault>,
+) -> Result<R, Fault> {
+    if writes && !scope.writes {
+        return Err(scope.refuse_write());
+    }
+    scope.running.session(|session| {
+        let link = session.link(scope.frame)?;
+        let result = catch_unwind(AssertUnwindSafe(|| work(link)));
+        let failed_statement = match link {
+            Link::Memory(_) => None,
+            #[cfg(feature = "sql")]
+            Link::Sql(lease) => lease.take_back(),
+        };
+        let doom = match &result {
+            Ok(Err(fault)) if writes || failed_statement.is_some() => Some(fault.clone()),
+            Ok(_) => failed_statement,
+            Err(_) => Some(Fault::internal(anyhow!("a panic cut a statement short"))),
+        };
+        session.writes += u64::from(writes);
+        doom.into_iter().for_each(|fault| session.doom(scope.frame, fault));
+        result.unwrap_or_else(|panic| resume_unwind(panic))
+    })
+}
+
+impl Transacted {
+    /// `changed` is the entity's type, and its id unless it is new.
+    fn write(
+        &self,
+        changed: (&Record, Option<i64>),
+        work: impl FnOnce(&mut Link) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let scope = Scope::required(&self.0)?;
+        execute(&scope, true, work)?;
+        let Some(shelf) = &scope.running.core.shelf else { return Ok(()) };
+        scope.running.session(|session| {
+            shelf.note(&mut session.changes, changed.0, changed.1);
+            Ok(())
+        })
+    }
+}
+
+fn identify(entity: &dyn Object) -> (&'static Record, Option<i64>) {
+    (entity.record(), entity.identity().map(|(id, _)| id))
+}
+
+impl Storage for Transacted {
+    fn get(
+        &self,
+        entity: Described<Record>,
+        id: i64,
+        level: &LoadLevel,
+    ) -> Result<Option<Box<dyn Object>>, Fault> {
+        let scope = Scope::required(&self.0)?;
+        let load = || execute(&scope, false, operation!(get(entity, id, level) of entity));
+        Visit::of(&scope, &entity).map_or_else(load, |visit| visit.get(id, level, load))
+    }
+
+    fn select(&self, select: &Select<'_>) -> Result<Vec<Row>, Fault> {
+        let scope = Scope::required(&self.0)?;
+        let load = || execute(&scope, false, operation!(select(select) of select.entity));
+        Visit::of(&scope, &select.entity).map_or_else(load, |visit| visit.select(select, load))
+    }
+
+    fn count(&self, entity: Described<Record>, filters: &[Filter]) -> Result<u64, Fault> {
+        let scope = Scope::required(&self.0)?;
+        let load = || execute(&scope, false, operation!(count(entity, filters) of entity));
+        Visit::of(&scope, &entity).map_or_else(load, |visit| visit.count(filters, load))
+    }
+
+    fn groups(
+        &self,
+        entity: Described<Record>,
+        filters: &[Filter],
+        by: &[Grouping],
+        at_least: u64,
+    ) -> Result<Vec<Group>, Fault> {
+        let scope = Scope::required(&self.0)?;
+        execute(&scope, false, operation!(groups(entity, filters, by, at_least) of entity))
+    }
+
+    fn insert(&self, entities: &mut [&mut dyn Object]) -> Result<(), Fault> {
+        let Some(record) = entities.first().map(|first| first.record()) else { return Ok(()) };
+        self.write((record, None), operation!(insert(entities) of record))
+    }
+
+    fn update(&self, before: &dyn Object, after: &dyn Object) -> Result<(), Fault> {
+        self.write(identify(before), operation!(update(before, after) of before.record()))
+    }
+
+    fn delete(&self, entity: &dyn Object) -> Result<(), Fault> {
+        self.write(identify(entity), operation!(delete(entity) of entity.record()))
+    }
+}

@@ -1,0 +1,85 @@
+//! A call inside a transaction that is already under way.
+
+use std::pin::Pin;
+
+use anyhow::anyhow;
+use tower_aspects::flow::{self, Deadline};
+use tower_aspects::{Failure, Fault, FaultKind, sync};
+
+use super::{Propagation, Scope, Transaction, keeps};
+
+impl Transaction {
+    pub(super) async fn join<R, E: Failure>(
+        &self,
+        outer: Scope,
+        writes: bool,
+        work: Pin<Box<dyn Future<Output = Result<R, E>> + Send + '_>>,
+    ) -> Result<R, E> {
+        // The outer call's edits are its own: they must not be undone with this call's.
+        sync::flush()?;
+        let mut joined = Joined::enter(outer, self.propagation == Propagation::Nested)?;
+        let work = flow::with(joined.scope.narrowed(writes), work);
+        let outcome = match self.timeout.map(Deadline::within) {
+            None => work.await,
+            Some(deadline) => {
+                let limited = flow::with(deadline, work);
+                match tokio::time::timeout_at(deadline.instant(), limited).await {
+                    // Work that blocks is never interrupted, so it can end late.
+                    Ok(outcome) if !deadline.remaining().is_zero() => outcome,
+                    _ => Err(Deadline::passed().into()),
+                }
+            }
+        };
+        let keep = keeps(self.commit_on.as_ref().map(|(_, rule)| rule), &outcome);
+        let failure = outcome.as_ref().err().filter(|_| !keep).map(|error| {
+            let business = || Fault::new(error.kind(), error.to_string());
+            error.as_fault().cloned().unwrap_or_else(business)
+        });
+        joined.leave(failure)?;
+        outcome
+    }
+}
+
+/// Counts the call as failed if it panics or is dropped.
+struct Joined {
+    scope: Scope,
+    nested: bool,
+    writes_before: u64,
+    left: bool,
+}
+
+impl Joined {
+    fn enter(mut scope: Scope, nested: bool) -> Result<Self, Fault> {
+        let (frame, writes_before) = scope.running.session(|session| {
+            let frame = if nested { session.nest(scope.frame)? } else { scope.frame };
+            Ok((frame, session.writes))
+        })?;
+        scope.frame = frame;
+        Ok(Self { scope, nested, writes_before, left: false })
+    }
+
+    /// Fails if the call succeeded and its work cannot be kept.
+    fn leave(&mut self, failure: Option<Fault>) -> Result<(), Fault> {
+        self.left = true;
+        let frame = self.scope.frame;
+        self.scope.running.session(|session| match failure {
+            _ if self.nested => session.unnest(frame, failure.is_none()),
+            // A call that wrote nothing leaves nothing to undo, and its caller may go on.
+            Some(fault) if session.writes > self.writes_before => {
+                session.doom(frame, fault);
+                Ok(())
+            }
+            _ => Ok(()),
+        })
+    }
+}
+
+impl Drop for Joined {
+    fn drop(&mut self) {
+        if !self.left {
+            let cause = anyhow!("an inner call panicked or was dropped before its end");
+            let fault = Fault::caused_by(FaultKind::Conflict, "The call did not finish.", cause);
+            let _ = self.leave(Some(fault));
+        }
+    }
+}

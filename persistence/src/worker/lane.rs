@@ -1,0 +1,110 @@
+//! A bounded queue and the threads that serve it, which are started as they are needed.
+
+use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::thread::{self, Thread};
+
+use parking_lot::Mutex;
+use tokio::sync::watch;
+use tower_aspects::{Fault, FaultKind};
+
+use super::group::Group;
+use super::{Job, overloaded};
+
+/// Business code runs here, and its futures are large in a debug build.
+const STACK: usize = 8 << 20;
+
+pub(super) struct Lane {
+    name: &'static str,
+    max_workers: u32,
+    max_queue: usize,
+    grouped: bool,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    queue: VecDeque<Job>,
+    /// The last to rest is the first to be woken: its caches are warm.
+    resting: Vec<Thread>,
+    workers: u32,
+    closed: bool,
+}
+
+impl Lane {
+    pub fn new(name: &'static str, max_workers: u32, max_queue: usize, grouped: bool) -> Arc<Self> {
+        Arc::new(Self { name, max_workers, max_queue, grouped, state: Mutex::default() })
+    }
+
+    pub fn submit(self: &Arc<Self>, job: Job, busy: &watch::Sender<()>) -> Result<(), Fault> {
+        let mut state = self.state.lock();
+        // An inner transaction is part of a call that the drain waits for.
+        if state.closed && !job.running.terms.inner {
+            return Err(Fault::new(FaultKind::Unavailable, "The service is shutting down."));
+        }
+        if state.queue.len() >= self.max_queue {
+            return Err(overloaded("the store's queue is full"));
+        }
+        let resting = state.resting.pop();
+        if resting.is_none() && state.workers < self.max_workers {
+            let (lane, busy) = (self.clone(), busy.subscribe());
+            let thread = thread::Builder::new().name(self.name.into()).stack_size(STACK);
+            match thread.spawn(move || lane.work(busy)) {
+                Ok(_) => state.workers += 1,
+                Err(_) if state.workers > 0 => {}
+                Err(_) => return Err(overloaded("the system refused to start a thread")),
+            }
+        }
+        state.queue.push_back(job);
+        drop(state);
+        resting.iter().for_each(Thread::unpark);
+        Ok(())
+    }
+
+    pub fn close(&self) {
+        let mut state = self.state.lock();
+        state.closed = true;
+        state.resting.drain(..).for_each(|worker| worker.unpark());
+    }
+
+    fn work(&self, busy: watch::Receiver<()>) {
+        let waker = super::drive::waker();
+        while let Some(first) = self.wait() {
+            // Calls contain their own panics. This is for a value that panics as it is dropped:
+            // the group's callers learn that the outcome is unknown, and the lane goes on.
+            let _ = catch_unwind(AssertUnwindSafe(|| {
+                let mut group = Group::new(&busy, &waker);
+                let alone = first.alone;
+                group.run(first);
+                while self.grouped && !alone && group.has_room() {
+                    let Some(next) = self.state.lock().queue.pop_front_if(|job| !job.alone) else {
+                        break;
+                    };
+                    group.run(next);
+                }
+                group.commit();
+            }));
+        }
+    }
+
+    fn wait(&self) -> Option<Job> {
+        let mut state = self.state.lock();
+        loop {
+            if let Some(job) = state.queue.pop_front() {
+                return Some(job);
+            }
+            if state.closed {
+                state.workers -= 1;
+                return None;
+            }
+            let me = thread::current();
+            state.resting.push(me.clone());
+            drop(state);
+            thread::park();
+            state = self.state.lock();
+            // Still listed if a stale waker, not a submission, ended the rest.
+            state.resting.retain(|worker| worker.id() != me.id());
+        }
+    }
+}
