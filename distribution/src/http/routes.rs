@@ -182,7 +182,12 @@ impl Routes {
                 Takes::OtherMethods => *methods = std::mem::take(methods).fallback_service(service),
                 Takes::OtherPaths if path.is_empty() => router = router.fallback_service(service),
                 Takes::OtherPaths => {
-                    router = router.nest(path, Router::new().fallback_service(service))
+                    // What axum nests covers `/api` and `/api/x`, but not `/api/`.
+                    let bare = format!("{path}/");
+                    if self.entries.iter().all(|entry| entry.path != bare) {
+                        router = router.route_service(&bare, service.clone());
+                    }
+                    router = router.nest(path, Router::new().fallback_service(service));
                 }
             }
         }

@@ -81,11 +81,7 @@ impl Api {
 
     fn bind(mut self, style: Style, path: &str, facade: TypeId, point: &'static JoinPoint) -> Self {
         let binding = Binding::new(style, path, point).and_then(|new| {
-            let same = |old: &&Binding| old.path == new.path && old.method() == new.method();
-            match self.bindings.iter().map(|(_, old)| old).find(same) {
-                Some(old) => Err(format!("{} is bound to {} already", old.method(), old.point)),
-                None => Ok(new),
-            }
+            self.bindings.iter().find_map(|(_, old)| new.clash_with(old)).map_or(Ok(new), Err)
         });
         match binding {
             Ok(binding) => self.bindings.push((facade, binding)),

@@ -136,6 +136,26 @@ impl Binding {
         }
     }
 
+    /// Why this route cannot be added to one that is there. axum would panic.
+    pub fn clash_with(&self, earlier: &Self) -> Option<String> {
+        let pattern = |binding: &Self| {
+            let unnamed = |path: String, capture: &Capture| {
+                path.replace(&format!("{{{}}}", capture.name), "{}")
+            };
+            binding.captures.iter().fold(binding.path.clone(), unnamed)
+        };
+        if self.path != earlier.path && pattern(self) == pattern(earlier) {
+            Some(format!(
+                "an earlier route has this path under other names; write it as {}",
+                earlier.path
+            ))
+        } else if self.path == earlier.path && self.method() == earlier.method() {
+            Some(format!("{} is bound to {} already", self.method(), earlier.point))
+        } else {
+            None
+        }
+    }
+
     /// Whether `other` gets what this route creates, at `{path}/{id}`.
     pub fn is_located_by(&self, other: &Self) -> bool {
         let Some(capture) = other.captures.last() else { return false };

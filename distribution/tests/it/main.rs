@@ -1,0 +1,4 @@
+//! Tests of the transports through their public API.
+
+#[cfg(feature = "rest")]
+mod web;
