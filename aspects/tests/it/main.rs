@@ -1,0 +1,11 @@
+//! Weaving, flow and faults, on a small facade.
+
+mod advice;
+mod compile_errors;
+mod errors;
+mod fixture;
+mod flow;
+mod layers;
+mod models;
+mod pointcuts;
+mod tracing;
