@@ -185,7 +185,7 @@ impl Compiler {
                     }
                     shape => this.single(shape)?,
                 };
-                let case = member(at, &variant.wire_name.to_snake_case(), Label::Optional, kind);
+                let case = member(at, &variant.wire_name.to_snake_case(), Label::Case, kind);
                 cases.push(Member {
                     json_name: variant.wire_name.to_owned(),
                     doc: variant.doc,

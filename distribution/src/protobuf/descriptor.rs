@@ -12,7 +12,7 @@ use prost_types::{
 
 use super::print::camel_case;
 use super::schema::{
-    Enum, Form, Kind, Label, Message, Method, ONEOF, Reserved, Schema, Service, TIMESTAMP,
+    Enum, Kind, Label, Message, Method, ONEOF, Reserved, Schema, Service, TIMESTAMP,
     TIMESTAMP_FILE,
 };
 
@@ -69,10 +69,10 @@ impl Schema {
         for member in &message.members {
             let mut field = self.describe_field(&member.name, member.number, member.kind);
             field.json_name = Some(member.json_name.clone());
-            if message.form == Form::Choice {
+            if member.label == Label::Case {
                 described.oneof_decl = vec![oneof(ONEOF.to_owned())];
                 field.oneof_index = Some(0);
-            } else if message.marks_optional(member) {
+            } else if member.is_marked_optional() {
                 // Protobuf describes `optional` as a oneof with one case.
                 field.proto3_optional = Some(true);
                 field.oneof_index = Some(described.oneof_decl.len() as i32);

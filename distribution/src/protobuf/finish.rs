@@ -31,7 +31,7 @@ impl Schema {
             let message = &self.messages[at];
             let members = message.members.iter();
             let declared: Vec<_> =
-                members.map(|each| (&*each.name, self.declare(message, each))).collect();
+                members.map(|each| (&*each.name, self.declare(each))).collect();
             let (numbers, reserved) = now.assign(pinned, &message.name, &declared)?;
             let message = &mut self.messages[at];
             message
@@ -60,10 +60,10 @@ impl Schema {
         Ok(now)
     }
 
-    fn declare(&self, message: &Message, member: &Member) -> String {
+    fn declare(&self, member: &Member) -> String {
         let label = match member.label {
             Label::Plain => "",
-            _ if message.form == Form::Choice => "oneof ",
+            Label::Case => "oneof ",
             Label::Required => "required ",
             Label::Defaulted | Label::Optional | Label::Deferred => "optional ",
             Label::Repeated => "repeated ",

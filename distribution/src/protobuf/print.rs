@@ -59,7 +59,7 @@ impl Schema {
             writeln!(f, "  oneof {ONEOF} {{")?;
         }
         for member in &message.members {
-            self.print_member(f, if oneof { "    " } else { "  " }, message, member)?;
+            self.print_member(f, if oneof { "    " } else { "  " }, member)?;
         }
         writeln!(f, "{}}}", if oneof { "  }\n" } else { "" })
     }
@@ -68,7 +68,6 @@ impl Schema {
         &self,
         f: &mut Formatter<'_>,
         indent: &str,
-        message: &Message,
         member: &Member,
     ) -> fmt::Result {
         comment(f, indent, member.doc)?;
@@ -76,7 +75,7 @@ impl Schema {
         match member.label {
             Label::Map => write!(f, "{indent}map<string, {of}>"),
             Label::Repeated => write!(f, "{indent}repeated {of}"),
-            _ if message.marks_optional(member) => write!(f, "{indent}optional {of}"),
+            _ if member.is_marked_optional() => write!(f, "{indent}optional {of}"),
             _ => write!(f, "{indent}{of}"),
         }?;
         write!(f, " {} = {}", member.name, member.number)?;

@@ -80,7 +80,9 @@ pub(crate) enum Label {
     Required,
     /// Absence stands for the field's default.
     Defaulted,
-    /// Absence stands for `None`, or for another case of the oneof.
+    /// One case of a oneof.
+    Case,
+    /// Absence stands for `None`.
     Optional,
     /// Absence stands for "not loaded".
     Deferred,
@@ -140,14 +142,14 @@ impl Kind {
     }
 }
 
-impl Message {
-    /// Whether the .proto marks this member `optional`. A message has presence without it.
-    pub fn marks_optional(&self, member: &Member) -> bool {
-        matches!(member.label, Label::Optional | Label::Deferred | Label::Defaulted)
-            && self.form != Form::Choice
-            && !member.kind.is_message()
+impl Member {
+    /// Whether the .proto marks it `optional`. A message has presence without that.
+    pub fn is_marked_optional(&self) -> bool {
+        matches!(self.label, Label::Optional | Label::Deferred | Label::Defaulted) && !self.kind.is_message()
     }
+}
 
+impl Message {
     #[inline]
     pub fn position(&self, number: u32) -> Option<usize> {
         self.by_number.get(number as usize).copied().flatten().map(usize::from)
