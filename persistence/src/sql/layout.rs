@@ -22,6 +22,8 @@ pub(super) struct Mapping {
     pub insert: String,
     /// `SELECT ` and the columns, without and with the deferred ones.
     pub select: [String; 2],
+    /// ` FROM ... WHERE `.
+    pub from: String,
 }
 
 /// The table of a list field: the owner's id, the position, then the element's columns.
@@ -106,7 +108,8 @@ impl Mapping {
             });
             format!("SELECT {}", columns.collect::<Vec<_>>().join(", "))
         });
-        Self { record, table, spans, id, version, lists, deferred, insert, select }
+        let from = format!(" FROM {} t0 WHERE ", table.name);
+        Self { record, table, spans, id, version, lists, deferred, insert, select, from }
     }
 
     pub fn id_name(&self) -> &str {

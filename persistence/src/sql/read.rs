@@ -36,11 +36,12 @@ impl Tables {
         check_order(select)?;
         let compiler = self.compiler(connection, select.entity)?;
         let (mapping, level) = (compiler.mapping, select.level);
-        let source = compiler.source(select.filters)?;
-        let mut head = Sql::new(mapping.select_for(level), source.binds().len() + 2);
+        let condition = compiler.condition(select.filters)?;
+        let mut head = Sql::new(mapping.select_for(level), condition.binds().len() + 2);
         let (mut entities, mut values) = (Vec::new(), Vec::new());
         if is_lookup(select) {
-            driver::select(connection, head.append(&source), Keep::Yes, &mut |row| {
+            head.push(&mapping.from).append(&condition);
+            driver::select(connection, &head, Keep::Yes, &mut |row| {
                 entities.push(mapping.entity(row, level)?);
                 Ok(())
             })?;
@@ -49,7 +50,7 @@ impl Tables {
             let keys = keys.collect::<Outcome<Vec<_>>>()?;
             let shown = if select.keys { &keys[..] } else { &[] };
             shown.iter().for_each(|key| _ = head.push(", ").append(&key.expression));
-            head.append(&source);
+            head.push(&mapping.from);
             let stretches = match last_keys(select)? {
                 Some(last) => SortKey::stretches(&keys, &last),
                 None => vec![(Sql::new("TRUE", 0), 0)],
@@ -60,7 +61,9 @@ impl Tables {
                     break;
                 }
                 let mut sql = head.clone();
-                SortKey::order_by(sql.push(" AND ").append(&stretch), &keys[fixed..]);
+                // Of two bounds on one column, SQLite seeks to the first.
+                sql.append(&stretch).push(" AND ").append(&condition);
+                SortKey::order_by(&mut sql, &keys[fixed..]);
                 // With a bare parameter SQLite would prepare the statement anew for each limit.
                 sql.push(" LIMIT 0 + ").bind(Cell::Int(left));
                 sql.push(" OFFSET 0 + ").bind(Cell::Int(select.offset as i64));
@@ -89,7 +92,7 @@ impl Tables {
         match filters {
             // Only without a WHERE does SQLite count pages instead of rows.
             [] => sql.push(" FROM ").push(&compiler.mapping.table.name),
-            _ => sql.append(&compiler.source(filters)?),
+            _ => sql.push(&compiler.mapping.from).append(&compiler.condition(filters)?),
         };
         let mut count = 0;
         self.query(connection, &sql, &mut |row| {
@@ -115,7 +118,7 @@ impl Tables {
             types.push(compiler.group_key(sql.push(", "), grouping)?);
             _ = write!(grouped, "{}{}", if at == 0 { " GROUP BY " } else { ", " }, at + 2);
         }
-        sql.append(&compiler.source(filters)?).push(&grouped);
+        sql.push(&compiler.mapping.from).append(&compiler.condition(filters)?).push(&grouped);
         // Spellings that fold alike are added up afterwards, so none may be dropped before.
         if !by.is_empty() && !by.iter().any(|grouping| matches!(grouping, Grouping::Folded(_))) {
             sql.push(" HAVING count(*) >= ")
@@ -158,7 +161,7 @@ impl Tables {
     ) -> Outcome<Entities> {
         let mapping = self.mapping(&entity)?;
         let mut sql = Sql::new(mapping.select_for(level), 1);
-        sql.push(" FROM ").push(&mapping.table.name).push(" t0 WHERE t0.").push(mapping.id_name());
+        sql.push(&mapping.from).push("t0.").push(mapping.id_name());
         sql.one_of(
             driver::dialect(connection),
             Kind::BigInt,

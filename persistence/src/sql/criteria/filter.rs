@@ -11,10 +11,9 @@ use crate::sql::mapping::Kind;
 use crate::sql::statement::{Cell, Dialect, Sql};
 
 impl Compiler<'_> {
-    /// ` FROM ... WHERE ...`, to which ` AND ...` can be added.
-    pub fn source<'q>(self, filters: &'q [Filter]) -> Outcome<Sql<'q>> {
-        let mut sql = Sql::new(" FROM ", filters.len());
-        sql.push(&self.mapping.table.name).push(" t0 WHERE ");
+    /// Holds for the rows that pass all of `filters`.
+    pub fn condition<'q>(self, filters: &'q [Filter]) -> Outcome<Sql<'q>> {
+        let mut sql = Sql::default();
         match filters {
             [only] => self.filter(&mut sql, only)?,
             _ => join(&mut sql, &self.each(filters)?, " AND ", "TRUE"),
@@ -98,8 +97,14 @@ impl Compiler<'_> {
     }
 
     fn one_of<'q>(self, sql: &mut Sql<'q>, leaf: &Leaf<'_>, cells: Vec<Cell<'q>>) {
+        let is_coarse = leaf.variants.is_some() || leaf.column.kind == Kind::Bool;
         if cells.is_empty() {
             sql.push("FALSE");
+        } else if is_coarse && self.dialect == Dialect::Sqlite {
+            // Without statistics SQLite expects ten matches. It would read all of them through
+            // this column's index and sort them, for every page of a list in another order.
+            sql.push("likelihood(").push(&leaf.name);
+            sql.one_of(self.dialect, leaf.column.kind, cells).push(", 0.3)");
         } else {
             sql.push(&leaf.name).one_of(self.dialect, leaf.column.kind, cells);
         }

@@ -1,0 +1,25 @@
+//! Where Health Watcher keeps its entities.
+
+#[cfg(feature = "persistent")]
+mod mappings;
+#[cfg(feature = "persistent")]
+mod schema;
+
+#[cfg(feature = "persistent")]
+use diesel_migrations::embed_migrations;
+use tower_aspects_persistence::Store;
+
+/// Opens the SQLite file at a path, a `postgres://` URL or `memory`, and migrates it.
+pub async fn open(location: &str) -> anyhow::Result<Store> {
+    anyhow::ensure!(
+        cfg!(feature = "volatile") || location != "memory",
+        "this build has no memory store: build it with the feature `volatile`"
+    );
+    let store = Store::builder();
+    #[cfg(feature = "persistent")]
+    let store =
+        store.tables(mappings::tables()).sqlite_migrations(embed_migrations!("migrations/sqlite"));
+    #[cfg(feature = "postgres")]
+    let store = store.postgres_migrations(embed_migrations!("migrations/postgres"));
+    Ok(store.open(location).await?)
+}
