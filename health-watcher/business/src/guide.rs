@@ -136,4 +136,17 @@ pub trait Guide {
     #[command]
     #[with(Access::Staff)]
     async fn import_diseases(&self, records: Vec<DiseaseRecord>) -> Result<Vec<Imported>, Error>;
+
+    /// Which of these health units `import_health_units` would find to be duplicates.
+    #[query]
+    #[with(Access::Staff)]
+    async fn preview_health_units(
+        &self,
+        records: Vec<HealthUnitRecord>,
+    ) -> Result<Vec<Imported>, Error>;
+
+    /// Which of these diseases `import_diseases` would find to be duplicates.
+    #[query]
+    #[with(Access::Staff)]
+    async fn preview_diseases(&self, records: Vec<DiseaseRecord>) -> Result<Vec<Imported>, Error>;
 }

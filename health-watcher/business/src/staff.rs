@@ -108,6 +108,11 @@ pub trait Staff {
     #[with(Access::Admin)]
     async fn import_complaints(&self, complaints: Vec<Complaint>) -> Result<Vec<Imported>, Error>;
 
+    /// What `import_complaints` would answer.
+    #[query]
+    #[with(Access::Admin)]
+    async fn preview_complaints(&self, complaints: Vec<Complaint>) -> Result<Vec<Imported>, Error>;
+
     /// The department's figures up to the end of a day, by default today.
     #[query]
     #[with(Access::Staff)]

@@ -2,33 +2,12 @@
 
 use std::str::FromStr;
 
+use tower_aspects::model::reflect::Shape;
+
 use super::Unreadable;
 use super::error::excerpt;
 use super::headers::{self, TIME_OF_DAY, Vocabulary, squash};
-
-/// What a field holds, as far as reading a cell goes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shape {
-    /// Text.
-    Text,
-    /// A whole number.
-    Integer,
-    /// A day.
-    Date,
-    /// An instant.
-    Timestamp,
-    /// A list of names.
-    Names,
-}
-
-/// A field that a column can fill.
-#[derive(Clone, Debug)]
-pub struct Field {
-    /// Its JSON path.
-    pub path: String,
-    /// What it holds.
-    pub shape: Shape,
-}
+use crate::export::fields::Field;
 
 /// What the rows of a file become.
 pub struct Schema {
@@ -38,8 +17,15 @@ pub struct Schema {
     pub required: &'static str,
     /// The usual names of the columns.
     pub vocabulary: Vocabulary,
-    /// The header by which our own export is known.
-    pub export_header: Vec<String>,
+    /// The fields by whose columns our own export is known. Elsewhere those names mean other things.
+    pub export_marks: &'static [&'static str],
+}
+
+impl Schema {
+    pub(super) fn is_export(&self, header: &[String]) -> bool {
+        let has = |mark: &&str| header.iter().any(|name| name == mark);
+        !self.export_marks.is_empty() && self.export_marks.iter().all(has)
+    }
 }
 
 /// One `--map FIELD=COLUMN`. With no column, the field is not imported.
@@ -84,7 +70,7 @@ struct Slot<'a> {
 
 impl<'a> Matcher<'a> {
     pub fn new(schema: &'a Schema, mappings: &'a [Mapping]) -> Result<Self, Unreadable> {
-        let instants = schema.fields.iter().filter(|field| field.shape == Shape::Timestamp);
+        let instants = schema.fields.iter().filter(|field| matches!(field.shape, Shape::Time));
         let times = instants.map(|field| format!("{}{TIME_OF_DAY}", field.path));
         let slot = |path: String| {
             let known = schema.vocabulary.iter().find(|(known, _)| *known == path);
@@ -94,7 +80,12 @@ impl<'a> Matcher<'a> {
         let paths = schema.fields.iter().map(|field| field.path.clone());
         let mut slots: Vec<_> = paths.chain(times).map(slot).collect();
         for Mapping { field, column } in mappings {
-            let Some(slot) = slots.iter_mut().find(|slot| slot.own_name == squash(field)) else {
+            // A list is also known by the path of its names, and an address stands for its street.
+            let name = squash(field);
+            let spellings = [&name, name.trim_end_matches("name"), &format!("{name}street")];
+            let position = |spelling| slots.iter().position(|slot| slot.own_name == spelling);
+            let Some(slot) = spellings.into_iter().find_map(position).map(|at| &mut slots[at])
+            else {
                 return Err(unknown_field(field, schema));
             };
             if slot.mapped.replace(column).is_some() {
@@ -140,9 +131,11 @@ impl<'a> Matcher<'a> {
             .collect();
         let mut columns = vec![None; self.slots.len()];
         let mut candidates = Vec::new();
+        let is_export = self.schema.is_export(header);
         for (index, slot) in self.slots.iter().enumerate() {
             match slot.mapped {
                 Some("") => {}
+                None if !is_export && self.schema.export_marks.contains(&&*slot.path) => {}
                 Some(name) => {
                     let (exact, loose) =
                         (header.iter().position(|cell| cell == name), squash(name));

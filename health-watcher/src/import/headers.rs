@@ -171,7 +171,7 @@ pub const HEALTH_UNITS: Vocabulary = &[
         "name",
         &[&[PLACE, "name"], &["nameof", PLACE], &["facname|healthunit|facility|hospital|clinic"]],
     ),
-    ("description", &[&[PLACE, "description"], &[PLACE, "type"], &["type|about|notes"]]),
+    ("kind", &[&[PLACE, "type|category"], &["typeof", PLACE], &["type|category"]]),
     (
         "specialties",
         &[&[
@@ -182,8 +182,6 @@ pub const HEALTH_UNITS: Vocabulary = &[
     ),
     ("phone", &[&["main|contact|facility|", "phone|telephone|tel", "number|"]]),
     ("address.street", STREET),
-    ("address.complement", COMPLEMENT),
-    ("address.neighborhood", NEIGHBORHOOD),
     ("address.city", CITY),
     ("address.state", STATE),
     ("address.zip", ZIP),
@@ -192,6 +190,7 @@ pub const HEALTH_UNITS: Vocabulary = &[
 /// Columns of lists of diseases.
 pub const DISEASES: Vocabulary = &[
     ("name", &[&[ILLNESS, "name|"], &["preferred|", "label|title|term"]]),
+    ("reference", &[&["icd|icd10|icd11|snomed|mesh|do|disease", "code|id|"], &["code"]]),
     ("description", &[&[ILLNESS, "description"], &["definition|summary|overview|desc"]]),
     ("symptoms", &[&["common|signsand|signs|", "symptoms|symptom"], &["signs"]]),
 ];

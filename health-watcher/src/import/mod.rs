@@ -1,17 +1,22 @@
-//! Reads CSV files as people save them.
+//! Imports CSV files as people save them.
+//!
+//! A [`Reader`] turns a file into rows of values, a [`Target`] turns a row into a record, and an
+//! [`Import`] sends the records to a facade in batches.
 
+mod batches;
 mod cells;
 mod columns;
 mod error;
 mod file;
 mod headers;
 mod layout;
-pub mod meaning;
 mod reader;
+mod targets;
 
+pub use batches::{Counts, Destination, Import, Notice, Stopped};
 pub use cells::date_order::DateOrder;
-pub use columns::{Field, Mapping, Schema, Shape};
+pub use columns::{Mapping, Schema};
 pub use error::Unreadable;
 pub use file::{MAX_CELL_BYTES, MAX_ROW_BYTES, Source};
-pub use headers::{COMPLAINTS, DISEASES, HEALTH_UNITS};
-pub use reader::{Cell, Hints, Reader, Row};
+pub use reader::{Hints, Reader, Row};
+pub use targets::{Complaints, Diseases, HealthUnits, Target, meaning};

@@ -4,15 +4,14 @@ use std::borrow::Cow;
 use std::io::Read;
 
 use encoding_rs::Encoding;
-use jiff::Timestamp;
-use jiff::civil::Date;
 use jiff::tz::TimeZone;
+use tower_aspects::model::reflect::{Shape, Value};
 
 use super::cells::date::Written;
 use super::cells::date_order::{DateOrder, Evidence};
 use super::cells::place::{self, Location};
 use super::cells::{number, text};
-use super::columns::{Binding, Mapping, Matcher, Schema, Shape};
+use super::columns::{Binding, Mapping, Matcher, Schema};
 use super::error::{Unreadable, excerpt};
 use super::file::{Charset, MAX_CELL_BYTES, Record, Records, Source, Tally, Text};
 use super::headers::squash;
@@ -32,24 +31,13 @@ pub struct Hints {
     pub encoding: Option<&'static Encoding>,
 }
 
-/// The value of a cell.
-#[derive(Clone, Debug, PartialEq)]
-#[allow(missing_docs, reason = "one for each `Shape`")]
-pub enum Cell {
-    Text(String),
-    Integer(i64),
-    Date(Date),
-    Timestamp(Timestamp),
-    Names(Vec<String>),
-}
-
 /// One row of data.
 #[derive(Debug)]
 pub struct Row {
     /// The line that it starts on.
     pub line: u64,
     /// A value or none for each field of the schema, or why the row is rejected.
-    pub cells: Result<Vec<Option<Cell>>, String>,
+    pub cells: Result<Vec<Option<Value>>, String>,
     /// Why values were left out.
     pub warnings: Vec<String>,
 }
@@ -91,7 +79,7 @@ impl Reader {
         let bindings = matcher.bind(&layout.header)?;
 
         let is_dated = |binding: &Binding| {
-            matches!(schema.fields[binding.field].shape, Shape::Date | Shape::Timestamp)
+            matches!(schema.fields[binding.field].shape, Shape::Date | Shape::Time)
         };
         let dated =
             bindings.iter().filter(|binding| hints.date_order.is_none() && is_dated(binding));
@@ -135,7 +123,7 @@ impl Reader {
             };
             columns.push(Column { binding, order, zone, repair });
         }
-        let exact = layout.header == schema.export_header;
+        let exact = schema.is_export(&layout.header);
         let records = Records::new(text.into_read()?, layout.delimiter);
         Ok(Self { records, record, layout, schema, columns, charset, exact, rows })
     }
@@ -160,7 +148,7 @@ impl Reader {
         })
     }
 
-    fn cells(&self, warnings: &mut Vec<String>) -> Result<Vec<Option<Cell>>, String> {
+    fn cells(&self, warnings: &mut Vec<String>) -> Result<Vec<Option<Value>>, String> {
         let width = self.layout.header.len();
         if self.record.unclosed {
             return Err("a quote is never closed".to_owned());
@@ -214,27 +202,18 @@ impl Reader {
         column: &Column,
         text: &str,
         warnings: &mut Vec<String>,
-    ) -> Result<Option<Cell>, &'static str> {
+    ) -> Result<Option<Value>, &'static str> {
         const NO_DATE: &str = "is not a date";
         let field = &self.schema.fields[column.binding.field];
         Ok(Some(match field.shape {
-            Shape::Text => match column.repair {
-                _ if self.exact => Cell::Text(text.to_owned()),
-                Repair::Code if number::is_rounded(text) => {
-                    return Err("was rounded by a spreadsheet");
-                }
-                Repair::Code => {
-                    Cell::Text(number::digits(text).unwrap_or(text.into()).into_owned())
-                }
-                Repair::Zip => return Ok(place::zip(text).map(|zip| Cell::Text(zip.into_owned()))),
-                Repair::None | Repair::Street => Cell::Text(text.to_owned()),
-            },
-            Shape::Integer => Cell::Integer(number::integer(text).ok_or("is not a whole number")?),
-            Shape::Names => Cell::Names(text::names(text)),
-            Shape::Date => Cell::Date(
+            Shape::Int(_) => {
+                Value::Int(number::integer(text).ok_or("is not a whole number")?.into())
+            }
+            Shape::List(_) => Value::List(text::names(text).into_iter().map(Value::Text).collect()),
+            Shape::Date => Value::Date(
                 Written::parse(text).and_then(|day| day.date(column.order)).ok_or(NO_DATE)?,
             ),
-            Shape::Timestamp => {
+            Shape::Time => {
                 let mut written = Written::parse(text).ok_or(NO_DATE)?;
                 let clock =
                     column.binding.time_column.map(|index| self.record.cell(index, self.charset));
@@ -248,13 +227,24 @@ impl Reader {
                         )),
                     }
                 }
-                Cell::Timestamp(written.timestamp(column.order, &column.zone).ok_or(NO_DATE)?)
+                Value::Time(written.timestamp(column.order, &column.zone).ok_or(NO_DATE)?)
             }
+            _ => match column.repair {
+                _ if self.exact => Value::Text(text.to_owned()),
+                Repair::Code if number::is_rounded(text) => {
+                    return Err("was rounded by a spreadsheet");
+                }
+                Repair::Code => {
+                    Value::Text(number::digits(text).unwrap_or(text.into()).into_owned())
+                }
+                Repair::Zip => return Ok(place::zip(text).map(|zip| Value::Text(zip.into_owned()))),
+                Repair::None | Repair::Street => Value::Text(text.to_owned()),
+            },
         }))
     }
 
     /// Fills the parts of the address that have no value from a column of their own.
-    fn spread(&self, place: &Location, cells: &mut [Option<Cell>]) {
+    fn spread(&self, place: &Location, cells: &mut [Option<Value>]) {
         for (field, cell) in self.schema.fields.iter().zip(cells).filter(|(_, cell)| cell.is_none())
         {
             let part = match field.path.as_str() {
@@ -264,7 +254,7 @@ impl Reader {
                 "address.zip" => place.zip,
                 _ => None,
             };
-            *cell = part.map(|text| Cell::Text(text.to_owned()));
+            *cell = part.map(|text| Value::Text(text.to_owned()));
         }
     }
 }

@@ -3,7 +3,7 @@ mod draft;
 mod history;
 
 use tower_aspects::Model;
-use tower_aspects::model::{Deferred, Id, Owned, Ref, Timestamp};
+use tower_aspects::model::{Deferred, Id, Owned, Ref, Timestamp, Violation, validate};
 
 use crate::{Employee, Error};
 pub use code::TrackingCode;
@@ -113,6 +113,13 @@ impl Complaint {
             attendant: None,
             history: Owned::default(),
         }
+    }
+
+    /// The facets that it breaks. An imported complaint may lack what a draft requires, so an
+    /// absent value is no flaw.
+    pub fn flaws(&self) -> Vec<Violation> {
+        let violations = validate(self.view()).err().into_iter().flatten();
+        violations.filter(|violation| violation.facet != "not_null").collect()
     }
 
     pub(crate) fn close(&mut self, opinion: String, now: Timestamp) -> Result<(), Error> {

@@ -112,6 +112,17 @@ impl Guide for Desk {
     async fn import_diseases(&self, records: Vec<DiseaseRecord>) -> Result<Vec<Imported>, Error> {
         records.into_iter().map(|record| self.import_disease(record)).collect()
     }
+
+    async fn preview_health_units(
+        &self,
+        records: Vec<HealthUnitRecord>,
+    ) -> Result<Vec<Imported>, Error> {
+        records.iter().map(|record| self.preview_health_unit(record)).collect()
+    }
+
+    async fn preview_diseases(&self, records: Vec<DiseaseRecord>) -> Result<Vec<Imported>, Error> {
+        records.iter().map(|record| self.preview_disease(record)).collect()
+    }
 }
 
 // Both read the entity again, so that the caller gets what its relations lead to and not only ids.

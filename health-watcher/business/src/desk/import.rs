@@ -26,10 +26,11 @@ fn marks(complaint: &Complaint) -> impl Iterator<Item = Mark> + use<> {
 }
 
 impl Desk {
-    pub(super) fn import_new_complaints(
+    /// What becomes of each complaint, and those among them that are to be added.
+    pub(super) fn sift(
         &self,
         mut complaints: Vec<Complaint>,
-    ) -> Result<Vec<Imported>, Error> {
+    ) -> Result<(Vec<Imported>, Vec<Complaint>), Error> {
         for complaint in &mut complaints {
             complaint.code = TrackingCode::parse(complaint.code.as_str())
                 .unwrap_or_else(|| complaint.code.clone());
@@ -47,6 +48,8 @@ impl Desk {
                 Imported::Refused("it is dated in the future".to_owned())
             } else if has_code && TrackingCode::parse(complaint.code.as_str()).is_none() {
                 Imported::Refused("its code is not a tracking code".to_owned())
+            } else if let Some(flaw) = complaint.flaws().first() {
+                Imported::Refused(format!("{}: {}", flaw.path, flaw.message))
             } else {
                 taken.extend(marks(&complaint));
                 if !has_code {
@@ -58,8 +61,7 @@ impl Desk {
                 outcome
             });
         }
-        self.complaints.add_all(&mut new)?;
-        Ok(outcomes)
+        Ok((outcomes, new))
     }
 
     fn stored_marks(&self, complaints: &[Complaint]) -> Result<HashSet<Mark>, Error> {
@@ -71,9 +73,27 @@ impl Desk {
                 Mark::Fingerprint(fingerprint) => fingerprints.push(fingerprint),
             }
         }
-        let any = Complaint::CODE.one_of(codes).or(Complaint::REFERENCE.one_of(references));
-        let stored = self.complaints.all(any.or(Complaint::FINGERPRINT.one_of(fingerprints)))?;
-        Ok(stored.iter().flat_map(|complaint| marks(complaint)).collect())
+        // The times keep a file that repeats one reference from loading all its earlier rows.
+        let times = complaints.iter().map(|complaint| complaint.opened_at);
+        let (Some(first), Some(last)) = (times.clone().min(), times.max()) else {
+            return Ok(HashSet::new());
+        };
+        let searches = [
+            (!codes.is_empty()).then(|| Complaint::CODE.one_of(codes).into()),
+            (!fingerprints.is_empty()).then(|| Complaint::FINGERPRINT.one_of(fingerprints).into()),
+            (!references.is_empty()).then(|| {
+                Complaint::REFERENCE
+                    .one_of(references)
+                    .and(Complaint::OPENED_AT.between(first, last))
+            }),
+        ];
+        let mut stored = HashSet::new();
+        for criteria in searches.into_iter().flatten() {
+            stored.extend(
+                self.complaints.all(criteria)?.iter().flat_map(|complaint| marks(complaint)),
+            );
+        }
+        Ok(stored)
     }
 
     /// Ids differ between databases, so an imported attendant is known by login.
@@ -121,6 +141,27 @@ impl Desk {
                 }
             }
         })
+    }
+
+    pub(super) fn preview_health_unit(&self, record: &HealthUnitRecord) -> Result<Imported, Error> {
+        let namesakes = self.health_units.all(HealthUnit::NAME.eq(&record.name))?;
+        let stored = namesakes.iter().find(|unit| unit.address == record.address);
+        foresee(
+            stored.map(|unit| &unit.specialties),
+            &self.specialties,
+            Specialty::NAME,
+            &record.specialties,
+        )
+    }
+
+    pub(super) fn preview_disease(&self, record: &DiseaseRecord) -> Result<Imported, Error> {
+        let stored = self.diseases.first(Disease::NAME.eq(&record.name))?;
+        foresee(
+            stored.as_ref().map(|disease| &disease.symptoms),
+            &self.symptoms,
+            Symptom::NAME,
+            &record.symptoms,
+        )
     }
 
     pub(super) fn import_disease(&self, record: DiseaseRecord) -> Result<Imported, Error> {
@@ -175,6 +216,19 @@ fn named<T: Entity>(
         }
     }
     Ok(found)
+}
+
+/// A record adds nothing if its entity is stored and has every one of `names` already.
+fn foresee<T: Entity>(
+    stored: Option<&Many<T>>,
+    shelf: &Repository<T>,
+    property: Property<T, String>,
+    names: &[String],
+) -> Result<Imported, Error> {
+    let Some(relation) = stored else { return Ok(Imported::Stored) };
+    let (present, known) = (relation.get()?, shelf.all(property.one_of(names))?);
+    let linked = known.iter().filter(|entity| present.contains(&entity.id().into())).count();
+    Ok(if linked == names.len() { Imported::Duplicate } else { Imported::Stored })
 }
 
 fn add_missing<T: Entity>(

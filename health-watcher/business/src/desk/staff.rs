@@ -115,7 +115,13 @@ impl Staff for Desk {
     }
 
     async fn import_complaints(&self, complaints: Vec<Complaint>) -> Result<Vec<Imported>, Error> {
-        self.import_new_complaints(complaints)
+        let (outcomes, mut new) = self.sift(complaints)?;
+        self.complaints.add_all(&mut new)?;
+        Ok(outcomes)
+    }
+
+    async fn preview_complaints(&self, complaints: Vec<Complaint>) -> Result<Vec<Imported>, Error> {
+        Ok(self.sift(complaints)?.0)
     }
 
     async fn dashboard(&self, until: Option<Date>) -> Result<Dashboard, Error> {

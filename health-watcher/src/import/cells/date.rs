@@ -245,11 +245,12 @@ impl<'a> Cursor<'a> {
             fields[count] = ahead.number(2)?.value;
             (*self, count) = (ahead, count + 1);
         }
+        // Stores keep microseconds; a finer time would not be found again as a duplicate.
         let mut nanoseconds = 0;
         let mut ahead = *self;
         if count == 3
             && ahead.skip(&['.', ',', ':'])
-            && let Some(fraction) = ahead.number(9)
+            && let Some(fraction) = ahead.number(6)
         {
             nanoseconds = fraction.value * 10_i64.pow(9 - fraction.digits as u32);
             ahead.take(ahead.digits());

@@ -1,5 +1,7 @@
 use health_watcher::export::formula::{escape, unescape};
 use health_watcher::import::meaning;
+use health_watcher_business::ComplaintKind;
+use health_watcher_business::Situation::{Closed, Open, Suspended};
 use proptest::prelude::*;
 
 use super::*;
@@ -53,13 +55,13 @@ fn a_portals_location_cell_is_taken_apart() {
 fn only_a_whole_word_decides_the_kind() {
     for category in ["Rodent", "SW-Rat Rubout", "Pigeons", "DOG BITES", "DeadAnimal", "Mosquitoes"]
     {
-        assert_eq!(meaning::kind(category), "animal", "{category}");
+        assert_eq!(meaning::kind(category), ComplaintKind::Animal, "{category}");
     }
     for category in ["Food Poisoning", "HLTH-Food Facility", "Rats in restaurant"] {
-        assert_eq!(meaning::kind(category), "food", "{category}");
+        assert_eq!(meaning::kind(category), ComplaintKind::Food, "{category}");
     }
     for category in ["Registration", "Catch Basin", "Carpet", "Flood", ""] {
-        assert_eq!(meaning::kind(category), "special", "{category}");
+        assert_eq!(meaning::kind(category), ComplaintKind::Special, "{category}");
     }
 }
 
@@ -75,8 +77,7 @@ fn the_start_of_a_status_decides_the_situation() {
         "Not closed",
         "Pending",
     ];
-    let situations =
-        ["closed", "closed", "closed", "suspended", "suspended", "suspended", "open", "open"];
+    let situations = [Closed, Closed, Closed, Suspended, Suspended, Suspended, Open, Open];
     assert_eq!(statuses.map(meaning::situation), situations);
 }
 

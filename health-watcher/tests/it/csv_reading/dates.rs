@@ -156,8 +156,8 @@ proptest! {
     #![proptest_config(seeded())]
 
     #[test]
-    fn any_printed_instant_is_read_back(second in 0..3_000_000_000_i64, nanosecond in 0..1_000_000_000) {
-        let instant = jiff::Timestamp::new(second, nanosecond).unwrap();
+    fn any_printed_instant_is_read_back(second in 0..3_000_000_000_i64, microsecond in 0..1_000_000) {
+        let instant = jiff::Timestamp::new(second, microsecond * 1000).unwrap();
         let american = instant.strftime("%-m/%-d/%Y %-I:%M:%S%.f %p").to_string();
         let rows = read(column(&[&instant.to_string(), &american, "1/22/2018"]));
         prop_assert_eq!(&rows[..2], [instant.to_string(), instant.to_string()]);

@@ -1,3 +1,5 @@
+use std::collections::BTreeMap;
+
 use super::*;
 
 fn mapped(mappings: &[&str]) -> Hints {
@@ -61,9 +63,9 @@ fn columns_are_recognised_by_the_kind_of_their_names() {
         ),
     ] {
         let reader = open(format!("{decoys},{names}\n"), &hints()).unwrap();
-        let expected: Vec<_> =
+        let expected: BTreeMap<_, _> =
             fields.into_iter().zip(names.split(',')).filter(|(_, name)| !name.is_empty()).collect();
-        assert_eq!(reader.columns().collect::<Vec<_>>(), expected);
+        assert_eq!(reader.columns().collect::<BTreeMap<_, _>>(), expected);
     }
 }
 
@@ -73,7 +75,7 @@ fn a_mapping_overrides_adds_and_removes() {
     let reader = open("A title\nOpened,When seen?,Type,Zip\n", &hints).unwrap();
     assert_eq!(
         reader.columns().collect::<Vec<_>>(),
-        [("openedAt", "When seen?"), ("description", "Type")]
+        [("description", "Type"), ("openedAt", "When seen?")]
     );
 }
 

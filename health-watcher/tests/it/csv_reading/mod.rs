@@ -7,15 +7,13 @@ mod headers;
 
 use std::io::Cursor;
 
-use health_watcher::import::{COMPLAINTS, Cell, Field, Hints, Reader, Row, Schema, Shape, Source};
+use health_watcher::import::{Complaints, Hints, Reader, Row, Schema, Source, Target};
 use jiff::tz::TimeZone;
 use proptest::test_runner::{Config, RngSeed};
+use tower_aspects::model::reflect::Value;
 
 fn schema() -> Schema {
-    let paths = COMPLAINTS.iter().map(|(path, _)| *path).filter(|path| !path.ends_with(".time"));
-    let shape = |path: &str| if path.ends_with("At") { Shape::Timestamp } else { Shape::Text };
-    let fields = paths.map(|path| Field { path: path.to_owned(), shape: shape(path) }).collect();
-    Schema { fields, required: "openedAt", vocabulary: COMPLAINTS, export_header: Vec::new() }
+    Complaints::new(None).schema()
 }
 
 fn hints() -> Hints {
@@ -39,15 +37,15 @@ fn rows(file: impl AsRef<[u8]>, hints: &Hints) -> Vec<Row> {
     open(file, hints).unwrap().map(Result::unwrap).collect()
 }
 
-/// The values of a row between bars, or why it was rejected.
+/// The values of a row between bars, times first, or why it was rejected.
 fn show(row: &Row) -> String {
-    let text = |cell: &Cell| match cell {
-        Cell::Text(text) => text.clone(),
-        Cell::Timestamp(instant) => instant.to_string(),
-        other => format!("{other:?}"),
-    };
+    let text = |cell: &Value| cell.view().to_text().unwrap();
     match &row.cells {
-        Ok(cells) => cells.iter().flatten().map(text).collect::<Vec<_>>().join("|"),
+        Ok(cells) => {
+            let mut values: Vec<_> = cells.iter().flatten().collect();
+            values.sort_by_key(|value| !matches!(value, Value::Time(_)));
+            values.into_iter().map(text).collect::<Vec<_>>().join("|")
+        }
         Err(reason) => format!("line {}: {reason}", row.line),
     }
 }

@@ -1,6 +1,8 @@
 //! What the words of a category or a status say about a complaint.
 
-use super::cells::text::words;
+use health_watcher_business::{ComplaintKind, Situation};
+
+use crate::import::cells::text::words;
 
 const FOOD: &[&str] = &["food", "foodborne", "restaurant", "meal", "seafood"];
 const ANIMAL: &[&str] = &[
@@ -59,26 +61,26 @@ fn mentions(words: &[String], list: &[&str]) -> bool {
 }
 
 /// The kind that a whole word of the category names. Food wins: rats in a restaurant are a food matter.
-pub fn kind(category: &str) -> &'static str {
+pub fn kind(category: &str) -> ComplaintKind {
     let words = words(category);
     if mentions(&words, FOOD) {
-        "food"
+        ComplaintKind::Food
     } else if mentions(&words, ANIMAL) {
-        "animal"
+        ComplaintKind::Animal
     } else {
-        "special"
+        ComplaintKind::Special
     }
 }
 
 /// The situation that a status begins with.
-pub fn situation(status: &str) -> &'static str {
+pub fn situation(status: &str) -> Situation {
     let letters = words(status).concat();
     let begins = |starts: &[&str]| starts.iter().any(|start| letters.starts_with(start));
     if begins(&["closed", "resolved", "completed"]) || matches!(&*letters, "close" | "complete") {
-        "closed"
+        Situation::Closed
     } else if begins(&["hold", "onhold", "suspended"]) {
-        "suspended"
+        Situation::Suspended
     } else {
-        "open"
+        Situation::Open
     }
 }

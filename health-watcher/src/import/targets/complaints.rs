@@ -1,0 +1,223 @@
+//! Rows as complaints.
+
+use std::hash::Hash;
+
+use health_watcher_business::{
+    Complaint, ComplaintKind, Details, Employee, Error, Imported, Situation, Staff, StaffFacade,
+    TEXT_LIMIT,
+};
+use jiff::Timestamp;
+use sha2::{Digest, Sha256};
+use tower_aspects::model::reflect::{Path, Slot, Value, View};
+use tower_aspects::model::{Ref, Violation};
+use tower_aspects::{Handle, Model};
+
+use super::{Target, meaning};
+use crate::export::fields::{self, Field};
+use crate::import::{Schema, headers};
+
+/// Systems write this day, or an earlier one, where they have no date.
+const PLACEHOLDERS_END: Timestamp = Timestamp::constant(-2_208_816_000, 0);
+
+/// Turns rows into complaints.
+pub struct Complaints {
+    fields: Vec<Field>,
+    kind: Option<ComplaintKind>,
+    now: Timestamp,
+}
+
+impl Complaints {
+    /// With a `kind`, every row is of that kind whatever its category says.
+    pub fn new(kind: Option<ComplaintKind>) -> Self {
+        let mut fields = fields::of(Complaint::SHAPE);
+        fields.retain(|field| !matches!(&*field.path, "id" | "version"));
+        Self { fields, kind, now: Timestamp::now() }
+    }
+
+    fn kind(&self, values: &[(&Field, Value)]) -> ComplaintKind {
+        let (kind, category) = (text(values, "kind"), text(values, "category"));
+        match (self.kind, kind) {
+            (Some(kind), _) => kind,
+            (None, Some(kind)) if kind.eq_ignore_ascii_case("special") => ComplaintKind::Special,
+            _ => {
+                let mut named = [kind, category].into_iter().flatten().map(meaning::kind);
+                named.find(|kind| *kind != ComplaintKind::Special).unwrap_or(ComplaintKind::Special)
+            }
+        }
+    }
+
+    fn check_dates(
+        &self,
+        complaint: &mut Complaint,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), String> {
+        let opened = complaint.opened_at;
+        if opened > self.now {
+            return Err(format!("openedAt {opened} is in the future"));
+        }
+        if opened < PLACEHOLDERS_END {
+            return Err(format!("openedAt {opened} stands for a missing date"));
+        }
+        if let Some(closed) = complaint.closed_at.take_if(|closed| *closed < opened) {
+            warnings.push(format!("closedAt {closed} is before openedAt {opened}; left out"));
+        }
+        if let Some(closed) = complaint.closed_at.take_if(|closed| *closed > self.now) {
+            warnings.push(format!("closedAt {closed} is in the future; left out"));
+        }
+        Ok(())
+    }
+}
+
+impl Target for Complaints {
+    type Record = Complaint;
+    type Handle = Handle<StaffFacade>;
+
+    fn schema(&self) -> Schema {
+        Schema {
+            fields: self.fields.clone(),
+            required: "openedAt",
+            vocabulary: headers::COMPLAINTS,
+            export_marks: &["code", "fingerprint"],
+        }
+    }
+
+    fn record(
+        &self,
+        cells: Vec<Option<Value>>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Complaint, String> {
+        let values: Vec<_> = self
+            .fields
+            .iter()
+            .zip(cells)
+            .filter_map(|(field, cell)| Some((field, cell?)))
+            .collect();
+        let mut complaint = Complaint::blank();
+        complaint.opinion = None.into();
+        complaint.kind = self.kind(&values);
+        complaint.details = match complaint.kind {
+            ComplaintKind::Food => Details::Food(Default::default()),
+            ComplaintKind::Animal => Details::Animal(Default::default()),
+            ComplaintKind::Special => Details::Special(Default::default()),
+        };
+        for (field, value) in &values {
+            if let Err(reason) = fill(&mut complaint, field, value.view()) {
+                warnings.push(format!("{}: {reason} Left out", field.path));
+            }
+        }
+        self.check_dates(&mut complaint, warnings)?;
+        complaint.situation = match text(&values, "situation") {
+            Some(status) => meaning::situation(status),
+            None if complaint.closed_at.is_some() => Situation::Closed,
+            None => Situation::Open,
+        };
+        describe(&mut complaint, warnings);
+        leave_out_invalid(&mut complaint, warnings)?;
+        if complaint.reference.is_none()
+            && complaint.fingerprint.is_none()
+            && complaint.code.as_str().is_empty()
+        {
+            complaint.fingerprint = Some(fingerprint(values));
+        }
+        Ok(complaint)
+    }
+
+    fn identity(complaint: &Complaint) -> impl Hash {
+        (&complaint.code, &complaint.reference, &complaint.fingerprint, complaint.opened_at)
+    }
+
+    async fn store(
+        staff: &Self::Handle,
+        complaints: Vec<Complaint>,
+    ) -> Result<Vec<Imported>, Error> {
+        staff.import_complaints(complaints).await
+    }
+
+    async fn preview(
+        staff: &Self::Handle,
+        complaints: Vec<Complaint>,
+    ) -> Result<Vec<Imported>, Error> {
+        staff.preview_complaints(complaints).await
+    }
+}
+
+fn text<'a>(values: &'a [(&Field, Value)], path: &str) -> Option<&'a str> {
+    match values.iter().find(|(field, _)| field.path == path)? {
+        (_, Value::Text(text)) => Some(text),
+        _ => None,
+    }
+}
+
+fn fill(complaint: &mut Complaint, field: &Field, value: View<'_>) -> Result<(), String> {
+    match (field.path.as_str(), value) {
+        ("kind" | "situation", _) => Ok(()),
+        ("attendant.login", View::Text(login)) => {
+            complaint.attendant =
+                Some(Ref::from(&Employee { login: login.to_owned(), ..Employee::blank() }));
+            Ok(())
+        }
+        (path, _) => {
+            let kind = path.strip_prefix("details.").and_then(|rest| rest.split('.').next());
+            if let (Some(kind), View::Enum(details)) = (kind, complaint.details.view())
+                && kind != details.variant().wire_name
+            {
+                return Err(format!("This is not of the kind {kind}."));
+            }
+            field.steps.set(complaint.slot(), value).map_err(|mismatch| {
+                clear(complaint, &field.steps);
+                mismatch.to_string()
+            })
+        }
+    }
+}
+
+/// Makes an optional field absent; `false` if it cannot be.
+fn clear(complaint: &mut Complaint, steps: &Path) -> bool {
+    match steps.slot(complaint.slot()) {
+        Some(slot @ Slot::Option(_)) => slot.assign(View::Null).is_ok(),
+        _ => false,
+    }
+}
+
+/// Every complaint has a description, of a bounded length.
+fn describe(complaint: &mut Complaint, warnings: &mut Vec<String>) {
+    if complaint.description.is_empty() {
+        complaint.description =
+            complaint.category.as_deref().unwrap_or("No description").to_owned();
+    }
+    if complaint.description.len() > TEXT_LIMIT
+        && let Some((end, _)) = complaint.description.char_indices().nth(TEXT_LIMIT)
+    {
+        complaint.description.truncate(end);
+        warnings.push(format!(
+            "description is longer than {TEXT_LIMIT} characters; the rest is left out"
+        ));
+    }
+}
+
+/// One value that breaks a facet would have the backend refuse its row.
+fn leave_out_invalid(complaint: &mut Complaint, warnings: &mut Vec<String>) -> Result<(), String> {
+    for Violation { path, message, .. } in &complaint.flaws() {
+        if !Path::parse(Complaint::SHAPE, path).is_ok_and(|steps| clear(complaint, &steps)) {
+            return Err(format!("{path}: {message}"));
+        }
+        warnings.push(format!("{path}: {message} Left out"));
+    }
+    Ok(())
+}
+
+/// Stored fingerprints outlive this code: the same values must always give the same one, whatever
+/// the order of the columns or of the model's fields.
+fn fingerprint(mut values: Vec<(&Field, Value)>) -> String {
+    values.sort_by_key(|(field, _)| &field.path);
+    let mut hash = Sha256::new();
+    for (field, value) in values {
+        for part in [&field.path, &value.view().to_text().unwrap_or_default()] {
+            hash.update(part);
+            hash.update([0]);
+        }
+    }
+    let start =
+        hash.finalize().into_iter().take(16).fold(0, |bits, byte| bits << 8 | u128::from(byte));
+    format!("{start:032x}")
+}
