@@ -25,7 +25,7 @@ pub use dashboard::{Band, Dashboard, Outbreak, Place, Week};
 pub use desk::{Clock, Desk, Keeper};
 pub use error::Error;
 pub use guide::*;
-pub use import::{DiseaseRecord, HealthUnitRecord, Imported};
+pub use import::{ComplaintRecord, DiseaseRecord, HealthUnitRecord, Imported};
 pub use reference::{Disease, HealthUnit, Specialty, Symptom};
 pub use staff::*;
 pub use vault::*;

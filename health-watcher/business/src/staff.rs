@@ -2,7 +2,10 @@ use tower_aspects::model::{Change, Criteria, Date, Id, Page, Secret};
 use tower_aspects::{Model, facade};
 
 use crate::account::{LOGIN_LIMIT, LONGEST_PASSWORD, SHORTEST_PASSWORD};
-use crate::{Access, Complaint, Dashboard, Employee, Error, Imported, NewEmployee, TEXT_LIMIT};
+use crate::{
+    Access, Complaint, ComplaintRecord, Dashboard, Employee, Error, Imported, NewEmployee,
+    TEXT_LIMIT,
+};
 
 /// The most complaints that one call can act on.
 const AT_ONCE: usize = 1_000;
@@ -103,15 +106,21 @@ pub trait Staff {
     ) -> Result<(), Error>;
 
     /// Stores complaints from another system, and says what became of each. An empty code is
-    /// replaced by a new one, and an attendant is found by login.
+    /// replaced by a new one.
     #[command]
     #[with(Access::Admin)]
-    async fn import_complaints(&self, complaints: Vec<Complaint>) -> Result<Vec<Imported>, Error>;
+    async fn import_complaints(
+        &self,
+        records: Vec<ComplaintRecord>,
+    ) -> Result<Vec<Imported>, Error>;
 
     /// What `import_complaints` would answer.
     #[query]
     #[with(Access::Admin)]
-    async fn preview_complaints(&self, complaints: Vec<Complaint>) -> Result<Vec<Imported>, Error>;
+    async fn preview_complaints(
+        &self,
+        records: Vec<ComplaintRecord>,
+    ) -> Result<Vec<Imported>, Error>;
 
     /// The department's figures up to the end of a day, by default today.
     #[query]

@@ -4,8 +4,8 @@ use tower_aspects::model::{Entity, Id, Many, Owned, Property, Ref, Timestamp};
 use tower_aspects::{FaultKind, Repository};
 
 use crate::{
-    Complaint, Desk, Disease, DiseaseRecord, Employee, Error, HealthUnit, HealthUnitRecord,
-    Imported, Specialty, Symptom, TrackingCode,
+    Complaint, ComplaintRecord, Desk, Disease, DiseaseRecord, Employee, Error, HealthUnit,
+    HealthUnitRecord, Imported, Specialty, Symptom, TrackingCode,
 };
 
 /// A way to recognise a complaint that is stored already.
@@ -29,18 +29,18 @@ impl Desk {
     /// What becomes of each complaint, and those among them that are to be added.
     pub(super) fn sift(
         &self,
-        mut complaints: Vec<Complaint>,
+        mut records: Vec<ComplaintRecord>,
     ) -> Result<(Vec<Imported>, Vec<Complaint>), Error> {
-        for complaint in &mut complaints {
+        for ComplaintRecord { complaint, .. } in &mut records {
             complaint.code = TrackingCode::parse(complaint.code.as_str())
                 .unwrap_or_else(|| complaint.code.clone());
         }
-        let mut taken = self.stored_marks(&complaints)?;
+        let mut taken = self.stored_marks(&records)?;
         let mut attendants = HashMap::new();
         let (mut outcomes, mut new) =
-            (Vec::with_capacity(complaints.len()), Vec::with_capacity(complaints.len()));
+            (Vec::with_capacity(records.len()), Vec::with_capacity(records.len()));
         let now = self.clock.now();
-        for mut complaint in complaints {
+        for ComplaintRecord { mut complaint, attendant } in records {
             let has_code = !complaint.code.as_str().is_empty();
             outcomes.push(if marks(&complaint).any(|mark| taken.contains(&mark)) {
                 Imported::Duplicate
@@ -56,7 +56,7 @@ impl Desk {
                     complaint.code = TrackingCode::random()?;
                 }
                 (complaint.kind, complaint.history) = (complaint.details.kind(), Owned::default());
-                let outcome = self.find_attendant(&mut complaint, &mut attendants)?;
+                let outcome = self.find_attendant(&mut complaint, attendant, &mut attendants)?;
                 new.push(complaint);
                 outcome
             });
@@ -64,9 +64,10 @@ impl Desk {
         Ok((outcomes, new))
     }
 
-    fn stored_marks(&self, complaints: &[Complaint]) -> Result<HashSet<Mark>, Error> {
+    fn stored_marks(&self, records: &[ComplaintRecord]) -> Result<HashSet<Mark>, Error> {
+        let complaints = records.iter().map(|record| &record.complaint);
         let (mut codes, mut references, mut fingerprints) = (Vec::new(), Vec::new(), Vec::new());
-        for mark in complaints.iter().flat_map(marks) {
+        for mark in complaints.clone().flat_map(marks) {
             match mark {
                 Mark::Code(code) => codes.push(code),
                 Mark::Reference(reference, _) => references.push(reference),
@@ -74,7 +75,7 @@ impl Desk {
             }
         }
         // The times keep a file that repeats one reference from loading all its earlier rows.
-        let times = complaints.iter().map(|complaint| complaint.opened_at);
+        let times = complaints.map(|complaint| complaint.opened_at);
         let (Some(first), Some(last)) = (times.clone().min(), times.max()) else {
             return Ok(HashSet::new());
         };
@@ -96,15 +97,16 @@ impl Desk {
         Ok(stored)
     }
 
-    /// Ids differ between databases, so an imported attendant is known by login.
     fn find_attendant(
         &self,
         complaint: &mut Complaint,
+        login: Option<String>,
         known: &mut HashMap<String, Option<Id<Employee>>>,
     ) -> Result<Imported, Error> {
-        let Some(attendant) = complaint.attendant.take() else { return Ok(Imported::Stored) };
-        let login =
-            attendant.get().map(|employee| employee.login.to_lowercase()).unwrap_or_default();
+        complaint.attendant = None;
+        let Some(login) = login.map(|login| login.to_lowercase()) else {
+            return Ok(Imported::Stored);
+        };
         if !known.contains_key(&login) {
             let employee = self.employees.first(Employee::LOGIN.eq(&login))?;
             known.insert(login.clone(), employee.map(|employee| employee.id));

@@ -2,8 +2,8 @@ use tower_aspects::model::{Change, Criteria, Date, Id, Page, Ref, Secret, Violat
 use tower_aspects::{Fault, FaultKind};
 
 use crate::{
-    Address, Caller, Complaint, Dashboard, Decision, Desk, Details, Employee, Error, Food,
-    Imported, NewEmployee, Pass, SignedIn, Staff, TrackingCode, Vault,
+    Address, Caller, Complaint, ComplaintRecord, Dashboard, Decision, Desk, Details, Employee,
+    Error, Food, Imported, NewEmployee, Pass, SignedIn, Staff, TrackingCode, Vault,
 };
 
 impl Staff for Desk {
@@ -114,14 +114,20 @@ impl Staff for Desk {
         ids.into_iter().try_for_each(|id| self.decide(id, decision.clone()).map(drop))
     }
 
-    async fn import_complaints(&self, complaints: Vec<Complaint>) -> Result<Vec<Imported>, Error> {
-        let (outcomes, mut new) = self.sift(complaints)?;
+    async fn import_complaints(
+        &self,
+        records: Vec<ComplaintRecord>,
+    ) -> Result<Vec<Imported>, Error> {
+        let (outcomes, mut new) = self.sift(records)?;
         self.complaints.add_all(&mut new)?;
         Ok(outcomes)
     }
 
-    async fn preview_complaints(&self, complaints: Vec<Complaint>) -> Result<Vec<Imported>, Error> {
-        Ok(self.sift(complaints)?.0)
+    async fn preview_complaints(
+        &self,
+        records: Vec<ComplaintRecord>,
+    ) -> Result<Vec<Imported>, Error> {
+        Ok(self.sift(records)?.0)
     }
 
     async fn dashboard(&self, until: Option<Date>) -> Result<Dashboard, Error> {

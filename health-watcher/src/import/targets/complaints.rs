@@ -3,13 +3,13 @@
 use std::hash::Hash;
 
 use health_watcher_business::{
-    Complaint, ComplaintKind, Details, Employee, Error, Imported, Situation, Staff, StaffFacade,
-    TEXT_LIMIT,
+    Complaint, ComplaintKind, ComplaintRecord, Details, Error, Imported, Situation, Staff,
+    StaffFacade, TEXT_LIMIT,
 };
 use jiff::Timestamp;
 use sha2::{Digest, Sha256};
+use tower_aspects::model::Violation;
 use tower_aspects::model::reflect::{Path, Slot, Value, View};
-use tower_aspects::model::{Ref, Violation};
 use tower_aspects::{Handle, Model};
 
 use super::{Target, meaning};
@@ -69,7 +69,7 @@ impl Complaints {
 }
 
 impl Target for Complaints {
-    type Record = Complaint;
+    type Record = ComplaintRecord;
     type Handle = Handle<StaffFacade>;
 
     fn schema(&self) -> Schema {
@@ -85,7 +85,7 @@ impl Target for Complaints {
         &self,
         cells: Vec<Option<Value>>,
         warnings: &mut Vec<String>,
-    ) -> Result<Complaint, String> {
+    ) -> Result<ComplaintRecord, String> {
         let values: Vec<_> = self
             .fields
             .iter()
@@ -113,31 +113,32 @@ impl Target for Complaints {
         };
         describe(&mut complaint, warnings);
         leave_out_invalid(&mut complaint, warnings)?;
+        let attendant = text(&values, "attendant.login").map(str::to_owned);
         if complaint.reference.is_none()
             && complaint.fingerprint.is_none()
             && complaint.code.as_str().is_empty()
         {
             complaint.fingerprint = Some(fingerprint(values));
         }
-        Ok(complaint)
+        Ok(ComplaintRecord { complaint, attendant })
     }
 
-    fn identity(complaint: &Complaint) -> impl Hash {
+    fn identity(ComplaintRecord { complaint, .. }: &ComplaintRecord) -> impl Hash {
         (&complaint.code, &complaint.reference, &complaint.fingerprint, complaint.opened_at)
     }
 
     async fn store(
         staff: &Self::Handle,
-        complaints: Vec<Complaint>,
+        records: Vec<ComplaintRecord>,
     ) -> Result<Vec<Imported>, Error> {
-        staff.import_complaints(complaints).await
+        staff.import_complaints(records).await
     }
 
     async fn preview(
         staff: &Self::Handle,
-        complaints: Vec<Complaint>,
+        records: Vec<ComplaintRecord>,
     ) -> Result<Vec<Imported>, Error> {
-        staff.preview_complaints(complaints).await
+        staff.preview_complaints(records).await
     }
 }
 
@@ -148,27 +149,21 @@ fn text<'a>(values: &'a [(&Field, Value)], path: &str) -> Option<&'a str> {
     }
 }
 
+/// Sets a field whose value needs no interpreting.
 fn fill(complaint: &mut Complaint, field: &Field, value: View<'_>) -> Result<(), String> {
-    match (field.path.as_str(), value) {
-        ("kind" | "situation", _) => Ok(()),
-        ("attendant.login", View::Text(login)) => {
-            complaint.attendant =
-                Some(Ref::from(&Employee { login: login.to_owned(), ..Employee::blank() }));
-            Ok(())
-        }
-        (path, _) => {
-            let kind = path.strip_prefix("details.").and_then(|rest| rest.split('.').next());
-            if let (Some(kind), View::Enum(details)) = (kind, complaint.details.view())
-                && kind != details.variant().wire_name
-            {
-                return Err(format!("This is not of the kind {kind}."));
-            }
-            field.steps.set(complaint.slot(), value).map_err(|mismatch| {
-                clear(complaint, &field.steps);
-                mismatch.to_string()
-            })
-        }
+    if matches!(&*field.path, "kind" | "situation" | "attendant.login") {
+        return Ok(());
     }
+    let kind = field.path.strip_prefix("details.").and_then(|rest| rest.split('.').next());
+    if let (Some(kind), View::Enum(details)) = (kind, complaint.details.view())
+        && kind != details.variant().wire_name
+    {
+        return Err(format!("The complaint is not of the kind {kind}."));
+    }
+    field.steps.set(complaint.slot(), value).map_err(|mismatch| {
+        clear(complaint, &field.steps);
+        mismatch.to_string()
+    })
 }
 
 /// Makes an optional field absent; `false` if it cannot be.
