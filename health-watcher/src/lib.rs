@@ -2,5 +2,7 @@
 
 pub mod api;
 pub mod contract;
+pub mod demo;
 pub mod export;
 pub mod import;
+pub mod pages;

@@ -5,8 +5,10 @@ use tower_aspects::{Fault, Model};
 
 pub(crate) const LOGIN_LIMIT: usize = 64;
 pub(crate) const NAME_LIMIT: usize = 200;
-pub(crate) const SHORTEST_PASSWORD: usize = 8;
-pub(crate) const LONGEST_PASSWORD: usize = 256;
+/// The fewest characters in a password.
+pub const SHORTEST_PASSWORD: usize = 8;
+/// The most characters in a password.
+pub const LONGEST_PASSWORD: usize = 256;
 
 /// Someone who works in the health department.
 #[derive(Clone, Debug, PartialEq, Model)]

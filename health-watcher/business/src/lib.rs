@@ -18,7 +18,9 @@ mod staff;
 mod vault;
 
 pub use access::{Access, Caller, SignedIn};
-pub use account::{Credential, Employee, NewEmployee, Passwords, Session};
+pub use account::{
+    Credential, Employee, LONGEST_PASSWORD, NewEmployee, Passwords, SHORTEST_PASSWORD, Session,
+};
 pub use citizens::*;
 pub use complaint::*;
 pub use dashboard::{Band, Dashboard, Outbreak, Place, Week};

@@ -1,0 +1,123 @@
+//! Filing a complaint and following it.
+
+use askama::Template;
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Redirect};
+use health_watcher_business::{
+    Address, Animal, Citizens, Details, Draft, Error, Food, Progress, Situation, Special,
+    TrackingCode,
+};
+use tower_aspects::flow::{self, IdempotencyKey};
+use tower_aspects::{Fault, FaultKind};
+use tower_aspects_distribution::forms::{Form, Posted};
+use tower_aspects_distribution::http::Problem;
+
+use super::State;
+use super::badge::Badged;
+use super::calendar::Calendar;
+use super::frame::{Answer, FormPage, page};
+use super::listing::Parameters;
+
+const KEY_FIELD: &str = "key";
+
+#[derive(Template)]
+#[template(path = "citizens/home.html")]
+struct Home;
+
+#[derive(Template)]
+#[template(path = "citizens/filed.html")]
+struct Receipt {
+    code: TrackingCode,
+}
+
+#[derive(Template)]
+#[template(path = "citizens/track.html")]
+struct Tracking<'a> {
+    code: String,
+    progress: Option<Progress>,
+    calendar: &'a Calendar,
+}
+
+pub(super) async fn home() -> Answer {
+    page("Report a risk to public health", &Home)
+}
+
+pub(super) async fn report(parameters: Parameters) -> Answer {
+    let details = match parameters.get("kind") {
+        "animal" => Details::Animal(Animal::default()),
+        "special" => Details::Special(Special::default()),
+        _ => Details::Food(Food::default()),
+    };
+    let draft =
+        Draft { description: String::new(), address: Address::default(), details, reporter: None };
+    show(Form::showing(&draft), &IdempotencyKey::random()?)
+}
+
+/// The form carries its own idempotency key, so sending it twice files one complaint.
+pub(super) async fn file(site: State, posted: Posted) -> Answer {
+    let mut key = posted.get(KEY_FIELD).map_or_else(IdempotencyKey::random, IdempotencyKey::new)?;
+    let mut form = Form::<Draft>::new();
+    if let Ok(draft) = form.read(&posted) {
+        match flow::with(key.clone(), site.citizens.file_complaint(draft))
+            .await
+            .map_err(Problem::from)
+        {
+            Ok(filed) => {
+                return Ok(Redirect::to(&format!("/filed?code={}", filed.code)).into_response());
+            }
+            Err(problem)
+                if problem.violations().iter().any(|broken| broken.facet == "idempotency") =>
+            {
+                key = IdempotencyKey::random()?;
+                let text = "You already filed a complaint with this form, and it has changed since. \
+                            Send it again to file this as a second complaint.";
+                form.refuse(&Fault::new(FaultKind::Conflict, text).into());
+            }
+            Err(problem) => form.refuse(&problem),
+        }
+    }
+    show(form, &key)
+}
+
+fn show(form: Form<Draft>, key: &IdempotencyKey) -> Answer {
+    let form = form
+        .action("/report")
+        .hidden(KEY_FIELD, key.as_str())
+        .label("address", "Where it happened")
+        .help("address", "")
+        .label("details", "Kind of complaint")
+        .help("details", "")
+        .label("reporter", "About you")
+        .help("reporter.name", "")
+        .help("reporter.email", "")
+        .help("reporter.phone", "")
+        .autocomplete("reporter.name", "name")
+        .autocomplete("reporter.email", "email")
+        .autocomplete("reporter.phone", "tel")
+        .submit("File the complaint");
+    let lead = "Tell us what you know. You do not have to give your name.";
+    FormPage::new("File a complaint", lead).show(form)
+}
+
+pub(super) async fn filed(site: State, parameters: Parameters) -> Answer {
+    let code = TrackingCode::parse(parameters.get("code")).ok_or(Error::UnknownCode)?;
+    // So that a made-up address cannot show a receipt for a complaint that was never filed.
+    site.citizens.track_complaint(code.to_string()).await?;
+    page("Your complaint is filed", &Receipt { code })
+}
+
+pub(super) async fn track(site: State, parameters: Parameters) -> Answer {
+    let typed = parameters.get("code");
+    let code = TrackingCode::parse(typed).map(|code| code.to_string());
+    let progress = match &code {
+        Some(code) => match site.citizens.track_complaint(code.clone()).await {
+            Err(Error::UnknownCode) => None,
+            found => Some(found?),
+        },
+        None => None,
+    };
+    let unknown = progress.is_none() && !typed.is_empty();
+    let code = code.filter(|_| !unknown).unwrap_or_else(|| typed.to_owned());
+    let answer = page("Track a complaint", &Tracking { code, progress, calendar: &site.calendar })?;
+    Ok((if unknown { StatusCode::NOT_FOUND } else { StatusCode::OK }, answer).into_response())
+}

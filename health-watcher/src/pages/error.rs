@@ -1,0 +1,53 @@
+use askama::Template;
+use axum::response::{IntoResponse, Response};
+use tower_aspects::{FaultKind, flow};
+use tower_aspects_distribution::http::Problem;
+
+use super::aspects::Viewer;
+use super::frame;
+
+#[derive(Template)]
+#[template(path = "error.html")]
+struct ErrorPage<'a> {
+    problem: &'a Problem,
+    heading: &'static str,
+    next_step: &'static str,
+    signed_in: bool,
+}
+
+/// Says what went wrong and what to do next.
+pub(super) fn page(problem: &Problem) -> Response {
+    let (heading, next_step) = advice(problem.kind());
+    let signed_in = flow::get::<Viewer>().is_some();
+    let content = ErrorPage { problem, heading, next_step, signed_in };
+    frame::page(heading, &content).unwrap_or_else(|_| problem.detail().to_owned().into_response())
+}
+
+fn advice(kind: FaultKind) -> (&'static str, &'static str) {
+    use FaultKind::*;
+    match kind {
+        NotFound => (
+            "We could not find that",
+            "Check the address for a typing mistake, or start again below.",
+        ),
+        Unreadable | Invalid => {
+            ("We could not use that request", "Go back, correct it and try again.")
+        }
+        Unauthenticated => ("You are not signed in", "Sign in and try again."),
+        Denied => ("That is not allowed", "If you think that it should be, ask an administrator."),
+        Conflict | Duplicate | Dangling => (
+            "Nothing was changed",
+            "Go back and reload the page to see how things stand now, then try again.",
+        ),
+        TooLarge => ("That is too much at once", "Go back, shorten it and try again."),
+        Throttled => ("Too many attempts", "Wait a minute, then try again."),
+        Overloaded | Unavailable | Contention => {
+            ("The service is not available right now", "Wait a moment, then reload this page.")
+        }
+        Deadline | OutcomeUnknown => (
+            "We did not get an answer in time",
+            "If you were saving something, check whether it was saved before you try again.",
+        ),
+        _ => ("Something went wrong", "It was not your doing. Try again in a moment."),
+    }
+}

@@ -1,0 +1,131 @@
+//! The pages. They hold only facade handles, so they run the same beside the store and on a web tier.
+
+mod accounts;
+mod aspects;
+mod assets;
+mod badge;
+mod calendar;
+mod citizens;
+mod error;
+mod frame;
+mod guide;
+mod listing;
+mod staff;
+mod tables;
+
+use std::sync::Arc;
+
+use axum::Router;
+use health_watcher_business::{CitizensFacade, GuideFacade, Staff, StaffFacade};
+use jiff::tz::TimeZone;
+use tower_aspects::pointcut::{all, route};
+use tower_aspects::{Handle, Load, LoadLevel, SyncRemote, Weave};
+use tower_aspects_distribution::http::{ErrorPages, RequestFlow, Routes, TrustedProxies};
+
+use crate::wiring::Facades;
+use aspects::{CheckCsrfToken, Notices, SameOrigin, SecurityHeaders, SessionCookie};
+use calendar::Calendar;
+
+/// What the pages need to know of the server.
+#[derive(Clone, Debug)]
+pub struct PageSettings {
+    /// The zone in which times are shown and days begin.
+    pub zone: TimeZone,
+    /// Whether the server speaks TLS, so that the session cookie is never sent without it.
+    pub secure: bool,
+    /// The proxies whose forwarded client addresses are believed.
+    pub proxies: TrustedProxies,
+}
+
+/// The state of every handler.
+struct Site {
+    citizens: Handle<CitizensFacade>,
+    staff: Handle<StaffFacade>,
+    guide: Handle<GuideFacade>,
+    calendar: Calendar,
+    secure: bool,
+}
+
+type State = axum::extract::State<Arc<Site>>;
+
+/// Every page, and the answer to any address that nothing else serves.
+pub fn router(facades: &Facades, settings: &PageSettings) -> anyhow::Result<Router> {
+    let site = Site {
+        citizens: facades.citizens.clone(),
+        staff: facades.staff.clone(),
+        guide: facades.guide.clone(),
+        calendar: Calendar::new(settings.zone.clone()),
+        secure: settings.secure,
+    };
+    let routes = routes().merge(tables::editor(&site).routes()?).with_state(Arc::new(site));
+
+    let posts = || route("POST *");
+    let signed_in = || route("* /staff*").and(!route("* /staff/sign-in"));
+    let shallow_with = |field| Load::new(LoadLevel::SHALLOW.including([field]));
+    let complaint_lists =
+        route("GET /staff/complaints").or(route("* /staff/complaints/selection*"));
+    let save_complaints = SyncRemote::new().through(&facades.staff, |staff, changes| async move {
+        staff.update_complaints(changes).await
+    });
+    let weave = Weave::new()
+        .with(all(), SecurityHeaders)
+        .with(all(), ErrorPages::new(error::page))
+        .with(all(), RequestFlow::behind(settings.proxies.clone()))
+        .with(posts(), SameOrigin)
+        .with(route("GET /staff*"), Notices)
+        .with(signed_in(), SessionCookie::new(&facades.staff))
+        // Again, inside the session, so that an employee's error page keeps their navigation.
+        .with(signed_in(), ErrorPages::new(error::page))
+        .with(signed_in().and(posts()), CheckCsrfToken)
+        .with(route("GET /guide/units").or(route("GET /guide/specialties")), Load::shallow())
+        .with(route("GET /guide/diseases"), shallow_with("symptoms"))
+        .with(complaint_lists, shallow_with("attendant"))
+        .with(route("GET /guide/*/{id}").or(route("GET /staff/complaints/{id}")), Load::deep())
+        .with(route("POST /staff/complaints/selection/assign"), save_complaints);
+    Ok(routes.weave(&weave)?)
+}
+
+fn routes() -> Routes<Arc<Site>> {
+    use staff::{complaint, dashboard, queue, selection};
+
+    Routes::new()
+        .get("/", citizens::home)
+        .get("/report", citizens::report)
+        .post("/report", citizens::file)
+        .get("/filed", citizens::filed)
+        .get("/track", citizens::track)
+        .get("/guide", async || axum::response::Redirect::to("/guide/units"))
+        .get("/guide/units", guide::units)
+        .get("/guide/units/{id}", guide::unit)
+        .get("/guide/specialties", guide::specialties)
+        .get("/guide/diseases", guide::diseases)
+        .get("/guide/diseases/{id}", guide::disease)
+        .get("/staff", async || axum::response::Redirect::to(queue::ADDRESS))
+        .get("/staff/sign-in", accounts::sign_in::show)
+        .post("/staff/sign-in", accounts::sign_in::submit)
+        .post("/staff/sign-out", accounts::sign_in::sign_out)
+        .get("/staff/password", accounts::password::show)
+        .post("/staff/password", accounts::password::change)
+        .get("/staff/dashboard", dashboard::show)
+        .get("/staff/complaints", queue::show)
+        .get("/staff/complaints.csv", queue::download)
+        .get("/staff/complaints/selection", selection::show)
+        .post("/staff/complaints/selection/assign", selection::assign)
+        .post("/staff/complaints/selection/close", selection::close)
+        .post("/staff/complaints/selection/suspend", selection::suspend)
+        .post("/staff/complaints/selection/resume", selection::resume)
+        .get("/staff/complaints/{id}", complaint::show)
+        .get("/staff/complaints/{id}/edit", complaint::edit)
+        .post("/staff/complaints/{id}/edit", complaint::save)
+        .get("/staff/employees", accounts::employees::list)
+        .get("/staff/employees/new", accounts::employees::blank)
+        .post("/staff/employees/new", accounts::employees::add)
+        .get("/staff/employees/{id}", accounts::employees::edit)
+        .post("/staff/employees/{id}", accounts::employees::save)
+        .get("/staff/employees/{id}/password", accounts::password::show_reset)
+        .post("/staff/employees/{id}/password", accounts::password::reset)
+        .get("/assets/site.css", assets::stylesheet)
+        .get("/assets/icon.svg", assets::icon)
+        .not_found("/staff")
+        .not_found("/")
+}

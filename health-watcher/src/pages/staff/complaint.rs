@@ -1,0 +1,107 @@
+//! One complaint: reading it with its history, and editing it.
+
+use askama::Template;
+use axum::extract::Path;
+use health_watcher_business::{Action, Complaint, Error, HistoryEntry, Situation, Staff};
+use tower_aspects::Model;
+use tower_aspects::model::Id;
+use tower_aspects::model::reflect::{self, Field, Segment, View};
+use tower_aspects_distribution::forms::{Form, Posted};
+
+use super::selection::Actions;
+use crate::pages::State;
+use crate::pages::aspects::Notice;
+use crate::pages::badge::Badged;
+use crate::pages::calendar::Calendar;
+use crate::pages::frame::{Answer, FormPage, page};
+
+/// Labels and values.
+type Facts = Vec<(String, String)>;
+
+#[derive(Template)]
+#[template(path = "staff/complaint.html")]
+struct OneComplaint<'a> {
+    complaint: &'a Complaint,
+    details: Facts,
+    address: Facts,
+    reporter: Facts,
+    actions: Option<Actions<'a>>,
+    calendar: &'a Calendar,
+}
+
+/// The fields that have a value, so that a new field of the model shows with no change here.
+fn facts(value: View<'_>) -> Facts {
+    match value {
+        View::Enum(choice) => facts(choice.payload()),
+        View::Record(fields) => {
+            let fact =
+                |(at, field): (usize, &Field)| Some((field.label(), fields.field(at).to_text()?));
+            fields.record().fields.iter().enumerate().filter_map(fact).collect()
+        }
+        _ => Facts::new(),
+    }
+}
+
+/// The label of the field that an entry names, or its path if the model no longer has it.
+fn changed_field(entry: &HistoryEntry) -> String {
+    let name = entry.field.as_deref().unwrap_or_default();
+    let path = reflect::Path::parse(Complaint::SHAPE, name).ok();
+    match path.and_then(|path| path.segments(Complaint::SHAPE).last()) {
+        Some(Segment::Field(field)) => field.label(),
+        _ => name.to_owned(),
+    }
+}
+
+fn address_of(id: Id<Complaint>) -> String {
+    format!("/staff/complaints/{id}")
+}
+
+pub async fn show(site: State, Path(id): Path<Id<Complaint>>) -> Answer {
+    let (complaint, here) = (site.staff.get_complaint(id).await?, address_of(id));
+    let actions = match complaint.situation {
+        Situation::Closed => None,
+        _ => Some(Actions::on(&site, std::slice::from_ref(&complaint), &here).await?),
+    };
+    let content = OneComplaint {
+        complaint: &complaint,
+        details: facts(complaint.details.view()),
+        address: facts(complaint.address.view()),
+        reporter: facts(complaint.reporter.view()),
+        actions,
+        calendar: &site.calendar,
+    };
+    page(&format!("Complaint {id}"), &content)
+}
+
+fn form_for(complaint: &Complaint) -> Form<Complaint> {
+    Form::editing(complaint)
+        .only(["description", "category", "address", "details"])
+        .label("details", "Kind of complaint")
+        .submit("Save")
+}
+
+fn edit_page(id: Id<Complaint>, form: Form<Complaint>) -> Answer {
+    let (title, back) = (format!("Edit complaint {id}"), format!("Complaint {id}"));
+    let lead =
+        "The history keeps each change. Whoever has the tracking code can read the description.";
+    FormPage::new(&title, lead).back(&address_of(id), &back).show(form)
+}
+
+pub async fn edit(site: State, Path(id): Path<Id<Complaint>>) -> Answer {
+    let complaint = site.staff.get_complaint(id).await?;
+    if complaint.situation == Situation::Closed {
+        return Err(Error::Closed { id }.into());
+    }
+    edit_page(id, form_for(&complaint))
+}
+
+pub async fn save(site: State, Path(id): Path<Id<Complaint>>, posted: Posted) -> Answer {
+    let mut form = form_for(&site.staff.get_complaint(id).await?);
+    if let Ok(change) = form.read_change(&posted) {
+        match site.staff.update_complaint(change).await {
+            Ok(_) => return Ok(Notice::Saved.at(&address_of(id))),
+            Err(error) => form.refuse(&error.into()),
+        }
+    }
+    edit_page(id, form)
+}
