@@ -1,3 +1,4 @@
+use std::fmt;
 use std::marker::PhantomData;
 
 use tower_aspects::model::Violations;
@@ -12,6 +13,12 @@ pub struct Codec<T> {
     contract: Contract,
     message: usize,
     model: PhantomData<fn(T) -> T>,
+}
+
+impl<T> fmt::Debug for Codec<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Codec").field(&self.contract.0.schema.messages[self.message].name).finish()
+    }
 }
 
 impl Contract {
@@ -44,7 +51,7 @@ impl<T: Model> Codec<T> {
     /// length of lists, and without checking facets.
     pub fn decode(&self, bytes: &[u8]) -> Result<T, Fault> {
         let mut value = T::blank();
-        let decoder = Decoder::trusting(&self.contract.0.schema);
+        let mut decoder = Decoder::trusting(&self.contract.0.schema);
         let defects = decoder.read(self.message, bytes, value.slot())?;
         if defects.is_empty() { Ok(value) } else { Err(Violations::from_iter(defects).into()) }
     }

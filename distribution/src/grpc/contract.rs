@@ -76,6 +76,12 @@ pub struct ContractBuilder {
     carried: Vec<Carried>,
 }
 
+impl fmt::Debug for ContractBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("ContractBuilder").field(&self.package).finish()
+    }
+}
+
 struct Listed {
     id: TypeId,
     name: &'static str,

@@ -19,6 +19,8 @@ pub(crate) const MAX_DEPTH: usize = 64;
 /// An entry takes two bytes on the wire and may take hundreds in memory, so a limit on the
 /// message's size is not enough. Packed numbers do not count.
 pub(crate) const MAX_ENTRIES: usize = 100_000;
+/// What an entry is taken to hold in memory.
+const ENTRY_BYTES: usize = 512;
 
 type Step = Result<(), Malformed>;
 
@@ -28,6 +30,7 @@ pub(crate) struct Decoder<'a> {
     defects: Defects,
     depth: usize,
     entries_left: usize,
+    weight: usize,
     /// Whether the entity at the end of a relation is read, and not only its id.
     follows_links: bool,
     refused: Option<QueryError>,
@@ -43,6 +46,7 @@ impl<'a> Decoder<'a> {
             defects: Defects::default(),
             depth: 0,
             entries_left: MAX_ENTRIES,
+            weight: 0,
             follows_links: false,
             refused: None,
         }
@@ -56,18 +60,24 @@ impl<'a> Decoder<'a> {
 
     /// Reads into a blank value of the type that the message was compiled from.
     pub fn read(
-        mut self,
+        &mut self,
         message: usize,
         bytes: &[u8],
         slot: Slot<'_>,
     ) -> Result<Vec<Violation>, Fault> {
+        self.weight = bytes.len();
         let Err(cause) = self.message(message, Reader(bytes), slot) else {
-            return Ok(self.defects.into());
+            return Ok(std::mem::take(&mut self.defects).into());
         };
         let kind =
             if cause == Malformed::TooMany { FaultKind::TooLarge } else { FaultKind::Unreadable };
         let text = format!("The {} cannot be read: {cause}.", self.schema.messages[message].name);
-        Err(self.refused.map_or(Fault::new(kind, text), Fault::from))
+        Err(self.refused.take().map_or(Fault::new(kind, text), Fault::from))
+    }
+
+    /// Roughly the bytes that the value which was read holds in memory.
+    pub fn weight(&self) -> usize {
+        self.weight
     }
 
     fn message(&mut self, message: usize, input: Reader<'_>, slot: Slot<'_>) -> Step {
@@ -204,6 +214,10 @@ impl<'a> Decoder<'a> {
     ) -> Step {
         let &Member { number, kind, .. } = member;
         self.entries_left = self.entries_left.checked_sub(1).ok_or(Malformed::TooMany)?;
+        // A packed number takes a byte or more on the wire, and eight at most in memory.
+        let is_packed = wire_type == DELIMITED && kind.wire_type() != DELIMITED;
+        let packed = if is_packed { Reader(input.0).delimited()?.len() } else { 0 };
+        self.weight = self.weight.saturating_add(packed.saturating_mul(8) + ENTRY_BYTES);
         let list = match slot {
             Slot::List(list) => list,
             Slot::Map(map) if wire_type == DELIMITED => {
@@ -217,7 +231,7 @@ impl<'a> Decoder<'a> {
             self.defects.locate(known, || format!("[{}]", list.len() - 1));
             Ok(())
         };
-        if wire_type != DELIMITED || kind.wire_type() == DELIMITED {
+        if !is_packed {
             return item(wire_type, input);
         }
         let mut packed = Reader(input.delimited()?);

@@ -12,8 +12,7 @@ use prost_types::{
 
 use super::print::camel_case;
 use super::schema::{
-    Enum, Kind, Label, Message, Method, ONEOF, Reserved, Schema, Service, TIMESTAMP,
-    TIMESTAMP_FILE,
+    Enum, Kind, Label, Message, Method, ONEOF, Reserved, Schema, Service, TIMESTAMP, TIMESTAMP_FILE,
 };
 
 impl Schema {

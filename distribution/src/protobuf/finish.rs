@@ -30,8 +30,7 @@ impl Schema {
         for at in 0..self.messages.len() {
             let message = &self.messages[at];
             let members = message.members.iter();
-            let declared: Vec<_> =
-                members.map(|each| (&*each.name, self.declare(each))).collect();
+            let declared: Vec<_> = members.map(|each| (&*each.name, self.declare(each))).collect();
             let (numbers, reserved) = now.assign(pinned, &message.name, &declared)?;
             let message = &mut self.messages[at];
             message

@@ -64,12 +64,7 @@ impl Schema {
         writeln!(f, "{}}}", if oneof { "  }\n" } else { "" })
     }
 
-    fn print_member(
-        &self,
-        f: &mut Formatter<'_>,
-        indent: &str,
-        member: &Member,
-    ) -> fmt::Result {
+    fn print_member(&self, f: &mut Formatter<'_>, indent: &str, member: &Member) -> fmt::Result {
         comment(f, indent, member.doc)?;
         let of = self.type_name(member.kind);
         match member.label {

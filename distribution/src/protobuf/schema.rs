@@ -145,7 +145,8 @@ impl Kind {
 impl Member {
     /// Whether the .proto marks it `optional`. A message has presence without that.
     pub fn is_marked_optional(&self) -> bool {
-        matches!(self.label, Label::Optional | Label::Deferred | Label::Defaulted) && !self.kind.is_message()
+        matches!(self.label, Label::Optional | Label::Deferred | Label::Defaulted)
+            && !self.kind.is_message()
     }
 }
 

@@ -1,6 +1,5 @@
-//! Bodies that notice a slow client.
+//! Bodies that notice a slow or greedy client.
 
-use std::io;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
@@ -8,39 +7,53 @@ use std::time::Duration;
 
 use axum::BoxError;
 use axum::body::Bytes;
+use http::StatusCode;
 use http_body::{Body, Frame, SizeHint};
 use hyper::body::Incoming;
 use tokio::time::{Sleep, sleep};
 
 use super::connection::Activity;
+use super::memory::Share;
+use crate::http::Problem;
 
 type Next<E> = Poll<Option<Result<Frame<Bytes>, E>>>;
 
-/// A request body that must arrive whole in a given time, counted from the first wait for it.
-pub(super) struct Timed {
+/// A request body that must fit in memory, and arrive whole in a given time, counted from the first
+/// wait for it.
+pub(super) struct Bounded {
     body: Incoming,
+    share: Arc<Share>,
     limit: Duration,
     timer: Option<Pin<Box<Sleep>>>,
 }
 
-impl Timed {
-    pub fn new(body: Incoming, limit: Duration) -> Self {
-        Self { body, limit, timer: None }
+impl Bounded {
+    pub fn new(body: Incoming, share: Arc<Share>, limit: Duration) -> Self {
+        Self { body, share, limit, timer: None }
     }
 }
 
-impl Body for Timed {
+impl Body for Bounded {
     type Data = Bytes;
     type Error = BoxError;
 
     fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Next<BoxError> {
-        if let Poll::Ready(next) = Pin::new(&mut self.body).poll_frame(context) {
-            return Poll::Ready(next.map(|frame| frame.map_err(Into::into)));
-        }
-        let limit = self.limit;
-        ready!(self.timer.get_or_insert_with(|| Box::pin(sleep(limit))).as_mut().poll(context));
-        let message = format!("the request's body did not arrive within {limit:?}");
-        Poll::Ready(Some(Err(io::Error::new(io::ErrorKind::TimedOut, message).into())))
+        let next = match Pin::new(&mut self.body).poll_frame(context) {
+            Poll::Ready(next) => next.transpose()?,
+            Poll::Pending => {
+                let limit = self.limit;
+                let timer = self.timer.get_or_insert_with(|| Box::pin(sleep(limit)));
+                ready!(timer.as_mut().poll(context));
+                let message = format!("The request's body did not arrive within {limit:?}.");
+                self.share.refuse(Problem::new(StatusCode::REQUEST_TIMEOUT, message));
+                None
+            }
+        };
+        self.share.grow(next.as_ref().and_then(Frame::data_ref).map_or(0, Bytes::len));
+        Poll::Ready(match self.share.refusal() {
+            Some(refusal) => Some(Err(refusal.detail().into())),
+            None => next.map(Ok),
+        })
     }
 
     fn is_end_stream(&self) -> bool {

@@ -10,6 +10,9 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::extract::ConnectInfo;
+use axum::response::{IntoResponse, Response};
+use http::header::CONTENT_TYPE;
+use http::{Method, StatusCode};
 use hyper::body::Incoming;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
@@ -21,7 +24,8 @@ use tokio_util::sync::CancellationToken;
 use tower::Service;
 
 use super::Listener;
-use super::body::{Timed, Watched};
+use super::body::{Bounded, Watched};
+use super::memory::Memory;
 
 const MAX_HEAD_BYTES: u32 = 64 * 1024;
 const MAX_STREAMS: u32 = 1024;
@@ -36,6 +40,7 @@ pub(super) struct Connections {
     router: Router,
     http: Builder<TokioExecutor>,
     patience: Duration,
+    memory: Arc<Memory>,
     closing: Closing,
     #[cfg(feature = "tls")]
     tls: Option<tokio_rustls::TlsAcceptor>,
@@ -46,7 +51,7 @@ impl Connections {
         let mut http = Builder::new(TokioExecutor::new());
         http.http1()
             .timer(TokioTimer::new())
-            .header_read_timeout(listener.patience)
+            .header_read_timeout(listener.client_time_limit)
             .max_buf_size(MAX_HEAD_BYTES as usize);
         http.http2()
             .timer(TokioTimer::new())
@@ -59,7 +64,8 @@ impl Connections {
             // Without this, axum builds a handler's service anew for each request.
             router: router.with_state(()),
             http,
-            patience: listener.patience,
+            patience: listener.client_time_limit,
+            memory: Memory::new(listener.max_held_bytes),
             closing: Closing::default(),
             #[cfg(feature = "tls")]
             tls: listener.tls.clone(),
@@ -85,6 +91,36 @@ impl Connections {
         self.converse(stream, peer).await;
     }
 
+    fn answer(
+        &self,
+        mut request: http::Request<Incoming>,
+    ) -> impl Future<Output = Response> + use<> {
+        let share = self.memory.admit(&request);
+        // A gRPC service words the refusal itself, as a status.
+        let media = request.headers().get(CONTENT_TYPE);
+        let is_grpc = request.method() == Method::POST
+            && media.is_some_and(|media| media.as_bytes().starts_with(b"application/grpc"));
+        let handled = (is_grpc || share.refusal().is_none()).then(|| {
+            request.extensions_mut().insert(self.closing.clone());
+            request.extensions_mut().insert(share.clone());
+            let request = request.map(|body| Bounded::new(body, share.clone(), self.patience));
+            // A router is always ready.
+            self.router.clone().call(request)
+        });
+        async move {
+            let response = match handled {
+                Some(handled) => handled.await.into_response(),
+                None => StatusCode::SERVICE_UNAVAILABLE.into_response(),
+            };
+            match share.refusal() {
+                Some(refusal) if response.status().as_u16() >= 400 => {
+                    refusal.clone().into_response()
+                }
+                _ => response,
+            }
+        }
+    }
+
     async fn converse<S>(&self, stream: S, peer: SocketAddr)
     where
         S: AsyncRead + AsyncWrite + Unpin + Send + 'static,
@@ -92,13 +128,10 @@ impl Connections {
         let activity = Arc::new(Activity::default());
         let service = service_fn(|mut request: http::Request<Incoming>| {
             request.extensions_mut().insert(ConnectInfo(peer));
-            request.extensions_mut().insert(self.closing.clone());
             let handling = Handling::begin(&activity);
-            // A router is always ready.
-            let response =
-                self.router.clone().call(request.map(|body| Timed::new(body, self.patience)));
+            let response = self.answer(request);
             async move {
-                let response = response.await?;
+                let response = response.await;
                 Ok::<_, Infallible>(response.map(|body| Watched(body, Arc::clone(&handling.0))))
             }
         });

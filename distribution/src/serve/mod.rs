@@ -12,14 +12,16 @@
 
 mod body;
 mod connection;
+mod descriptors;
+mod memory;
 #[cfg(feature = "tls")]
 mod tls;
 
-use std::io;
 use std::net::SocketAddr;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
+use std::{fmt, io};
 
 use axum::Router;
 use socket2::{SockRef, TcpKeepalive};
@@ -31,7 +33,11 @@ use tokio::time::{sleep, timeout};
 #[cfg(feature = "grpc")]
 pub(crate) use connection::Closing;
 use connection::Connections;
+#[cfg(feature = "grpc")]
+pub(crate) use memory::Share;
 
+/// The usual 128 makes the rest of a burst of clients wait a second before they try again.
+const BACKLOG: i32 = 4096;
 /// How many connections past the limit are told so at a time. Any more are just closed.
 const REFUSALS: usize = 64;
 const REFUSAL: &[u8] =
@@ -46,8 +52,9 @@ pub struct Listener {
     socket: TcpListener,
     address: SocketAddr,
     max_connections: usize,
-    patience: Duration,
-    drain: Duration,
+    max_held_bytes: usize,
+    client_time_limit: Duration,
+    shutdown_time_limit: Duration,
     #[cfg(feature = "tls")]
     tls: Option<tokio_rustls::TlsAcceptor>,
 }
@@ -56,12 +63,14 @@ impl Listener {
     /// Binds the port. Port 0 asks for any free one.
     pub async fn bind(address: impl ToSocketAddrs) -> io::Result<Self> {
         let socket = TcpListener::bind(address).await?;
+        SockRef::from(&socket).listen(BACKLOG)?;
         Ok(Self {
             address: socket.local_addr()?,
             socket,
             max_connections: 4096,
-            patience: Duration::from_secs(30),
-            drain: Duration::from_secs(30),
+            max_held_bytes: 256 << 20,
+            client_time_limit: Duration::from_secs(30),
+            shutdown_time_limit: Duration::from_secs(30),
             #[cfg(feature = "tls")]
             tls: None,
         })
@@ -78,24 +87,38 @@ impl Listener {
     }
 
     /// Refuses connections while this many are open. The default is 4,096.
+    ///
+    /// [`serve`](Self::serve) raises the process's soft limit on open files to make room for them.
+    /// If the hard limit is too low, it takes fewer and logs a warning.
     #[must_use]
     pub fn max_connections(mut self, limit: usize) -> Self {
         self.max_connections = limit;
         self
     }
 
+    /// Refuses requests as overloaded while those in flight hold this much between them. The default
+    /// is 256 MiB.
+    ///
+    /// A request counts as 16 KiB, its head and what has been read of its body, up to a quarter of
+    /// the limit. Those above 128 KiB are refused when half of the limit is in use.
+    #[must_use]
+    pub fn max_held_bytes(mut self, limit: usize) -> Self {
+        self.max_held_bytes = limit;
+        self
+    }
+
     /// How long a client may take over a request's head, over its body, or do nothing at all,
     /// before it is cut off. The default is 30 seconds.
     #[must_use]
-    pub fn patience(mut self, limit: Duration) -> Self {
-        self.patience = limit;
+    pub fn client_time_limit(mut self, limit: Duration) -> Self {
+        self.client_time_limit = limit;
         self
     }
 
     /// How long calls in flight get to finish at shutdown. The default is 30 seconds.
     #[must_use]
-    pub fn drain(mut self, limit: Duration) -> Self {
-        self.drain = limit;
+    pub fn shutdown_time_limit(mut self, limit: Duration) -> Self {
+        self.shutdown_time_limit = limit;
         self
     }
 
@@ -116,6 +139,7 @@ impl Listener {
     /// Serves until `shutdown` resolves. Then it closes the port and finishes the calls in flight.
     pub async fn serve(self, router: Router, shutdown: impl Future<Output = ()>) {
         let shared = Arc::new(Connections::new(router, &self));
+        let max_connections = descriptors::make_room(self.max_connections);
         let (mut open, mut refused) = (JoinSet::new(), JoinSet::new());
         let mut shutdown = pin!(shutdown);
         loop {
@@ -124,7 +148,7 @@ impl Listener {
                 () = &mut shutdown => break,
             };
             while open.try_join_next().or_else(|| refused.try_join_next()).is_some() {}
-            if open.len() < self.max_connections {
+            if open.len() < max_connections {
                 open.spawn(Arc::clone(&shared).serve(stream, peer));
             } else if refused.len() < REFUSALS && !self.is_encrypted() {
                 refused.spawn(refuse(stream));
@@ -133,10 +157,16 @@ impl Listener {
         drop(self.socket);
         shared.close();
         let finished = async { while open.join_next().await.is_some() {} };
-        if timeout(self.drain, finished).await.is_err() {
+        if timeout(self.shutdown_time_limit, finished).await.is_err() {
             tracing::warn!(connections = open.len(), "cut off calls that outlasted the shutdown");
         }
         open.shutdown().await;
+    }
+}
+
+impl fmt::Debug for Listener {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Listener").field(&self.url()).finish()
     }
 }
 

@@ -85,6 +85,12 @@ impl Shared {
             let (at, backend) = self.backends.choose(&tried);
             let setback = match self.attempt(backend, &delivery, deadline).await {
                 Ok(reply) => return Ok(reply),
+                // This refusal says nothing of the earlier attempt, and invites a third.
+                Err(Setback::Final(Failed::Remote(received)))
+                    if in_doubt && is_passing(received.fault.kind()) =>
+                {
+                    return Err(give_up(Setback::Declined(received), in_doubt));
+                }
                 Err(Setback::Final(failed)) => return Err(failed),
                 Err(setback) => setback,
             };
@@ -188,6 +194,10 @@ impl Shared {
         };
         Setback::Final(Fault::caused_by(kind, message, cause).into())
     }
+}
+
+fn is_passing(kind: FaultKind) -> bool {
+    matches!(kind, FaultKind::Overloaded | FaultKind::Throttled | FaultKind::Contention)
 }
 
 fn give_up(last: Setback, in_doubt: bool) -> Failed {

@@ -3,6 +3,7 @@ mod balance;
 mod delivery;
 mod remote;
 
+use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -26,7 +27,7 @@ pub fn connect<F: Facade>(
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ClientError {
-    /// A server's address cannot be used.
+    /// A server's address cannot be used, for this reason.
     #[error("{0}")]
     Address(String),
     /// The facade is not in the contract.
@@ -75,7 +76,14 @@ impl Client {
     }
 }
 
+impl fmt::Debug for Client {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Client").field(&self.0.settings).finish()
+    }
+}
+
 /// The settings of a [`Client`].
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct ClientBuilder {
     contract: Contract,

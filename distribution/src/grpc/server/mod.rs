@@ -3,6 +3,7 @@ mod health;
 mod service;
 
 use std::convert::Infallible;
+use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -140,6 +141,12 @@ impl Server {
         router = mount(router, name_of(&health), health);
         router = mount(router, name_of(&current), current);
         Ok(mount(router, name_of(&older), older))
+    }
+}
+
+impl fmt::Debug for Server {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Server").field(&self.contract).finish()
     }
 }
 

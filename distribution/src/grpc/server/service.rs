@@ -20,11 +20,12 @@ use tower_aspects::model::reflect::{ChoiceMut, Slot, View};
 use tower_aspects::{Concern, Fault, FaultKind};
 
 use super::{Dispatch, Settings};
-use crate::grpc::framing::{Encoded, WORTH_COMPRESSING};
+use crate::grpc::framing::{self, Encoded, WORTH_COMPRESSING};
 use crate::grpc::metadata::{self, REDELIVERED};
 use crate::grpc::{Contract, status};
 use crate::protobuf::Decoder;
 use crate::protobuf::schema::Schema;
+use crate::serve::Share;
 
 type Response = http::Response<tonic::body::Body>;
 
@@ -96,18 +97,14 @@ impl Service {
         // Dropping this future is what stops the work, at the deadline or when the client cancels.
         let work = AssertUnwindSafe(flow.scope(self.exchange(route, request))).catch_unwind();
         let response = tokio::time::timeout_at(deadline.instant(), work).await;
-        let response = response.map_err(|_| Deadline::passed())?.map_err(Fault::from_panic)?;
+        let response = response.map_err(|_| Deadline::passed())?.map_err(Fault::from_panic)??;
         match response.extensions().get::<Status>() {
-            // Tonic's own refusals of a request's size, before and after decompression.
+            // Tonic's own refusal of a request's size after decompression.
             Some(status)
                 if matches!(status.code(), Code::OutOfRange | Code::ResourceExhausted)
                     && status.details().is_empty() =>
             {
-                let limit = self.settings.max_request_bytes;
-                Err(Fault::new(
-                    FaultKind::TooLarge,
-                    format!("A request may take {limit} bytes at most."),
-                ))
+                Err(framing::too_large(self.settings.max_request_bytes))
             }
             _ => Ok(response),
         }
@@ -139,9 +136,16 @@ impl Service {
         Ok(flow.with(Peer(self.settings.proxies.client(address.ip(), request.headers()))))
     }
 
-    async fn exchange(&self, route: &Route, request: Request) -> Response {
+    async fn exchange(&self, route: &Route, request: Request) -> Result<Response, Fault> {
+        let (mut head, body) = request.into_parts();
+        let share = head.extensions.remove::<Arc<Share>>();
+        let share = share.as_deref();
+        let framed = framing::receive(body, self.settings.max_request_bytes).await;
+        admitted(share)?;
+        let request = Request::from_parts(head, axum::body::Body::from(framed?));
         let unary = tower::service_fn(|request: tonic::Request<Bytes>| async move {
-            let invocation = Invocation { service: self, route, message: request.into_inner() };
+            let invocation =
+                Invocation { service: self, route, share, message: request.into_inner() };
             let reply = self.handle.dispatch(invocation).await?;
             let small = reply.len() < WORTH_COMPRESSING;
             let mut response = tonic::Response::new(Bytes::from(reply));
@@ -154,14 +158,21 @@ impl Service {
             .accept_compressed(Gzip)
             .send_compressed(Gzip)
             .max_decoding_message_size(self.settings.max_request_bytes);
-        grpc.unary(unary, request).await
+        Ok(grpc.unary(unary, request).await)
     }
+}
+
+/// Fails if the listener has refused the request.
+fn admitted(share: Option<&Share>) -> Result<(), Fault> {
+    let Some(refusal) = share.and_then(Share::refusal) else { return Ok(()) };
+    Err(Fault::new(refusal.kind(), refusal.detail().to_owned()))
 }
 
 /// A call whose message has arrived.
 pub(super) struct Invocation<'a> {
     service: &'a Service,
     route: &'a Route,
+    share: Option<&'a Share>,
     message: Bytes,
 }
 
@@ -176,9 +187,13 @@ impl Invocation<'_> {
             }
             _ => None,
         };
-        let decoder = Decoder::wary(self.service.schema(), &self.service.settings.zone);
+        let mut decoder = Decoder::wary(self.service.schema(), &self.service.settings.zone);
         let read = decoder.read(self.route.request, &self.message, arguments);
         let mut defects = read.map_err(|fault| self.fault(&fault))?;
+        if let Some(share) = self.share {
+            share.grow(decoder.weight());
+        }
+        admitted(self.share).map_err(|fault| self.fault(&fault))?;
         for defect in &mut defects {
             let inside =
                 body.and_then(|body| defect.path.strip_prefix(body.wire_name)?.strip_prefix('.'));

@@ -2,10 +2,14 @@ use std::time::Duration;
 
 use tokio::net::TcpSocket;
 use tower_aspects::flow::{self, IdempotencyKey};
-use tower_aspects::{Failure, FaultKind, Handle};
+use tower_aspects::pointcut::commands;
+use tower_aspects::{
+    Advice, Call, Concern, Failure, Fault, FaultKind, Handle, Next, Outcome, Profile, Target, Weave,
+};
+use tower_aspects_distribution::grpc::Server;
 use tower_aspects_distribution::serve::Listener;
 
-use super::lab::{Bench, Error, Lab, LabFacade, client, connect, fault};
+use super::lab::{Bench, Error, Lab, LabFacade, client, connect, contract, fault};
 use super::network::{Mode, Relay, Running, eventually};
 
 /// A port that is ours, and on which nothing listens.
@@ -172,4 +176,34 @@ async fn retries_are_bounded_for_each_call_and_by_a_budget_for_all() {
     futures_util::future::join_all((0..500).map(|_| fail(FaultKind::Unavailable))).await;
     // Without a budget there would be 1,500 retries; with it, about 200 in any ten seconds.
     assert!((505..1500).contains(&bench.calls()), "{}", bench.calls());
+}
+
+/// Claims to keep receipts, and turns every call away as a server with no room does.
+struct Full;
+
+impl<T: Target> Advice<T> for Full {
+    async fn around(&self, _: Call<T>, _: &impl Next<T>) -> Outcome<T> {
+        Err(Fault::new(FaultKind::Overloaded, "Full.").into())
+    }
+
+    fn profile(&self) -> Profile {
+        Profile::new("Full").provides(Concern::IDEMPOTENCY)
+    }
+}
+
+#[tokio::test]
+async fn a_lost_command_whose_retry_is_turned_away_is_not_said_to_have_failed() {
+    let bench = Bench::default();
+    let full = Weave::new().with(commands(), Full).over(&bench.handle()).unwrap();
+    let full = Running::start(Server::new(&contract()).serve(full).into_router().unwrap()).await;
+    let server = bench.start().await;
+    let relay = Relay::to(&server).await;
+    relay.set(Mode::OneWay);
+    let cut = async {
+        eventually(async || bench.calls() > 0).await;
+        relay.set(Mode::Cut);
+    };
+    let lab = connect(client().keyed_commands(), &[&relay.url, &full.url]);
+    assert_eq!(fault(tokio::join!(lab.add(), cut).0).kind(), FaultKind::OutcomeUnknown);
+    assert_eq!(fault(lab.add().await).kind(), FaultKind::Overloaded);
 }

@@ -54,9 +54,9 @@ async fn shutdown_finishes_the_calls_in_flight() {
 }
 
 #[tokio::test]
-async fn shutdown_cuts_off_a_call_that_outlasts_the_drain() {
+async fn shutdown_cuts_off_a_call_that_outlasts_its_limit() {
     let bench = Bench::default();
-    let server = Running::on(loopback().await.drain(SHORT), app(&bench));
+    let server = Running::on(loopback().await.shutdown_time_limit(SHORT), app(&bench));
     let lab = connect(client().retries(0), &[&server.url]);
     let stop = async {
         bench.0.entered.acquire().await.unwrap().forget();
@@ -67,7 +67,7 @@ async fn shutdown_cuts_off_a_call_that_outlasts_the_drain() {
 
 #[tokio::test]
 async fn a_client_that_stalls_at_any_point_is_cut_off() {
-    let server = Running::on(loopback().await.patience(SHORT), app(&Bench::default()));
+    let server = Running::on(loopback().await.client_time_limit(SHORT), app(&Bench::default()));
     let stalls = [
         "",
         "PRI * HT",
@@ -91,7 +91,7 @@ async fn a_client_that_does_not_read_is_cut_off() {
         std::future::ready(Body::from_stream(chunks))
     };
     let server = Running::on(
-        loopback().await.patience(Duration::from_secs(1)),
+        loopback().await.client_time_limit(Duration::from_secs(1)),
         Router::new().route("/", get(endless)),
     );
     let (mut stream, mut receiver) = (TcpStream::connect(server.address).await.unwrap(), receiver);
@@ -102,7 +102,8 @@ async fn a_client_that_does_not_read_is_cut_off() {
 #[tokio::test]
 async fn a_slow_call_is_not_taken_for_a_slow_client() {
     let bench = Bench::default();
-    let server = Running::on(loopback().await.patience(Duration::from_millis(700)), app(&bench));
+    let server =
+        Running::on(loopback().await.client_time_limit(Duration::from_millis(700)), app(&bench));
     let release = async {
         bench.0.entered.acquire().await.unwrap().forget();
         sleep(Duration::from_millis(2500)).await;
@@ -125,4 +126,46 @@ async fn connections_past_the_limit_get_a_503_until_one_closes() {
     );
     drop(first);
     eventually(async || exchange(&server, HELLO).await.ends_with("hello")).await;
+}
+
+#[tokio::test]
+async fn a_body_that_stalls_is_answered_with_408() {
+    let listener = loopback().await.client_time_limit(Duration::from_secs(2));
+    let server = Running::on(listener, app(&Bench::default()));
+    let half = "POST /echo HTTP/1.1\r\nhost: test\r\ncontent-length: 10\r\n\r\nhalf";
+    let answer = exchange(&server, half).await;
+    assert!(answer.starts_with("HTTP/1.1 408") && answer.contains("within 2s"), "{answer}");
+}
+
+#[tokio::test]
+async fn calls_past_the_memory_limit_are_overloaded_until_others_end() {
+    let bench = Bench::default();
+    let server = Running::on(loopback().await.max_held_bytes(1 << 20), app(&bench));
+    let lab = connect(client(), &[&server.url]);
+    let mut waiting = tokio::task::JoinSet::new();
+    let refusal = loop {
+        let lab = lab.clone();
+        waiting.spawn(async move { lab.wait().await });
+        tokio::select! {
+            entered = bench.0.entered.acquire() => entered.unwrap().forget(),
+            Some(outcome) = waiting.join_next() => break fault(outcome.unwrap()),
+        }
+        // With half of the memory in use, a large call is refused and a small one is not.
+        if waiting.len() == 32 {
+            let compressing = connect(client().compressed(), &[&server.url]);
+            for lab in [connect(client(), &[&server.url]), compressing] {
+                let large = lab.repeat("x".repeat(200_000), 0).await;
+                assert_eq!(fault(large).kind(), FaultKind::Overloaded);
+                assert_eq!(lab.repeat("x".into(), 1).await.unwrap(), "x");
+            }
+        }
+    };
+    assert_eq!((refusal.kind(), waiting.len()), (FaultKind::Overloaded, 63));
+    let page = exchange(&server, HELLO).await;
+    assert!(page.starts_with("HTTP/1.1 503") && page.contains("retry-after: 1"), "{page}");
+
+    bench.0.gate.add_permits(63);
+    assert_eq!(waiting.join_all().await, vec![Ok(()); 63]);
+    // Alone, a request is never too large for the listener.
+    assert_eq!(lab.repeat("x".repeat(3 << 20), 0).await.unwrap(), "");
 }

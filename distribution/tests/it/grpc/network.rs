@@ -52,6 +52,16 @@ impl Running {
         message: &[u8],
     ) -> Result<Vec<u8>, Status> {
         let framed = [&[0][..], &(message.len() as u32).to_be_bytes(), message].concat();
+        self.send(path, headers, framed).await
+    }
+
+    /// As `call`, with the framing left to the caller.
+    pub async fn send(
+        &self,
+        path: &str,
+        headers: &[(&str, &str)],
+        framed: Vec<u8>,
+    ) -> Result<Vec<u8>, Status> {
         let request = http::Request::post(format!("{}/{path}", self.url))
             .header("content-type", "application/grpc");
         let request =

@@ -123,3 +123,14 @@ async fn a_day_in_criteria_is_a_day_in_the_servers_zone() {
         server.call("lab.v1.Lab/Search", &[], &delimited(1, &delimited(1, &filter))).await.unwrap();
     assert!(String::from_utf8_lossy(&echoed).replace('\\', "").contains("2024-03-01T05:00:00Z"));
 }
+
+#[tokio::test]
+async fn a_request_that_is_not_one_whole_message_does_not_run() {
+    let bench = Bench::default();
+    let server = bench.start().await;
+    for framed in [&[][..], &[0, 0, 0], &[0, 0, 0, 0, 9, 1], &[0; 10]] {
+        let refusal = server.send("lab.v1.Lab/Add", &[], framed.to_vec()).await.unwrap_err();
+        assert_eq!(refusal.code(), tonic::Code::InvalidArgument, "{framed:?}");
+    }
+    assert_eq!(bench.calls(), 0);
+}
