@@ -52,6 +52,7 @@ mod repository;
 pub mod storage;
 pub mod sync;
 mod target;
+mod throttle;
 mod time_limit;
 mod trace;
 mod validation;
@@ -81,6 +82,7 @@ pub use sync::{SyncRemote, SyncState, Tracked};
 #[doc(hidden)]
 pub use target::Dispatch;
 pub use target::{Facade, Outcome, Target};
+pub use throttle::Throttle;
 pub use time_limit::TimeLimit;
 pub use tower_aspects_macros::{Failure, annotated, facade, rules};
 pub use trace::Trace;

@@ -5,7 +5,9 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use tower_aspects::flow::{self, FlowValue};
 use tower_aspects::model::{Annotation, Secret};
-use tower_aspects::{Advice, Call, Failure, Fault, FaultKind, Model, Next, Outcome, Profile, Target, facade};
+use tower_aspects::{
+    Advice, Call, Failure, Fault, FaultKind, Model, Next, Outcome, Profile, Target, facade,
+};
 
 #[derive(Debug)]
 pub struct Cost(pub u32);

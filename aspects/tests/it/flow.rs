@@ -15,14 +15,21 @@ impl FlowValue for EndsWithCall {
 #[tokio::test(start_paused = true)]
 async fn calls_that_interleave_on_one_thread_do_not_see_each_others_flow() {
     let shop = Weave::new().around::<ShopFacade>(Counter::default()).unwrap();
-    let seen = tokio::join!(flow::with(Label("a"), shop.list_slowly(2)), flow::with(Label("b"), shop.list_slowly(1)), shop.list_slowly(1));
+    let seen = tokio::join!(
+        flow::with(Label("a"), shop.list_slowly(2)),
+        flow::with(Label("b"), shop.list_slowly(1)),
+        shop.list_slowly(1)
+    );
     assert_eq!(seen, (Ok(Some("a".into())), Ok(Some("b".into())), Ok(None)));
 }
 
 #[tokio::test]
 async fn the_flow_crosses_a_buffer_and_a_layer_that_spawns() {
-    let spawning = ServiceBuilder::new().buffer(4).map_future(|future| async { tokio::spawn(future).await.unwrap() });
-    let shop = Weave::new().layer(all(), spawning).around::<ShopFacade>(Counter::default()).unwrap();
+    let spawning = ServiceBuilder::new()
+        .buffer(4)
+        .map_future(|future| async { tokio::spawn(future).await.unwrap() });
+    let shop =
+        Weave::new().layer(all(), spawning).around::<ShopFacade>(Counter::default()).unwrap();
     assert_eq!(flow::with(Label("a"), shop.list_slowly(0)).await, Ok(Some("a".into())));
     assert_eq!(shop.list_slowly(0).await, Ok(None));
 }
@@ -30,8 +37,11 @@ async fn the_flow_crosses_a_buffer_and_a_layer_that_spawns() {
 #[tokio::test]
 async fn a_spawned_task_inherits_only_what_follows_a_spawn() {
     let look = || async { (flow::get::<Label>(), flow::get::<EndsWithCall>()) };
-    let spawned = async { (flow::spawn(look()).await.unwrap(), tokio::spawn(look()).await.unwrap()) };
-    let seen = flow::with(Label("outer"), flow::with(EndsWithCall, flow::with(Label("inner"), spawned))).await;
+    let spawned =
+        async { (flow::spawn(look()).await.unwrap(), tokio::spawn(look()).await.unwrap()) };
+    let seen =
+        flow::with(Label("outer"), flow::with(EndsWithCall, flow::with(Label("inner"), spawned)))
+            .await;
     assert_eq!(seen, ((Some(Label("inner")), None), (None, None)));
 }
 
@@ -39,15 +49,23 @@ async fn a_spawned_task_inherits_only_what_follows_a_spawn() {
 async fn a_captured_flow_continues_whole_on_another_thread() {
     let captured = flow::with(EndsWithCall, async { Flow::current() }).await;
     let resumed = captured.scope(async { flow::get::<EndsWithCall>() });
-    let seen = std::thread::spawn(|| futures_util::FutureExt::now_or_never(resumed)).join().unwrap();
+    let seen =
+        std::thread::spawn(|| futures_util::FutureExt::now_or_never(resumed)).join().unwrap();
     assert_eq!(seen, Some(Some(EndsWithCall)));
 }
 
 #[tokio::test]
 async fn a_value_can_be_hidden_and_a_panic_leaves_none_behind() {
-    assert_eq!(flow::with(Label("a"), flow::without::<Label, _>(async { flow::get::<Label>() })).await, None);
+    assert_eq!(
+        flow::with(Label("a"), flow::without::<Label, _>(async { flow::get::<Label>() })).await,
+        None
+    );
     let shop = Weave::new().around::<ShopFacade>(Counter::default()).unwrap();
-    assert!(tokio::spawn(async move { flow::with(Label("a"), shop.buy("bomb".into())).await }).await.is_err());
+    assert!(
+        tokio::spawn(async move { flow::with(Label("a"), shop.buy("bomb".into())).await })
+            .await
+            .is_err()
+    );
     assert_eq!((flow::get::<Label>(), flow::join_point().map(ToString::to_string)), (None, None));
 }
 
@@ -69,7 +87,10 @@ fn a_malformed_trace_context_is_ignored() {
 
 #[test]
 fn a_remote_load_level_is_capped() {
-    assert_eq!(LoadLevel::from_header("200").unwrap(), Some(LoadLevel::depth(LoadLevel::MAX_REMOTE_DEPTH)));
+    assert_eq!(
+        LoadLevel::from_header("200").unwrap(),
+        Some(LoadLevel::depth(LoadLevel::MAX_REMOTE_DEPTH))
+    );
     let level = LoadLevel::SHALLOW.including(["author"]);
     assert_eq!(LoadLevel::from_header(&level.to_header()).unwrap(), Some(level));
     assert!(LoadLevel::from_header("deep").is_err());

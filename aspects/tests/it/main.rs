@@ -8,4 +8,5 @@ mod flow;
 mod layers;
 mod models;
 mod pointcuts;
+mod throttle;
 mod tracing;

@@ -1,6 +1,7 @@
 use tower_aspects::pointcut::*;
 use tower_aspects::{
-    Advice, Call, Concern, Facade, Fault, Handle, Next, Outcome, Profile, SyncState, Target, Trace, Weave, facade,
+    Advice, Call, Concern, Facade, Fault, Handle, Next, Outcome, Profile, SyncState, Target, Trace,
+    Weave, facade,
 };
 
 use crate::fixture::*;
@@ -30,10 +31,16 @@ fn pointcuts_select_by_facade_name_kind_and_annotation() {
 #[test]
 fn a_pointcut_that_matches_nothing_fails_and_names_the_nearest_methods() {
     let typo = refusal(Weave::new().with(commands().or(named("lsit_*")), Trace));
-    assert!(typo.contains(r#"named("lsit_*"), in the pointcut of Trace, matches nothing"#), "{typo}");
+    assert!(
+        typo.contains(r#"named("lsit_*"), in the pointcut of Trace, matches nothing"#),
+        "{typo}"
+    );
     assert!(typo.contains("The nearest are Shop::list_prices, Shop::list_slowly"), "{typo}");
     let empty = refusal(Weave::new().with(commands().and(queries()), Trace));
-    assert!(empty.contains("commands().and(queries()), the pointcut of Trace, matches nothing"), "{empty}");
+    assert!(
+        empty.contains("commands().and(queries()), the pointcut of Trace, matches nothing"),
+        "{empty}"
+    );
     assert!(refusal(Weave::new().with(cflow(route("GET /typo")), Trace)).contains("Weave::beside"));
 }
 
@@ -51,10 +58,17 @@ impl<T: Target> Advice<T> for Atomic {
 
 #[test]
 fn an_order_that_cannot_work_fails_and_says_which_must_be_outside() {
-    let reversed = refusal(Weave::new().with(commands(), SyncState::new()).with(commands(), Atomic));
-    assert!(reversed.contains("Atomic must be outside SyncState: list it earlier (on Shop::buy)"), "{reversed}");
+    let reversed =
+        refusal(Weave::new().with(commands(), SyncState::new()).with(commands(), Atomic));
+    assert!(
+        reversed.contains("Atomic must be outside SyncState: list it earlier (on Shop::buy)"),
+        "{reversed}"
+    );
     let missing = refusal(Weave::new().with(queries(), Atomic).with(commands(), SyncState::new()));
-    assert!(missing.contains("SyncState needs a transaction outside it, and there is none"), "{missing}");
+    assert!(
+        missing.contains("SyncState needs a transaction outside it, and there is none"),
+        "{missing}"
+    );
 }
 
 #[facade]
@@ -87,13 +101,21 @@ async fn cflow_applies_only_while_inside_a_matching_call() {
     let window = Weave::new().around::<WindowFacade>(Front(shop.clone())).unwrap();
     let _ = tokio::join!(window.browse(), window.inspect(), shop.list_prices(1));
     assert_eq!(journal.take(), "<x x>");
-    assert_eq!(shop.report().methods()[0].aspects()[0].condition(), Some(r#"cflow(named("browse"))"#));
+    assert_eq!(
+        shop.report().methods()[0].aspects()[0].condition(),
+        Some(r#"cflow(named("browse"))"#)
+    );
 }
 
 #[test]
 fn the_report_lists_each_methods_aspects_in_order_across_weaves() {
-    let inner = Weave::new().with(commands(), Atomic).with(all(), None::<Trace>).with(commands(), SyncState::new());
-    let shop = Weave::new().with(!internal(), Trace).over(&inner.around::<ShopFacade>(Counter::default()).unwrap());
+    let inner = Weave::new()
+        .with(commands(), Atomic)
+        .with(all(), None::<Trace>)
+        .with(commands(), SyncState::new());
+    let shop = Weave::new()
+        .with(!internal(), Trace)
+        .over(&inner.around::<ShopFacade>(Counter::default()).unwrap());
     assert_eq!(
         shop.unwrap().report().to_string(),
         "Shop::list_prices (query)\n    Trace\nShop::list_slowly (query)\n    Trace\n\

@@ -27,7 +27,11 @@ impl Write for Log {
 static LOG: LazyLock<Log> = LazyLock::new(|| {
     let log = Log::default();
     let writer = log.clone();
-    tracing_subscriber::fmt().with_max_level(tracing::Level::DEBUG).with_ansi(false).with_writer(move || writer.clone()).init();
+    tracing_subscriber::fmt()
+        .with_max_level(tracing::Level::DEBUG)
+        .with_ansi(false)
+        .with_writer(move || writer.clone())
+        .init();
     log
 });
 
@@ -42,25 +46,46 @@ async fn logged<R>(call: impl Future<Output = R>) -> (R, String) {
 #[tokio::test]
 async fn the_span_shows_arguments_escaped_and_never_a_secret() {
     let shop = Weave::new().with(all(), Trace).around::<ShopFacade>(Counter::default()).unwrap();
-    let (_, log) = logged(async { shop.sign_in(Login { name: "a\nb".into(), password: "hunter2".into() }).await }).await;
-    assert!(log.contains("method=Shop::sign_in") && log.contains(r#"name: "a\nb", password: <secret>"#), "{log}");
+    let (_, log) = logged(async {
+        shop.sign_in(Login { name: "a\nb".into(), password: "hunter2".into() }).await
+    })
+    .await;
+    assert!(
+        log.contains("method=Shop::sign_in") && log.contains(r#"name: "a\nb", password: <secret>"#),
+        "{log}"
+    );
     assert!(!log.contains("hunter2"));
 }
 
 #[tokio::test]
 async fn the_span_follows_the_call_to_another_task() {
-    let spawning = ServiceBuilder::new().buffer(4).map_future(|future| async { tokio::spawn(future).await.unwrap() });
-    let shop = Weave::new().with(all(), Trace).layer(all(), spawning).around::<ShopFacade>(Counter::default()).unwrap();
+    let spawning = ServiceBuilder::new()
+        .buffer(4)
+        .map_future(|future| async { tokio::spawn(future).await.unwrap() });
+    let shop = Weave::new()
+        .with(all(), Trace)
+        .layer(all(), spawning)
+        .around::<ShopFacade>(Counter::default())
+        .unwrap();
     let (_, log) = logged(async { shop.list_slowly(0).await }).await;
-    assert!(log.lines().any(|line| line.contains("Shop::list_slowly") && line.ends_with("awake")), "{log}");
+    assert!(
+        log.lines().any(|line| line.contains("Shop::list_slowly") && line.ends_with("awake")),
+        "{log}"
+    );
 }
 
 #[tokio::test]
 async fn a_fault_is_logged_once_under_its_incident_id() {
-    let weave = Weave::new().with(all(), Trace).with(all(), HandleErrors::default()).with(all(), HandleErrors::default());
+    let weave = Weave::new()
+        .with(all(), Trace)
+        .with(all(), HandleErrors::default())
+        .with(all(), HandleErrors::default());
     let shop = weave.around::<ShopFacade>(Counter::default()).unwrap();
     let (outcome, log) = logged(async { shop.buy("bomb".into()).await }).await;
     let error = outcome.unwrap_err();
-    let lines: Vec<_> = log.lines().filter(|line| line.contains(error.as_fault().unwrap().incident().unwrap())).collect();
+    let lines: Vec<_> = log
+        .lines()
+        .filter(|line| line.contains(error.as_fault().unwrap().incident().unwrap()))
+        .collect();
     assert!(matches!(lines[..], [line] if line.contains("the fuse was lit")), "{log}");
 }
