@@ -1,4 +1,7 @@
 //! A public health complaint system.
+//!
+//! The product is the `health-watcher` program. This library exists for the program's own tests and
+//! benchmarks, and carries no promise of compatibility. Start reading at [`wiring`].
 
 pub mod api;
 pub mod contract;
@@ -6,3 +9,6 @@ pub mod demo;
 pub mod export;
 pub mod import;
 pub mod pages;
+pub mod server;
+pub mod storage;
+pub mod wiring;

@@ -1,1 +1,8 @@
-//! Suites that span the workspace.
+//! What the suites and benchmarks run Health Watcher on.
+
+pub mod database;
+pub mod deployment;
+pub mod http;
+mod manual;
+pub mod process;
+pub mod samples;

@@ -14,10 +14,10 @@ impl Calendar {
     }
 
     pub fn day(&self, time: &Timestamp) -> String {
-        time.to_zoned(self.0.clone()).strftime("%b %-d, %Y").to_string()
+        time.to_zoned_datetime(self.0.clone()).strftime("%b %-d, %Y").to_string()
     }
 
     pub fn moment(&self, time: &Timestamp) -> String {
-        time.to_zoned(self.0.clone()).strftime("%b %-d, %Y, %H:%M %Z").to_string()
+        time.to_zoned_datetime(self.0.clone()).strftime("%b %-d, %Y, %H:%M %Z").to_string()
     }
 }

@@ -1,0 +1,61 @@
+//! An empty database of a test's own.
+
+use tempfile::TempDir;
+
+/// A kind of store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Engine {
+    /// In memory.
+    Memory,
+    /// A SQLite file.
+    Sqlite,
+    /// A database in the cluster at `TEST_POSTGRES_URL`.
+    #[cfg(feature = "postgres")]
+    Postgres,
+}
+
+impl Engine {
+    /// Every kind that this build has.
+    pub const ALL: &[Self] = &[
+        Self::Memory,
+        Self::Sqlite,
+        #[cfg(feature = "postgres")]
+        Self::Postgres,
+    ];
+
+    /// The kinds that outlive a process.
+    pub const DURABLE: &[Self] = Self::ALL.split_at(1).1;
+}
+
+/// A new database. A file is removed when this is dropped; PostgreSQL's goes with its cluster.
+pub struct Database {
+    /// What `--database` takes.
+    pub location: String,
+    _directory: Option<TempDir>,
+}
+
+impl Database {
+    /// Makes one.
+    pub fn new(engine: Engine) -> Self {
+        match engine {
+            Engine::Memory => Self { location: "memory".into(), _directory: None },
+            Engine::Sqlite => {
+                let directory = TempDir::new().unwrap();
+                let location = directory.path().join("test.db").display().to_string();
+                Self { location, _directory: Some(directory) }
+            }
+            #[cfg(feature = "postgres")]
+            Engine::Postgres => {
+                use diesel::Connection;
+                use diesel::connection::SimpleConnection;
+
+                let url = std::env::var("TEST_POSTGRES_URL").expect("run under .ci/postgres");
+                let name = format!("test_{:016x}", fastrand::u64(..));
+                let mut cluster = diesel::PgConnection::establish(&url).unwrap();
+                cluster.batch_execute(&format!("CREATE DATABASE {name}")).unwrap();
+                let (server, _) = url.rsplit_once('/').expect("a URL that names a database");
+                Self { location: format!("{server}/{name}"), _directory: None }
+            }
+        }
+    }
+}
