@@ -130,7 +130,8 @@ pub(super) fn set_up(path: &Path, schema: &Schema<'_>) -> Result<(), Refused> {
     // Choosing WAL writes to the file, so whatever can refuse it comes first.
     connection.batch("BEGIN")?;
     if schema.inspect(connection, LIST_TABLES)? || size <= ALWAYS_CHECKED {
-        let found = connection.texts("SELECT quick_check AS text FROM pragma_quick_check(1)")?;
+        let found =
+            connection.texts("SELECT quick_check AS text FROM pragma_quick_check LIMIT 1")?;
         if found != ["ok"] {
             let reason = format!("it is damaged; restore a backup ({:?})", found.concat());
             return Err(refused(OpenErrorKind::Corrupt, reason));
