@@ -3,7 +3,7 @@ use axum::response::{IntoResponse, Response};
 use tower_aspects::{FaultKind, flow};
 use tower_aspects_distribution::http::Problem;
 
-use super::aspects::Viewer;
+use super::aspects::{SentForm, Viewer};
 use super::frame;
 
 #[derive(Template)]
@@ -12,14 +12,20 @@ struct ErrorPage<'a> {
     problem: &'a Problem,
     heading: &'static str,
     next_step: &'static str,
-    signed_in: bool,
+    typed: Option<String>,
+    /// An address and its label.
+    way_on: (&'static str, &'static str),
 }
 
 /// Says what went wrong and what to do next.
 pub(super) fn page(problem: &Problem) -> Response {
     let (heading, next_step) = advice(problem.kind());
-    let signed_in = flow::get::<Viewer>().is_some();
-    let content = ErrorPage { problem, heading, next_step, signed_in };
+    let way_on = match (problem.kind(), flow::get::<Viewer>()) {
+        (FaultKind::Unauthenticated, _) => ("/staff", "Sign in"),
+        (_, Some(_)) => ("/staff/complaints", "Go to the queue"),
+        (_, None) => ("/", "Go to the home page"),
+    };
+    let content = ErrorPage { problem, heading, next_step, typed: SentForm::prose(), way_on };
     frame::page(heading, &content).unwrap_or_else(|_| problem.detail().to_owned().into_response())
 }
 

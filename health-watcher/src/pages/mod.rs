@@ -23,7 +23,7 @@ use tower_aspects::{Handle, Load, LoadLevel, SyncRemote, Weave};
 use tower_aspects_distribution::http::{ErrorPages, RequestFlow, Routes, TrustedProxies};
 
 use crate::wiring::Facades;
-use aspects::{CheckCsrfToken, Notices, SameOrigin, SecurityHeaders, SessionCookie};
+use aspects::{CheckCsrfToken, Notices, ReadForm, SameOrigin, SecurityHeaders, SessionCookie};
 use calendar::Calendar;
 
 /// What the pages need to know of the server.
@@ -73,6 +73,9 @@ pub fn router(facades: &Facades, settings: &PageSettings) -> anyhow::Result<Rout
         .with(all(), RequestFlow::behind(settings.proxies.clone()))
         .with(posts(), SameOrigin)
         .with(route("GET /staff*"), Notices)
+        .with(signed_in().and(posts()), ReadForm)
+        // Again, with the form in the flow, so that an error page can hand back what was typed.
+        .with(signed_in().and(posts()), ErrorPages::new(error::page))
         .with(signed_in(), SessionCookie::new(&facades.staff))
         // Again, inside the session, so that an employee's error page keeps their navigation.
         .with(signed_in(), ErrorPages::new(error::page))

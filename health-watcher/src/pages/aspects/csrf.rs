@@ -1,6 +1,5 @@
 //! Keeps other sites from sending forms in a visitor's name.
 
-use axum::body::{Body, to_bytes};
 use axum::extract::Request;
 use axum::http::header::{HOST, ORIGIN};
 use sha2::{Digest, Sha256};
@@ -8,11 +7,10 @@ use tower_aspects::flow::{self, Token};
 use tower_aspects::{Advice, Call, Fault, FaultKind, Next, Outcome};
 use tower_aspects_distribution::http::Http;
 
+use super::SentForm;
+
 /// The hidden field of every form that an employee sends.
 pub const CSRF_FIELD: &str = "csrf";
-
-/// Room for the longest valid form with every character percent-encoded, several times over.
-const FORM_LIMIT: usize = 1 << 20;
 
 /// A value that only the holder of the session's token can know. It is derived, not stored, so any
 /// server can check it.
@@ -51,29 +49,18 @@ fn is_from_elsewhere(request: &Request) -> bool {
     !from.zip(host).is_some_and(|((_, from), host)| from.eq_ignore_ascii_case(host))
 }
 
-/// Refuses a form that lacks its session's [`csrf_token`].
+/// Refuses a [`SentForm`] that lacks its session's [`csrf_token`].
 pub struct CheckCsrfToken;
 
 impl Advice<Http> for CheckCsrfToken {
-    async fn around(&self, mut call: Call<Http>, next: &impl Next<Http>) -> Outcome<Http> {
-        let body = to_bytes(std::mem::take(call.request_mut().body_mut()), FORM_LIMIT).await;
-        let body = body.map_err(|cause| {
-            Fault::caused_by(
-                FaultKind::TooLarge,
-                "The form is larger than 1 MB, or did not arrive whole.",
-                cause,
-            )
-        })?;
-        let sent = form_urlencoded::parse(&body).find(|(name, _)| name == CSRF_FIELD);
+    async fn around(&self, call: Call<Http>, next: &impl Next<Http>) -> Outcome<Http> {
         // Comparing digests keeps the time taken from telling how much of a guess was right.
-        let expected = Sha256::digest(csrf_token());
-        if !sent.is_some_and(|(_, sent)| {
-            !sent.is_empty() && Sha256::digest(sent.as_bytes()) == expected
-        }) {
+        let is_right =
+            |sent: &str| !sent.is_empty() && Sha256::digest(sent) == Sha256::digest(csrf_token());
+        if !flow::get().is_some_and(|SentForm(form)| form.get(CSRF_FIELD).is_some_and(is_right)) {
             let text = "This form belongs to an earlier sign-in. Go back, reload the page and send it again.";
             return Err(Fault::new(FaultKind::Denied, text).into());
         }
-        *call.request_mut().body_mut() = Body::from(body);
         next.run(call).await
     }
 }

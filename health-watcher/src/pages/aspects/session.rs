@@ -4,11 +4,11 @@ use axum::response::{IntoResponse, Redirect, Response};
 use health_watcher_business::{Employee, Staff, StaffFacade};
 use tower_aspects::flow::{self, FlowValue, Token};
 use tower_aspects::model::Secret;
-use tower_aspects::{Advice, Call, Failure, FaultKind, Handle, Next, Outcome};
+use tower_aspects::{Advice, Call, Failure, Fault, FaultKind, Handle, Next, Outcome};
 use tower_aspects_distribution::http::{Http, Problem};
 
-use super::Notice;
 use super::cookie::{Cookie, SetCookie};
+use super::{Notice, SentForm};
 use crate::pages::listing::Parameters;
 use crate::pages::staff::queue;
 
@@ -54,16 +54,27 @@ impl Advice<Http> for SessionCookie {
         let sign_in = sign_in_address(call.request());
         let Some(token) = COOKIE.read(call.request().headers()).map(|token| Token(token.into()))
         else {
-            return Ok(Redirect::to(&sign_in).into_response());
+            return unless_text_is_lost(Redirect::to(&sign_in).into_response());
         };
         let signed_in = async {
             let employee = self.staff.current_employee().await.map_err(Problem::from)?;
             flow::with(Viewer { employee }, async { next.run(call).await }).await
         };
         match flow::with(token, signed_in).await {
-            Err(failed) if failed.kind() == FaultKind::Unauthenticated => Ok(ended(&sign_in)),
+            Err(failed) if failed.kind() == FaultKind::Unauthenticated => {
+                unless_text_is_lost(ended(&sign_in))
+            }
             outcome => outcome,
         }
+    }
+}
+
+/// A redirect would drop what was typed. The error page shows it.
+fn unless_text_is_lost(redirect: Response) -> Outcome<Http> {
+    let text = "Your session ended before this form was sent, so nothing was saved.";
+    match SentForm::prose() {
+        Some(_) => Err(Fault::new(FaultKind::Unauthenticated, text).into()),
+        None => Ok(redirect),
     }
 }
 

@@ -96,8 +96,13 @@ pub async fn edit(site: State, Path(id): Path<Id<Complaint>>) -> Answer {
 }
 
 pub async fn save(site: State, Path(id): Path<Id<Complaint>>, posted: Posted) -> Answer {
-    let mut form = form_for(&site.staff.get_complaint(id).await?);
-    if let Ok(change) = form.read_change(&posted) {
+    let complaint = site.staff.get_complaint(id).await?;
+    let mut form = form_for(&complaint);
+    let change = form.read_change(&posted);
+    if complaint.situation == Situation::Closed {
+        // Otherwise the form would advise saving again, which cannot work.
+        form.refuse(&Error::Closed { id }.into());
+    } else if let Ok(change) = change {
         match site.staff.update_complaint(change).await {
             Ok(_) => return Ok(Notice::Saved.at(&address_of(id))),
             Err(error) => form.refuse(&error.into()),

@@ -5,7 +5,7 @@ use axum::body::Body;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::IntoResponse;
 use futures_util::{StreamExt, stream};
-use health_watcher_business::{Complaint, Staff};
+use health_watcher_business::{Complaint, Situation, Staff};
 use jiff::tz::TimeZone;
 use tower_aspects::model::Criteria;
 use tower_aspects::{Fault, flow};
@@ -44,6 +44,20 @@ struct Queue<'a> {
     here: String,
     widened: String,
     download: String,
+}
+
+impl Queue<'_> {
+    /// The complaints on this page that can still change.
+    fn changeable(&self) -> impl Iterator<Item = &Complaint> {
+        self.rows.complaints.iter().filter(|complaint| complaint.situation != Situation::Closed)
+    }
+
+    /// Without scripts no box can tick the others, so a link selects them.
+    fn selection_of_all(&self) -> String {
+        let selection = Parameters::at("/staff/complaints/selection").with("back", &self.here);
+        let ids: String = self.changeable().map(|one| format!("&id={}", one.id)).collect();
+        selection.address() + &ids
+    }
 }
 
 fn further(parameters: &Parameters) -> impl Iterator<Item = (&str, &str)> {
