@@ -4,6 +4,7 @@
 //! benchmarks, and carries no promise of compatibility. Start reading at [`wiring`].
 
 pub mod api;
+pub mod cli;
 pub mod contract;
 pub mod demo;
 pub mod export;

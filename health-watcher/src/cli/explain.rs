@@ -1,0 +1,51 @@
+//! `explain`
+
+use tower_aspects::Model;
+use tower_aspects::weave::{MethodReport, Report};
+
+use super::{Site, output};
+use crate::wiring::{Backend, Location};
+
+#[derive(Clone, Model)]
+struct Method {
+    method: String,
+    kind: String,
+    internal: bool,
+    aspects: Vec<Aspect>,
+}
+
+#[derive(Clone, Model)]
+struct Aspect {
+    name: String,
+    when: Option<String>,
+}
+
+impl From<&MethodReport> for Method {
+    fn from(report: &MethodReport) -> Self {
+        let point = report.join_point();
+        let aspects = report.aspects().iter().map(|aspect| Aspect {
+            name: aspect.name().to_owned(),
+            when: aspect.condition().map(str::to_owned),
+        });
+        Self {
+            method: point.to_string(),
+            kind: format!("{:?}", point.kind()).to_lowercase(),
+            internal: point.is_internal(),
+            aspects: aspects.collect(),
+        }
+    }
+}
+
+pub async fn run(json: bool, site: &Site) -> anyhow::Result<()> {
+    let report = async |backend: &Backend| Ok(backend.reports());
+    let reports = match site.location {
+        // Every store is woven alike, so none needs to be reached or migrated.
+        Location::Database(_) => site.on_nothing(report).await?,
+        Location::Remote(_) => site.visiting(report).await?,
+    };
+    if json {
+        let methods = reports.iter().flat_map(Report::methods).map(Method::from);
+        return output::json(&methods.collect::<Vec<_>>());
+    }
+    output::text(reports.iter().map(Report::to_string).collect::<Vec<_>>().join("\n").trim_end())
+}
