@@ -1,14 +1,15 @@
 //! A bounded queue and the threads that serve it, which are started as they are needed.
 
-use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::thread::{self, Thread};
+use std::time::Instant;
 
-use parking_lot::Mutex;
+use parking_lot::{Mutex, MutexGuard};
 use tokio::sync::watch;
 use tower_aspects::{Fault, FaultKind};
 
+use super::backlog::Backlog;
 use super::group::Group;
 use super::{Job, overloaded};
 
@@ -25,7 +26,7 @@ pub(super) struct Lane {
 
 #[derive(Default)]
 struct State {
-    queue: VecDeque<Job>,
+    queue: Backlog<Job>,
     /// The last to rest is the first to be woken: its caches are warm.
     resting: Vec<Thread>,
     workers: u32,
@@ -56,9 +57,12 @@ impl Lane {
                 Err(_) => return Err(overloaded("the system refused to start a thread")),
             }
         }
-        state.queue.push_back(job);
+        let now = job.running.submitted;
+        state.queue.push(job, now);
+        let late = state.queue.shed(|| now);
         drop(state);
         resting.iter().for_each(Thread::unpark);
+        refuse(late);
         Ok(())
     }
 
@@ -78,7 +82,7 @@ impl Lane {
                 let alone = first.alone;
                 group.run(first);
                 while self.grouped && !alone && group.has_room() {
-                    let Some(next) = self.state.lock().queue.pop_front_if(|job| !job.alone) else {
+                    let Some(next) = self.state.lock().queue.pop_if(|job| !job.alone) else {
                         break;
                     };
                     group.run(next);
@@ -91,7 +95,11 @@ impl Lane {
     fn wait(&self) -> Option<Job> {
         let mut state = self.state.lock();
         loop {
-            if let Some(job) = state.queue.pop_front() {
+            let late = state.queue.shed(Instant::now);
+            if !late.is_empty() {
+                MutexGuard::unlocked(&mut state, || refuse(late));
+            }
+            if let Some(job) = state.queue.pop_if(|_| true) {
                 return Some(job);
             }
             if state.closed {
@@ -106,5 +114,15 @@ impl Lane {
             // Still listed if a stale waker, not a submission, ended the rest.
             state.resting.retain(|worker| worker.id() != me.id());
         }
+    }
+}
+
+/// Not under the lane's lock: this drops the calls' own values, and one of them may panic.
+fn refuse(late: Vec<Job>) {
+    for Job { body, flow, running, answer, .. } in late {
+        if running.claim() {
+            drop(answer.send(overloaded("calls come faster than the store serves them").into()));
+        }
+        let _ = catch_unwind(AssertUnwindSafe(|| drop((body, flow))));
     }
 }

@@ -1,5 +1,6 @@
 //! The threads on which transactions run whole.
 
+mod backlog;
 mod drive;
 mod group;
 mod lane;
