@@ -4,7 +4,7 @@ use jiff::tz::TimeZone;
 use tower_aspects::FaultKind;
 use tower_aspects::model::query::Group;
 use tower_aspects::model::reflect::Value;
-use tower_aspects::model::{Criteria, Model, Timestamp};
+use tower_aspects::model::{Criteria, Id, Model, Timestamp};
 
 use super::catalogue::{Category, Grade, Product, Reply, Review, Size, category, product};
 use super::rig::{Shop, shops, sql_shops};
@@ -115,9 +115,9 @@ fn negative_tests_keep_a_row_whose_value_is_absent() {
 
 #[test]
 fn wildcards_in_a_search_are_literal() {
-    let texts = ["100%", "a_b", "a\\b", "a*b", "a?b", "[ab]", "a.b", "axb"];
+    let texts = ["100%", "a_b", "a\\b", "a*b", "a?b", "[ab]", "a.b", "a!b", "axb"];
     for shop in with_names(&texts) {
-        for (needle, found) in ["%", "_", "\\", "*", "?", "[ab]", "."].into_iter().zip(texts) {
+        for (needle, found) in ["%", "_", "\\", "*", "?", "[ab]", ".", "!"].into_iter().zip(texts) {
             assert_eq!(names(&shop, Product::NAME.contains(needle)), [found], "{}", shop.name);
         }
     }
@@ -129,6 +129,7 @@ fn a_search_ignores_case_in_every_script_and_keeps_accents() {
         assert_eq!(names(&shop, Product::NAME.contains("fÉ")), ["CAFÉ", "café"]);
         assert_eq!(names(&shop, Product::NAME.starts("οδοσ")), ["ΟΔΟΣ"]);
         assert_eq!(names(&shop, Product::NAME.starts("İST")), ["İstanbul"]);
+        assert_eq!(names(&shop, Product::NAME.contains("\u{307}s")), ["İstanbul"]);
         assert_eq!(names(&shop, Product::NAME.contains("ẞ")), ["Straße"]);
         assert_eq!(names(&shop, Product::NAME.starts("afe")), [""; 0]);
     }
@@ -201,6 +202,19 @@ fn spellings_that_fold_alike_are_one_group() {
         let groups =
             shop.products.groups(Criteria::new(), [Product::NAME.group_ignoring_case()], 3);
         assert_eq!(groups.unwrap(), [Group::new(vec![Value::Text("café".into())], 3)]);
+    }
+}
+
+#[test]
+fn a_long_list_of_keys_finds_its_rows_and_its_opposite_the_others() {
+    let skus = || (2..40).map(|number| format!("s{number}"));
+    for shop in shops() {
+        for (name, sku) in [("a", Some("s1")), ("b", Some("s2")), ("c", None)] {
+            shop.add(Product { sku: sku.map(str::to_owned), ..product(name) }).unwrap();
+        }
+        assert_eq!(names(&shop, Product::SKU.one_of(skus())), ["b"], "{}", shop.name);
+        assert_eq!(names(&shop, Product::SKU.none_of(skus())), ["a", "c"], "{}", shop.name);
+        assert_eq!(names(&shop, Product::ID.one_of((3..40).map(Id::new))), ["c"], "{}", shop.name);
     }
 }
 

@@ -1,9 +1,9 @@
 //! What the databases are asked to do.
 
 use tower_aspects::LoadLevel;
-use tower_aspects::model::Criteria;
+use tower_aspects::model::{Criteria, Id};
 
-use super::catalogue::{Product, category, product, review};
+use super::catalogue::{Category, Product, category, product, review};
 use super::dice::Dice;
 use super::rig::sql_shops;
 
@@ -63,6 +63,17 @@ fn appending_to_an_owned_list_writes_only_the_new_row() {
                 "INSERT INTO reviews (product_id, position, stars, text, verified, about_id, replies) \
                  VALUES (?, ?, ?, ?, ?, ?, ?)",
             ]
+        );
+    }
+}
+
+#[test]
+fn a_filter_on_the_id_of_a_relation_reads_no_other_table() {
+    for shop in sql_shops() {
+        let count = || shop.products.count(Product::MAIN.then(Category::ID).eq(Id::new(1)));
+        assert_eq!(
+            plain(shop.statements(|| count().unwrap())),
+            ["SELECT count(*) FROM products t WHERE t.main_id = ?"]
         );
     }
 }

@@ -6,7 +6,7 @@ use tower_aspects::model::reflect::{Described, Object, Record, Shape, Slot};
 use tower_aspects::storage::{Row, Select};
 use tower_aspects::{Fault, LoadLevel};
 
-use super::criteria::{Compiler, SortKey};
+use super::criteria::{Compiler, Pass, SortKey};
 use super::driver::{self, EachRow, Keep, Outcome};
 use super::layout::{List, Mapping, POSITION};
 use super::mapping::Kind;
@@ -34,7 +34,7 @@ impl Tables {
         select: &Select<'_>,
     ) -> Result<Vec<Row>, Fault> {
         check_order(select)?;
-        let compiler = self.compiler(connection, select.entity)?;
+        let compiler = Compiler { pass: pass(select), ..self.compiler(connection, select.entity)? };
         let (mapping, level) = (compiler.mapping, select.level);
         let condition = compiler.condition(select.filters)?;
         let mut head = Sql::new(mapping.select_for(level), condition.binds().len() + 2);
@@ -139,7 +139,7 @@ impl Tables {
         entity: Described<Record>,
     ) -> Outcome<Compiler<'_>> {
         let dialect = driver::dialect(connection);
-        Ok(Compiler { tables: self, mapping: self.mapping(&entity)?, dialect })
+        Ok(Compiler { tables: self, mapping: self.mapping(&entity)?, dialect, pass: Pass::Other })
     }
 
     /// Runs a statement that was made from criteria.
@@ -149,7 +149,9 @@ impl Tables {
                 "Criteria take at most {MAX_BINDS} conditions."
             )));
         }
-        driver::select(connection, sql, self.reads.admit(sql.text()), each)
+        // PostgreSQL would keep a plan that it made while a table being filled was still small.
+        let keep = if sql.has_long_list() { Keep::No } else { self.reads.admit(sql.text()) };
+        driver::select(connection, sql, keep, each)
     }
 
     fn load(
@@ -192,6 +194,15 @@ impl Tables {
         load_relations(entities, level, &mut |target, ids, level| {
             self.load(connection, target, ids, level)
         })
+    }
+}
+
+fn pass(select: &Select<'_>) -> Pass {
+    // Only pages ask for keys, and every order ends with the id.
+    match (select.keys && select.order.len() == 1, select.after) {
+        (true, None) => Pass::ById,
+        (true, Some(_)) => Pass::ByIdResumed,
+        (false, _) => Pass::Other,
     }
 }
 

@@ -55,6 +55,9 @@ pub(super) enum Dialect {
 /// The most values that SQLite binds in one statement. PostgreSQL takes twice as many.
 pub(super) const MAX_BINDS: usize = 32_766;
 
+/// How many values PostgreSQL expects in a list that it cannot see.
+const FEW: usize = 10;
+
 /// A statement, or a part of one. Only names from the mappings go into its text.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sql<'a> {
@@ -109,6 +112,23 @@ impl<'a> Sql<'a> {
         self.push(open);
         self.binds.push((self.text.len(), Bind::Set(kind, cells)));
         self.push(close)
+    }
+
+    /// [`one_of`](Self::one_of), where an index finds about one row for each value.
+    pub fn one_of_keys(&mut self, dialect: Dialect, kind: Kind, cells: Vec<Cell<'a>>) -> &mut Self {
+        if dialect == Dialect::Sqlite || cells.len() <= FEW {
+            return self.one_of(dialect, kind, cells);
+        }
+        // If PostgreSQL sees how many there are, it reads the whole table instead, and so again
+        // for every batch of an import.
+        self.push(" = ANY(ARRAY(SELECT unnest(");
+        self.binds.push((self.text.len(), Bind::Set(kind, cells)));
+        self.push(")))")
+    }
+
+    /// Whether it binds a list so long that preparing costs little beside running it.
+    pub fn has_long_list(&self) -> bool {
+        self.binds.iter().any(|(_, bind)| matches!(bind, Bind::Set(_, cells) if cells.len() > FEW))
     }
 
     pub fn text(&self) -> &str {

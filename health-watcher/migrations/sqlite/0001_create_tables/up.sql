@@ -81,9 +81,11 @@ CREATE UNIQUE INDEX complaints_by_reference ON complaints (reference, opened_at)
     WHERE reference IS NOT NULL;
 CREATE UNIQUE INDEX complaints_by_fingerprint ON complaints (fingerprint)
     WHERE fingerprint IS NOT NULL;
--- In the order of the queue: newest first, then by id.
-CREATE INDEX complaints_by_opening ON complaints (opened_at DESC);
-CREATE INDEX complaints_by_situation ON complaints (situation, opened_at DESC);
+-- In the order of the queue: newest first, then by id. The columns after the id let its filters
+-- and the dashboard count without the rows.
+CREATE INDEX complaints_by_opening ON complaints (opened_at DESC, id, kind, attendant_id);
+CREATE INDEX complaints_by_situation
+    ON complaints (situation, opened_at DESC, id, kind, attendant_id);
 CREATE INDEX complaints_by_attendant ON complaints (attendant_id, situation, opened_at DESC)
     WHERE attendant_id IS NOT NULL;
 -- Answers the dashboard's time to close without the rows.

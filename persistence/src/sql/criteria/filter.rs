@@ -4,7 +4,7 @@ use tower_aspects::model::query::Filter;
 use tower_aspects::model::reflect::{Value, View};
 
 use super::reach::{Detour, Leaf, Reach};
-use super::{Compiler, folding};
+use super::{Compiler, Pass, folding};
 use crate::rows::{Check, Predicate};
 use crate::sql::driver::Outcome;
 use crate::sql::mapping::Kind;
@@ -42,6 +42,8 @@ impl Compiler<'_> {
         };
         let Predicate { negated, check } = Predicate::new(self.shape(path), test)?;
         let reach = self.reach(path)?;
+        // Another table is not the one that the page goes through.
+        let within = if reach.detour.is_some() { Self { pass: Pass::Other, ..self } } else { self };
         // A subquery, not a join: each parent comes once.
         let (open, close) = match (&reach.detour, negated) {
             (None, false) => (String::new(), ""),
@@ -60,7 +62,7 @@ impl Compiler<'_> {
                 (format!("NOT EXISTS (SELECT 1 FROM {from} WHERE {inner} = {outer} AND "), ")")
             }
         };
-        self.check(sql.push(&open), &reach, check)?;
+        within.check(sql.push(&open), &reach, check)?;
         sql.push(close);
         Ok(())
     }
@@ -97,16 +99,29 @@ impl Compiler<'_> {
     }
 
     fn one_of<'q>(self, sql: &mut Sql<'q>, leaf: &Leaf<'_>, cells: Vec<Cell<'q>>) {
-        let is_coarse = leaf.variants.is_some() || leaf.column.kind == Kind::Bool;
+        let (open, close) = self.hint(leaf);
         if cells.is_empty() {
             sql.push("FALSE");
-        } else if is_coarse && self.dialect == Dialect::Sqlite {
-            // Without statistics SQLite expects ten matches. It would read all of them through
-            // this column's index and sort them, for every page of a list in another order.
-            sql.push("likelihood(").push(&leaf.name);
-            sql.one_of(self.dialect, leaf.column.kind, cells).push(", 0.3)");
+        } else if leaf.is_key {
+            sql.push(&leaf.name).one_of_keys(self.dialect, leaf.column.kind, cells);
         } else {
-            sql.push(&leaf.name).one_of(self.dialect, leaf.column.kind, cells);
+            sql.push(open).push(&leaf.name);
+            sql.one_of(self.dialect, leaf.column.kind, cells).push(close);
+        }
+    }
+
+    /// What goes around a comparison, to tell SQLite how many rows pass it.
+    ///
+    /// Without statistics it expects few. It would read all of them through the column's index
+    /// and sort them, for every page of a list in another order, and so take quadratic time over
+    /// the whole list.
+    fn hint(self, leaf: &Leaf<'_>) -> (&'static str, &'static str) {
+        let is_coarse = leaf.variants.is_some() || leaf.column.kind == Kind::Bool;
+        match (self.pass, is_coarse) {
+            _ if self.dialect != Dialect::Sqlite || leaf.is_key => ("", ""),
+            (Pass::ByIdResumed, _) | (Pass::ById, true) => ("likelihood(", ", 0.9)"),
+            (Pass::Other, true) => ("likelihood(", ", 0.3)"),
+            (_, false) => ("", ""),
         }
     }
 
@@ -117,15 +132,15 @@ impl Compiler<'_> {
         low: Bound<View<'q>>,
         high: Bound<View<'q>>,
     ) {
-        let mut joint = "(";
+        let (mut joint, (open, close)) = ("(", self.hint(leaf));
         for (bound, strict, inclusive) in [(low, " > ", " >= "), (high, " < ", " <= ")] {
             let (operator, edge) = match bound {
                 Bound::Excluded(edge) => (strict, edge),
                 Bound::Included(edge) => (inclusive, edge),
                 Bound::Unbounded => continue,
             };
-            sql.push(joint).push(&leaf.name).push(self.collation(leaf)).push(operator);
-            sql.bind(Cell::of(edge, leaf.column.kind));
+            sql.push(joint).push(open).push(&leaf.name).push(self.collation(leaf)).push(operator);
+            sql.bind(Cell::of(edge, leaf.column.kind)).push(close);
             joint = " AND ";
         }
         sql.push(")");

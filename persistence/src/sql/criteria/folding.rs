@@ -25,13 +25,37 @@ fn class(folded: char) -> impl Iterator<Item = char> {
 }
 
 pub(super) fn holds(sql: &mut Sql<'_>, dialect: Dialect, text: &str, needle: &str, anchored: bool) {
-    let (operator, pattern) = match dialect {
-        Dialect::Sqlite => (" GLOB ", glob(needle, anchored)),
-        Dialect::Postgres => (" COLLATE \"C\" ~ ", regex(needle, anchored)),
+    // LIKE folds only ASCII, but is several times as fast, so it rules most rows out first.
+    match dialect {
+        Dialect::Sqlite => sql.push("(").push(text),
+        Dialect::Postgres => sql.push("(lower(").push(text).push(" COLLATE \"C\")"),
     };
-    // The one letter that folds to two.
-    sql.push("replace(").push(text).push(", '\u{130}', 'i\u{307}')");
-    sql.push(operator).bind(Cell::Text(pattern.into()));
+    sql.push(" LIKE ").bind(Cell::Text(outline(needle, anchored).into())).push(" ESCAPE '!'");
+    if !needle.chars().all(is_plain) {
+        let (operator, pattern) = match dialect {
+            Dialect::Sqlite => (" GLOB ", glob(needle, anchored)),
+            Dialect::Postgres => (" COLLATE \"C\" ~ ", regex(needle, anchored)),
+        };
+        // The one letter that folds to two.
+        sql.push(" AND replace(").push(text).push(", '\u{130}', 'i\u{307}')");
+        sql.push(operator).bind(Cell::Text(pattern.into()));
+    }
+    sql.push(")");
+}
+
+/// Whether folding ASCII alone finds every character that folds to this one.
+fn is_plain(folded: char) -> bool {
+    !matches!(folded, 'i' | '\u{307}') && class(folded).skip(1).all(|other| other.is_ascii())
+}
+
+/// A pattern for LIKE with a gap wherever the needle is not plain.
+fn outline(needle: &str, anchored: bool) -> String {
+    let mut pattern = String::from(if anchored { "" } else { "%" });
+    for folded in needle.chars() {
+        pattern.extend("%_!".contains(folded).then_some('!'));
+        pattern.push(if is_plain(folded) { folded } else { '%' });
+    }
+    pattern + "%"
 }
 
 fn glob(needle: &str, anchored: bool) -> String {

@@ -18,4 +18,15 @@ pub(super) struct Compiler<'t> {
     pub tables: &'t Tables,
     pub mapping: &'t Mapping,
     pub dialect: Dialect,
+    pub pass: Pass,
+}
+
+/// How a statement goes through its table.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pass {
+    /// The first page of a list in order of id, or a numbered one.
+    ById,
+    /// A page of such a list that follows a cursor.
+    ByIdResumed,
+    Other,
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use tower_aspects::model::reflect::{Enumeration, Path, Shape};
+use tower_aspects::model::reflect::{Enumeration, Path, Record, Shape};
 
 use super::Compiler;
 use crate::rows::Refusal;
@@ -19,6 +19,7 @@ pub(super) struct Reach<'t> {
     alias: usize,
     /// Holds when the innermost option or variant on the way is there.
     guard: Option<String>,
+    is_key: bool,
 }
 
 /// The other tables on a path.
@@ -36,14 +37,23 @@ pub(super) struct Leaf<'t> {
     pub name: String,
     pub column: &'t Column,
     pub variants: Option<&'static Enumeration>,
+    /// Whether it is the entity's id or begins one of its unique keys.
+    pub is_key: bool,
 }
 
 impl<'t> Compiler<'t> {
     pub(super) fn reach(self, path: &Path) -> Outcome<Reach<'t>> {
         let (mut mapping, table) = (self.mapping, &self.mapping.table);
-        let mut reach = Reach { detour: None, node: &table.root, table, alias: 0, guard: None };
+        let is_key = matches!(path.steps(), [field] if is_id(&mapping.record, *field)
+            || mapping.record.unique.iter().any(|key| key.first() == Some(field)));
+        let mut reach =
+            Reach { detour: None, node: &table.root, table, alias: 0, guard: None, is_key };
         for &step in path.steps() {
             if let Node::Scalar(column, Shape::Ref(target)) = reach.node {
+                // The relation's own column holds its target's id.
+                if is_id(target, step) {
+                    break;
+                }
                 mapping = self.tables.mapping(target)?;
                 reach.join(*column, &mapping.table, mapping.id_name());
             }
@@ -84,6 +94,10 @@ impl<'t> Compiler<'t> {
     }
 }
 
+fn is_id(entity: &Record, field: usize) -> bool {
+    entity.identity().is_some_and(|(id, _)| id == field)
+}
+
 impl<'t> Reach<'t> {
     fn name(&self, column: usize) -> String {
         format!("t{}.{}", self.alias, self.table.columns[column].name)
@@ -122,6 +136,7 @@ impl<'t> Reach<'t> {
             Node::Enum(column, variants, _) => (column, Some(variants)),
             _ => return Err(Refusal::incomparable()),
         };
-        Ok(Leaf { name: self.name(column), column: &self.table.columns[column], variants })
+        let (name, is_key) = (self.name(column), self.is_key);
+        Ok(Leaf { name, column: &self.table.columns[column], variants, is_key })
     }
 }
