@@ -9,6 +9,11 @@ use crate::{Fault, LoadLevel};
 /// The methods block: the transaction aspect runs a whole call on the thread that holds its
 /// connection. A write that fails leaves nothing of itself behind, or dooms the transaction.
 pub trait Storage: Send + Sync + 'static {
+    /// A number that is the same for all handles on one store, and tells it from the others.
+    fn identity(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
+
     /// The entity with this id, loaded to `level`.
     fn get(
         &self,

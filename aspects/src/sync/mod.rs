@@ -45,20 +45,48 @@ impl<T: Target> Advice<T> for SyncState {
         flush()?;
         let unit = Unit::saving(self.hooks.clone());
         let outcome = flow::with(unit.clone(), async { next.run(call).await }).await;
-        // A business error is flushed too: whether it rolls back is the transaction's decision.
-        let saved = match &outcome {
-            Err(error) if error.as_fault().is_some() => Ok(()),
-            _ => unit.flush(),
-        };
-        unit.close();
-        saved?;
-        outcome
+        settle(&unit, outcome)
     }
 
     fn profile(&self) -> Profile {
         let name = if self.hooks.is_empty() { "SyncState" } else { "SyncState(validated)" };
         Profile::new(name).provides(Concern::STATE_SYNC).requires(Concern::TRANSACTION)
     }
+}
+
+/// A business error is flushed too: whether it rolls back is the transaction's decision.
+fn settle<R, E: Failure>(unit: &Unit, outcome: Result<R, E>) -> Result<R, E> {
+    let saved = match &outcome {
+        Err(error) if error.as_fault().is_some() => Ok(()),
+        _ => unit.flush(),
+    };
+    unit.close();
+    match saved {
+        // What a refused call left half-edited is undone anyway, and must not hide the refusal.
+        Err(fault) if outcome.is_ok() || flow::get::<ErrorsMayCommit>().is_some() => {
+            Err(fault.into())
+        }
+        _ => outcome,
+    }
+}
+
+/// Put in the flow by a transaction that may commit in spite of a business error. Edits that cannot
+/// be saved then turn that error into a fault, so that no part of them is committed.
+#[doc(hidden)]
+#[derive(Clone)]
+pub struct ErrorsMayCommit;
+
+impl flow::FlowValue for ErrorsMayCommit {
+    const FOLLOWS_SPAWN: bool = false;
+}
+
+/// Saves the edits of `work` when it ends, apart from those of the call around it and under that
+/// call's hooks. They thus share the fate of the transaction or savepoint that `work` runs in.
+#[doc(hidden)]
+pub async fn apart<R, E: Failure>(work: impl Future<Output = Result<R, E>>) -> Result<R, E> {
+    let unit = Unit::saving(flow::get::<Unit>().map(|outer| outer.hooks()).unwrap_or_default());
+    let outcome = flow::with(unit.clone(), work).await;
+    settle(&unit, outcome)
 }
 
 /// Sees the entities that a call adds or edits. `before` is `None` for a new one.

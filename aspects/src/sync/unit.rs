@@ -22,7 +22,8 @@ impl FlowValue for Unit {
 #[derive(Default)]
 struct State {
     entries: Vec<Entry>,
-    positions: HashMap<(TypeId, i64), usize>,
+    /// By store, type and id.
+    positions: HashMap<(Option<usize>, TypeId, i64), usize>,
     /// The entries with unwritten edits, in the order of the first such edit.
     dirty: Vec<usize>,
     hooks: Vec<Arc<dyn WriteHook>>,
@@ -143,7 +144,7 @@ impl State {
         storage: Option<&Arc<dyn Storage>>,
     ) -> Result<(), Fault> {
         let (id, seen) = before.identity().unwrap_or_default();
-        let key = (before.record().type_id, id);
+        let key = (storage.map(|storage| storage.identity()), before.record().type_id, id);
         let version_of = |entry: &Entry| entry.current.identity().unwrap_or_default().1;
         // A copy newer than the entry was loaded after an inner call changed the entity again.
         let known = self.positions.get(&key).copied();

@@ -107,6 +107,8 @@ fn find_or_create(path: &Path) -> Result<u64, Refused> {
         Ok(file) if file.permissions().readonly() => {
             (OpenErrorKind::ReadOnly, "it is read-only".into())
         }
+        // SQLite takes a file of one byte for an empty one, and would write over it.
+        Ok(file) if file.len() == 1 => (OpenErrorKind::Corrupt, "it is not a database".into()),
         Ok(file) => return Ok(file.len()),
         Err(error) => match error.kind() {
             ErrorKind::NotFound => {

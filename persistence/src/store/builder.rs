@@ -50,7 +50,8 @@ impl StoreBuilder {
         self
     }
 
-    /// The migrations that bring a SQLite database up to date when it is opened.
+    /// The migrations that bring a SQLite database up to date when it is opened. diesel's macro
+    /// works only in an item: `const SQLITE: EmbeddedMigrations = embed_migrations!("sqlite");`.
     #[cfg(feature = "sql")]
     pub fn sqlite_migrations(mut self, migrations: EmbeddedMigrations) -> Self {
         self.sqlite_migrations = Some(migrations);

@@ -23,8 +23,8 @@ impl Location {
             // Each of these would quietly make a file, one with a password in its name.
             None if text.trim().is_empty()
                 || text == ":memory:"
-                || text.starts_with("postgres:")
-                || text.starts_with("postgresql:")
+                || ["postgres:", "postgresql:", "sqlite:"].iter().any(|s| text.starts_with(s))
+                || has_credentials(text)
                 || ["password=", "dbname="].iter().any(|key| text.contains(key)) =>
             {
                 Err(refusal(CHOICES))
@@ -32,6 +32,12 @@ impl Location {
             None => Ok(Self::File),
         }
     }
+}
+
+/// Whether this is a URL like `user:password@host` that lacks its scheme.
+fn has_credentials(text: &str) -> bool {
+    let is_path = text.starts_with('.') || std::path::Path::new(text).is_absolute();
+    !is_path && text.split_once(':').is_some_and(|(_, rest)| rest.contains('@'))
 }
 
 /// The server and the database in what follows `postgres://`.
@@ -50,4 +56,46 @@ fn shown(rest: &str) -> Result<String, OpenError> {
         return Err(refusal("the URL is not of the form postgres://USER:PASSWORD@HOST:PORT/NAME"));
     }
     Ok(format!("postgres://{place}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mistyped_url_is_refused_without_being_quoted() {
+        for text in [
+            "",
+            ":memory:",
+            "sqlite:hunter2.db",
+            "mysql://me:hunter2@db/shop",
+            "postgres:/me:hunter2@db/shop",
+            "postgres//me:hunter2@db/shop",
+            "me:hunter2@db/shop",
+            "host=db password=hunter2",
+            "postgres://me:hunter2",
+            "postgres://me:x@hunter2@db/shop",
+            "postgres://me:hunter2/x@db/shop",
+            "postgres://db/shop&password=hunter2",
+        ] {
+            let error = Location::read(text).err().expect(text);
+            assert_eq!(error.kind(), OpenErrorKind::Location);
+            assert!(!error.to_string().contains("hunter2"), "{error}");
+        }
+    }
+
+    #[test]
+    fn a_url_is_shown_without_its_user_and_parameters() {
+        for text in ["postgresql://me:hunter2@db:6/shop", "postgres://db:6/shop?password=hunter2"] {
+            let Ok(Location::Postgres(shown)) = Location::read(text) else { panic!("{text}") };
+            assert_eq!(shown, "postgres://db:6/shop");
+        }
+    }
+
+    #[test]
+    fn an_unusual_file_name_is_still_a_file() {
+        for text in ["./memory", "me@home.db", "12:30.db", "./12:30@home.db"] {
+            assert!(matches!(Location::read(text), Ok(Location::File)), "{text}");
+        }
+    }
 }

@@ -87,6 +87,10 @@ fn identify(entity: &dyn Object) -> (&'static Record, Option<i64>) {
 }
 
 impl Storage for Transacted {
+    fn identity(&self) -> usize {
+        std::ptr::from_ref(self.0.parts()).addr()
+    }
+
     fn get(
         &self,
         entity: Described<Record>,

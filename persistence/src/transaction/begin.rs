@@ -64,6 +64,9 @@ impl Transaction {
         let runtime = tokio::runtime::Handle::try_current().map_err(Fault::internal)?;
         let (store, now) = (self.store.parts(), Instant::now());
         let mut flow = Flow::current();
+        if self.commit_on.is_some() {
+            flow = flow.with(sync::ErrorsMayCommit);
+        }
         let limit = match self.timeout.map(Deadline::within) {
             Some(deadline) => {
                 flow = flow.with(deadline);

@@ -3,7 +3,7 @@
 use std::pin::Pin;
 
 use anyhow::anyhow;
-use tower_aspects::flow::{self, Deadline};
+use tower_aspects::flow::{Deadline, Flow};
 use tower_aspects::{Failure, Fault, FaultKind, sync};
 
 use super::{Propagation, Scope, Transaction, keeps};
@@ -18,12 +18,19 @@ impl Transaction {
         // The outer call's edits are its own: they must not be undone with this call's.
         sync::flush()?;
         let mut joined = Joined::enter(outer, self.propagation == Propagation::Nested)?;
-        let work = flow::with(joined.scope.narrowed(writes), work);
-        let outcome = match self.timeout.map(Deadline::within) {
+        let mut flow = Flow::current().with(joined.scope.narrowed(writes));
+        if self.commit_on.is_some() {
+            flow = flow.with(sync::ErrorsMayCommit);
+        }
+        let deadline = self.timeout.map(Deadline::within);
+        if let Some(deadline) = deadline {
+            flow = flow.with(deadline);
+        }
+        let work = flow.scope(sync::apart(work));
+        let outcome = match deadline {
             None => work.await,
             Some(deadline) => {
-                let limited = flow::with(deadline, work);
-                match tokio::time::timeout_at(deadline.instant(), limited).await {
+                match tokio::time::timeout_at(deadline.instant(), work).await {
                     // Work that blocks is never interrupted, so it can end late.
                     Ok(outcome) if !deadline.remaining().is_zero() => outcome,
                     _ => Err(Deadline::passed().into()),

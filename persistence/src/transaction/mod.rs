@@ -7,13 +7,14 @@ mod scope;
 mod session;
 
 use std::any::{Any, TypeId};
+use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::anyhow;
 use tower_aspects::{
     Advice, Call, Concern, Failure, Fault, FaultKind, JoinPoint, Kind, Next, Outcome, Profile,
-    Target,
+    Target, sync,
 };
 
 pub use self::hooks::after_commit;
@@ -132,8 +133,8 @@ impl Transaction {
         self
     }
 
-    /// Runs `work` under this policy with no facade, as a test or a start-up task does. A future
-    /// runs only once, so there is no retry.
+    /// Runs `work` under this policy with no facade, as a test or a start-up task does, and saves
+    /// its edits. A future runs only once, so there is no retry.
     pub async fn run<R: Send + 'static, E: Failure>(
         &self,
         work: impl Future<Output = Result<R, E>> + Send + 'static,
@@ -141,7 +142,9 @@ impl Transaction {
         match self.plan(self.writes)? {
             Plan::Outside => work.await,
             Plan::Join(outer) => self.join(outer, self.writes, Box::pin(work)).await,
-            Plan::Begin(outer) => self.begin(outer.as_ref(), self.writes, false, work).await.0,
+            Plan::Begin(outer) => {
+                self.begin(outer.as_ref(), self.writes, false, sync::apart(work)).await.0
+            }
         }
     }
 
@@ -166,6 +169,21 @@ impl Transaction {
             }
             (_, Some(outer)) => Ok(Plan::Join(outer)),
         }
+    }
+}
+
+/// As a weave's report names it.
+impl fmt::Debug for Transaction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut terms = vec![if self.writes { "read-write" } else { "read-only" }.to_owned()];
+        match self.propagation {
+            Propagation::Never => return f.write_str("Transaction(Never)"),
+            Propagation::Required => {}
+            other => terms.push(format!("{other:?}")),
+        }
+        terms.extend(self.isolation.map(|isolation| format!("{isolation:?}")));
+        terms.extend(self.timeout.map(|limit| format!("{limit:?}")));
+        write!(f, "Transaction({})", terms.join(", "))
     }
 }
 
@@ -196,7 +214,9 @@ impl<T: Target> Advice<T> for Transaction {
         loop {
             let spare = (may_lose && attempt < self.retries).then(|| call.try_clone()).flatten();
             let next = next.clone();
-            let work = async move { next.run(call).await };
+            let (work, inner) = (async move { next.run(call).await }, outer.is_some());
+            let work =
+                async move { if inner { sync::apart(Box::pin(work)).await } else { work.await } };
             let (outcome, lost) = self.begin(outer.as_ref(), writes, attempt > 0, work).await;
             match spare.filter(|_| lost) {
                 Some(spare) => call = spare,
@@ -209,16 +229,10 @@ impl<T: Target> Advice<T> for Transaction {
     }
 
     fn profile(&self) -> Profile {
-        let mut terms = vec![if self.writes { "read-write" } else { "read-only" }.to_owned()];
-        if self.propagation != Propagation::Required {
-            terms.push(format!("{:?}", self.propagation));
-        }
-        terms.extend(self.isolation.map(|isolation| format!("{isolation:?}")));
-        terms.extend(self.timeout.map(|limit| format!("{limit:?}")));
+        let profile = Profile::new(format!("{self:?}"));
         match self.propagation {
-            Propagation::Never => Profile::new("Transaction(Never)"),
-            _ => Profile::new(format!("Transaction({})", terms.join(", ")))
-                .provides(Concern::TRANSACTION),
+            Propagation::Never => profile,
+            _ => profile.provides(Concern::TRANSACTION),
         }
     }
 

@@ -123,6 +123,16 @@ impl dyn Object {
     pub fn downcast<T: Object>(self: Box<Self>) -> Option<T> {
         (self as Box<dyn Any>).downcast().ok().map(|typed| *typed)
     }
+
+    /// The object as a `T`, if it is one.
+    pub fn downcast_ref<T: Object>(&self) -> Option<&T> {
+        (self as &dyn Any).downcast_ref()
+    }
+
+    /// The object as a `T`, if it is one, to change it.
+    pub fn downcast_mut<T: Object>(&mut self) -> Option<&mut T> {
+        (self as &mut dyn Any).downcast_mut()
+    }
 }
 
 /// An enum that can be changed.
