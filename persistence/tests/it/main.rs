@@ -1,0 +1,21 @@
+//! Transactions, state sync, loading and the cache, through the public API and on every store.
+//!
+//! With the `postgres` feature, run under `.ci/postgres`.
+
+mod atomicity;
+mod backup;
+mod by_hand;
+mod cache;
+mod closing;
+mod groups;
+mod hooks;
+mod idempotency;
+mod isolation;
+mod limits;
+mod loading;
+mod opening;
+#[cfg(feature = "postgres")]
+mod outages;
+mod propagation;
+mod rig;
+mod state_sync;
