@@ -39,6 +39,7 @@ mod engine;
 mod memory;
 mod rows;
 #[cfg(feature = "sql")]
+#[doc(hidden)]
 pub mod sql;
 #[cfg(feature = "sql")]
 mod sql_error;
@@ -52,6 +53,9 @@ pub use cache::{Cache, Cached};
 pub use connection::Connection;
 #[cfg(feature = "sql")]
 pub use diesel_migrations::EmbeddedMigrations;
+#[cfg(feature = "sql")]
+#[doc(inline)]
+pub use sql::Tables;
 pub use statements::record_statements;
 pub use store::{OpenError, OpenErrorKind, Store, StoreBuilder};
 pub use transaction::{Isolation, Propagation, Transaction, after_commit};

@@ -2,7 +2,7 @@ use health_watcher_business::{
     Complaint, Credential, Disease, Employee, HealthUnit, Session, Specialty, Symptom,
 };
 use tower_aspects::Receipt;
-use tower_aspects_persistence::sql::Tables;
+use tower_aspects_persistence::Tables;
 
 use super::schema::*;
 

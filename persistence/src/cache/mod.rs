@@ -58,7 +58,7 @@ impl Cache {
 /// Lets the queries under its pointcut read the store's [`Cache`].
 ///
 /// The calls that they make do not inherit this, and a query that is part of a command reads the
-/// store. Never weave it on a query that decides who may do what.
+/// store. On a store with no cache it does nothing. Never weave it on a query that decides who may do what.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cached;
 

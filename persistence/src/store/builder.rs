@@ -1,3 +1,4 @@
+use std::fmt;
 use std::sync::Arc;
 
 #[cfg(feature = "sql")]
@@ -26,6 +27,16 @@ pub struct StoreBuilder {
     sqlite_migrations: Option<EmbeddedMigrations>,
     #[cfg(feature = "sql")]
     postgres_migrations: Option<EmbeddedMigrations>,
+}
+
+impl fmt::Debug for StoreBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("StoreBuilder")
+            .field("connections", &self.connections)
+            .field("queue", &self.queue)
+            .field("cache", &self.cache)
+            .finish_non_exhaustive()
+    }
 }
 
 impl StoreBuilder {

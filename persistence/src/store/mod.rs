@@ -58,7 +58,7 @@ impl Store {
         Repository::new(self.storage())
     }
 
-    /// The store as the aspects crate knows it.
+    /// The store as business code may know it, to make its repositories with [`Repository::new`].
     pub fn storage(&self) -> Arc<dyn Storage> {
         Arc::new(storage::Transacted(self.clone()))
     }
