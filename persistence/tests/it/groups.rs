@@ -86,7 +86,8 @@ fn a_refusal_due_to_a_write_that_is_never_committed_is_withdrawn() {
             let first = add(&rig, "a", |rig| Ok(rig.sql(SPOIL_COMMIT)?));
             let mut outcomes = together(&rig, vec![first, second]).await;
             assert_eq!(outcomes.pop(), Some(Ok(())));
-            assert_eq!(kind(outcomes.remove(0)), FaultKind::Dangling);
+            // They run again in either order.
+            assert!(matches!(kind(outcomes.remove(0)), FaultKind::Dangling | FaultKind::Duplicate));
             assert_eq!(rig.titles().await, "a");
             attempts.get() == 2
         })
