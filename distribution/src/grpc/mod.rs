@@ -20,7 +20,7 @@
 //! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! let contract = Contract::builder("greeter.v1").facade::<GreeterFacade>().build()?;
 //! let local = Weave::new().around::<GreeterFacade>(Polite)?;
-//! let router = Server::new(&contract).serve(local).into_router()?;
+//! let router = Server::new(&contract).serve(&local).into_router()?;
 //! let listener = Listener::bind("127.0.0.1:0").await?;
 //!
 //! let remote = grpc::connect::<GreeterFacade>(&contract, [listener.url()])?;

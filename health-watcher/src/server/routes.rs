@@ -19,9 +19,9 @@ pub fn router(backend: &Backend, settings: &PageSettings) -> anyhow::Result<Rout
     let rest =
         api::table().timezone(settings.zone.clone()).serve(citizens).serve(staff).serve(guide);
     let grpc = grpc::Server::new(&contract::contract()?)
-        .serve(citizens.clone())
-        .serve(staff.clone())
-        .serve(guide.clone())
+        .serve(citizens)
+        .serve(staff)
+        .serve(guide)
         .time_zone(settings.zone.clone())
         .behind(settings.proxies.clone())
         .health(is_ready.clone());

@@ -152,8 +152,9 @@ fn address(url: &str) -> Result<Uri, ClientError> {
             && uri.query().is_none()
     };
     url.parse().ok().filter(plain).ok_or_else(|| {
+        let shown = if url.contains('=') { "the text".to_owned() } else { format!("{url:?}") };
         ClientError::Address(format!(
-            "{url:?} is not a server's address, such as http://backend:8080"
+            "{shown} is not a server's address, such as http://backend:8080"
         ))
     })
 }

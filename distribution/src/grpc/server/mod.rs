@@ -57,8 +57,8 @@ impl Server {
     }
 
     /// Answers the facade's service with `handle`.
-    pub fn serve<F: Facade>(mut self, handle: Handle<F>) -> Self {
-        self.facades.push((self.contract.service::<F>(), Box::new(handle)));
+    pub fn serve<F: Facade>(mut self, handle: &Handle<F>) -> Self {
+        self.facades.push((self.contract.service::<F>(), Box::new(handle.clone())));
         self
     }
 

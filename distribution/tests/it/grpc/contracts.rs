@@ -58,7 +58,7 @@ fn a_bad_package_or_numbers_file_is_refused_with_the_cause() {
 #[test]
 fn a_facade_that_the_contract_lacks_is_refused_on_both_sides() {
     let empty = Contract::builder("lab.v1").build().unwrap();
-    let server = Server::new(&empty).serve(Bench::default().handle()).into_router().unwrap_err();
+    let server = Server::new(&empty).serve(&Bench::default().handle()).into_router().unwrap_err();
     let client = connect::<LabFacade>(&empty, ["http://127.0.0.1:8080"]).err().unwrap();
     assert!(server.to_string().contains(".facade::<LabFacade>()"));
     assert_eq!(client.to_string(), server.to_string());

@@ -169,7 +169,7 @@ fn numbers_stay_when_fields_move_and_those_of_removed_ones_are_reserved() {
 async fn an_old_client_works_with_a_new_server_and_is_told_what_it_cannot_read() {
     use old::{Book, Cover, Library, Source};
     let local = Weave::new().around::<new::LibraryFacade>(new::Copier).unwrap();
-    let server = Running::start(Server::new(&second()).serve(local).into_router().unwrap()).await;
+    let server = Running::start(Server::new(&second()).serve(&local).into_router().unwrap()).await;
     let library = connect::<old::LibraryFacade>(&first(), [&server.url]).unwrap();
     let book = |title: &str| Book {
         title: title.into(),
@@ -190,7 +190,7 @@ async fn an_old_client_works_with_a_new_server_and_is_told_what_it_cannot_read()
 async fn an_unknown_enum_value_or_oneof_case_is_an_error_and_never_the_first_variant() {
     use new::{Book, Cover, Library, Source};
     let local = Weave::new().around::<old::LibraryFacade>(old::Copier).unwrap();
-    let server = Running::start(Server::new(&first()).serve(local).into_router().unwrap()).await;
+    let server = Running::start(Server::new(&first()).serve(&local).into_router().unwrap()).await;
     let library = connect::<new::LibraryFacade>(&second(), [&server.url]).unwrap();
     let book = Book {
         note: None,

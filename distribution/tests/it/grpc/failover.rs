@@ -195,7 +195,7 @@ impl<T: Target> Advice<T> for Full {
 async fn a_lost_command_whose_retry_is_turned_away_is_not_said_to_have_failed() {
     let bench = Bench::default();
     let full = Weave::new().with(commands(), Full).over(&bench.handle()).unwrap();
-    let full = Running::start(Server::new(&contract()).serve(full).into_router().unwrap()).await;
+    let full = Running::start(Server::new(&contract()).serve(&full).into_router().unwrap()).await;
     let server = bench.start().await;
     let relay = Relay::to(&server).await;
     relay.set(Mode::OneWay);

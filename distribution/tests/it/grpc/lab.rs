@@ -149,7 +149,7 @@ impl Bench {
     }
 
     pub fn server(&self) -> Server {
-        Server::new(&contract()).serve(self.handle())
+        Server::new(&contract()).serve(&self.handle())
     }
 
     pub async fn start(&self) -> Running {
