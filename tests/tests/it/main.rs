@@ -2,3 +2,7 @@
 
 mod behaviour;
 mod storage;
+#[cfg(target_os = "linux")]
+mod faults;
+mod remote_sync;
+mod web_tier;
