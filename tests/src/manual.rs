@@ -15,3 +15,13 @@ struct Cache;
 #[cfg(doctest)]
 #[doc = include_str!("../../persistence/README.md")]
 struct PersistenceReadme;
+#[doc = include_str!("../../docs/grpc.md")]
+struct Grpc;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/remote-calls.md")]
+struct RemoteCalls;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../distribution/README.md")]
+struct Distribution;
