@@ -1,6 +1,7 @@
 use tower_aspects::Model;
+use tower_aspects::model::{Violation, validate};
 
-use crate::Complaint;
+use crate::{Complaint, Disease, HealthUnit, Specialty, Symptom};
 
 /// What became of one imported record.
 #[derive(Clone, Debug, PartialEq, Model)]
@@ -58,4 +59,31 @@ pub struct DiseaseRecord {
     pub description: Option<String>,
     /// How it shows.
     pub symptoms: Vec<String>,
+}
+
+impl HealthUnitRecord {
+    /// The facets that its unit and specialties would break.
+    pub fn flaws(&self) -> Vec<Violation> {
+        let Self { name, kind, address, phone, specialties } = self.clone();
+        let unit = HealthUnit { name, kind, address, phone, ..Default::default() };
+        let terms = specialties.into_iter().map(|name| Specialty { name, ..Default::default() });
+        flaws(&unit, "specialties", terms)
+    }
+}
+
+impl DiseaseRecord {
+    /// The facets that its disease and symptoms would break.
+    pub fn flaws(&self) -> Vec<Violation> {
+        let Self { name, reference, description, symptoms } = self.clone();
+        let description = description.into();
+        let disease = Disease { name, reference, description, ..Default::default() };
+        let terms = symptoms.into_iter().map(|name| Symptom { name, ..Default::default() });
+        flaws(&disease, "symptoms", terms)
+    }
+}
+
+fn flaws(entity: &impl Model, list: &str, terms: impl Iterator<Item: Model>) -> Vec<Violation> {
+    let in_list = terms.filter_map(|term| validate(term.view()).err()).flatten().take(1);
+    let in_list = in_list.map(|flaw| Violation::new(list, flaw.facet, flaw.message));
+    validate(entity.view()).err().into_iter().flatten().chain(in_list).collect()
 }

@@ -4,7 +4,6 @@
 //! stored whole batches, and running it again skips them as duplicates.
 
 use std::collections::HashSet;
-use std::hash::BuildHasher;
 use std::{fmt, mem, thread};
 
 use health_watcher_business::{Error, Imported};
@@ -75,14 +74,23 @@ pub enum Destination<H> {
     DryRun(Option<H>),
 }
 
-/// An import failed part of the way.
+/// An import failed, perhaps part of the way.
 #[derive(Debug, thiserror::Error)]
-#[error("the import stopped after {} rows ({counts}), and can safely be run again", counts.rows())]
 pub struct Stopped {
     /// What was done until then.
     pub counts: Counts,
     #[source]
     cause: anyhow::Error,
+}
+
+impl fmt::Display for Stopped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.counts.rows() {
+            0 => f.write_str("the import stopped at its start"),
+            rows => write!(f, "the import stopped after {rows} rows ({})", self.counts),
+        }?;
+        f.write_str(", and can safely be run again")
+    }
 }
 
 /// A file that is known to be readable, and what its rows are to become.
@@ -151,21 +159,25 @@ impl<T: Target> Import<T> {
         sender: &mpsc::Sender<Result<Batch<T::Record>, Unreadable>>,
     ) -> Result<(), Unreadable> {
         // A dry run leaves nothing in the store by which a repeated row could be known.
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::<u64>::new();
+        let mut is_repeat = |record: &T::Record| {
+            let before = seen.len();
+            seen.extend(T::facts(record, seen.hasher()));
+            seen.len() == before
+        };
         let (mut rows, mut records, mut bytes) = (Vec::new(), Vec::new(), 0);
         for row in self.reader {
-            let super::Row { line, cells, mut warnings } = row?;
+            let super::Row { line, cells, others, mut warnings } = row?;
             bytes += cells.iter().flatten().flatten().map(text_bytes).sum::<usize>();
-            let fate = match cells.and_then(|cells| self.target.record(cells, &mut warnings)) {
-                Err(reason) => Some(Imported::Refused(reason)),
-                Ok(record) if dry && !seen.insert(seen.hasher().hash_one(T::identity(&record))) => {
-                    Some(Imported::Duplicate)
-                }
-                Ok(record) => {
-                    records.push(record);
-                    None
-                }
-            };
+            let fate =
+                match cells.and_then(|cells| self.target.record(cells, &others, &mut warnings)) {
+                    Err(reason) => Some(Imported::Refused(reason)),
+                    Ok(record) if dry && is_repeat(&record) => Some(Imported::Duplicate),
+                    Ok(record) => {
+                        records.push(record);
+                        None
+                    }
+                };
             rows.push(Pending { line, warnings, fate });
             if rows.len() == BATCH_ROWS || bytes >= BATCH_BYTES {
                 bytes = 0;

@@ -6,7 +6,7 @@ use tower_aspects::model::reflect::Shape;
 
 use super::Unreadable;
 use super::error::excerpt;
-use super::headers::{self, TIME_OF_DAY, Vocabulary, squash};
+use super::headers::{self, Vocabulary, squash};
 use crate::export::fields::Field;
 
 /// What the rows of a file become.
@@ -50,14 +50,22 @@ impl FromStr for Mapping {
 pub(super) struct Binding {
     pub field: usize,
     pub column: usize,
-    /// The column with the time of day, if the file keeps it apart from the date.
-    pub time_column: Option<usize>,
+    /// The column with the rest of the value, if the file keeps it apart.
+    pub companion: Option<usize>,
+}
+
+/// The name under which the part of a field that may have a column of its own is mapped.
+pub(super) fn companion_of(field: &Field) -> Option<String> {
+    match field.shape {
+        Shape::Time => Some(format!("{}.time", field.path)),
+        _ => (field.path == "address.street").then(|| "address.street.number".to_owned()),
+    }
 }
 
 /// Finds fields among the cells of a header.
 pub(super) struct Matcher<'a> {
     schema: &'a Schema,
-    /// The schema's fields in their order, then the time of day of each instant.
+    /// The schema's fields in their order, then their companions.
     slots: Vec<Slot<'a>>,
 }
 
@@ -70,15 +78,14 @@ struct Slot<'a> {
 
 impl<'a> Matcher<'a> {
     pub fn new(schema: &'a Schema, mappings: &'a [Mapping]) -> Result<Self, Unreadable> {
-        let instants = schema.fields.iter().filter(|field| matches!(field.shape, Shape::Time));
-        let times = instants.map(|field| format!("{}{TIME_OF_DAY}", field.path));
+        let companions = schema.fields.iter().filter_map(companion_of);
         let slot = |path: String| {
             let known = schema.vocabulary.iter().find(|(known, _)| *known == path);
             let patterns = known.map_or(&[][..], |(_, patterns)| patterns);
             Slot { own_name: squash(&path), path, patterns, mapped: None }
         };
         let paths = schema.fields.iter().map(|field| field.path.clone());
-        let mut slots: Vec<_> = paths.chain(times).map(slot).collect();
+        let mut slots: Vec<_> = paths.chain(companions).map(slot).collect();
         for Mapping { field, column } in mappings {
             // A list is also known by the path of its names, and an address stands for its street.
             let name = squash(field);
@@ -114,9 +121,18 @@ impl<'a> Matcher<'a> {
             let field = self.schema.required.to_owned();
             return Err(Unreadable::MissingColumn { field, columns: list(header) });
         }
-        let bind = |(field, Field { path, .. }): (usize, &Field)| {
-            let time_column = column_of(&format!("{path}{TIME_OF_DAY}"));
-            Some(Binding { field, column: columns[field]?, time_column })
+        let bind = |(index, field): (usize, &Field)| {
+            let column = columns[index]?;
+            // A whole address has its number in it already.
+            let is_whole = field.path == "address.street"
+                && headers::is_whole_address(&header[column])
+                && self
+                    .slots
+                    .iter()
+                    .all(|slot| slot.path != "address.street.number" || slot.mapped.is_none());
+            let companion =
+                companion_of(field).filter(|_| !is_whole).and_then(|path| column_of(&path));
+            Some(Binding { field: index, column, companion })
         };
         Ok(self.schema.fields.iter().enumerate().filter_map(bind).collect())
     }

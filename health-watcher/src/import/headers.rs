@@ -39,6 +39,7 @@ const STREET: &[Pattern] = &[
     &[SITE, "street", "name|"],
     &["location", "1|"],
 ];
+const HOUSE_NUMBER: &[Pattern] = &[&[SITE, "house|street|st|building|civic", "number|num|no|nbr"]];
 const CITY: &[Pattern] = &[&[SITE, "city|town|citytown|municipality", "name|"]];
 const STATE: &[Pattern] = &[&[SITE, "state|province|stateprovince", "code|"]];
 const ZIP: &[Pattern] =
@@ -46,9 +47,6 @@ const ZIP: &[Pattern] =
 const NEIGHBORHOOD: &[Pattern] =
     &[&[SITE, "neighborhood|neighbourhood", "name|"], &["analysisneighborhood|suburb|borough"]];
 const COMPLEMENT: &[Pattern] = &[&[SITE, "address", "2|line2"], &["apartment|apt|suite"]];
-
-/// The name under which a time of day in its own column is known: the field's path and this.
-pub const TIME_OF_DAY: &str = ".time";
 
 /// Columns of 311 systems and complaint registers.
 pub const COMPLAINTS: Vocabulary = &[
@@ -153,6 +151,7 @@ pub const COMPLAINTS: Vocabulary = &[
         ],
     ),
     ("address.street", STREET),
+    ("address.street.number", HOUSE_NUMBER),
     ("address.complement", COMPLEMENT),
     ("address.neighborhood", NEIGHBORHOOD),
     ("address.city", CITY),
@@ -182,6 +181,7 @@ pub const HEALTH_UNITS: Vocabulary = &[
     ),
     ("phone", &[&["main|contact|facility|", "phone|telephone|tel", "number|"]]),
     ("address.street", STREET),
+    ("address.street.number", HOUSE_NUMBER),
     ("address.city", CITY),
     ("address.state", STATE),
     ("address.zip", ZIP),
@@ -200,6 +200,12 @@ pub fn squash(header: &str) -> String {
     let letters =
         header.nfkd().filter(|c| c.is_alphanumeric() || *c == '#').flat_map(char::to_lowercase);
     letters.collect::<String>().replace('#', "number")
+}
+
+/// Whether the column of a street is named as one that has the house number too.
+pub fn is_whole_address(header: &str) -> bool {
+    let name = squash(header);
+    name.contains("addr") || !name.contains("street")
 }
 
 /// How well a squashed header names a field; 0 is best, and is the field's own path.

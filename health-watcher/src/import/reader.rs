@@ -11,7 +11,7 @@ use super::cells::date::Written;
 use super::cells::date_order::{DateOrder, Evidence};
 use super::cells::place::{self, Location};
 use super::cells::{number, text};
-use super::columns::{Binding, Mapping, Matcher, Schema};
+use super::columns::{Binding, Mapping, Matcher, Schema, companion_of};
 use super::error::{Unreadable, excerpt};
 use super::file::{Charset, MAX_CELL_BYTES, Record, Records, Source, Tally, Text};
 use super::headers::squash;
@@ -38,6 +38,9 @@ pub struct Row {
     pub line: u64,
     /// A value or none for each field of the schema, or why the row is rejected.
     pub cells: Result<Vec<Option<Value>>, String>,
+    /// In a row with no reference, the cells that are not imported, as `column=text` in a fixed
+    /// order. They may be all that tells the row from another.
+    pub others: Vec<String>,
     /// Why values were left out.
     pub warnings: Vec<String>,
 }
@@ -49,6 +52,8 @@ pub struct Reader {
     layout: Layout,
     schema: Schema,
     columns: Vec<Column>,
+    /// The other columns, with their squashed names.
+    ignored: Vec<(usize, String)>,
     charset: Charset,
     exact: bool,
     rows: u64,
@@ -123,9 +128,18 @@ impl Reader {
             };
             columns.push(Column { binding, order, zone, repair });
         }
+        let is_read = |at: usize| {
+            columns
+                .iter()
+                .any(|Column { binding, .. }| binding.column == at || binding.companion == Some(at))
+        };
+        // R and pandas number the rows in a column with no name.
+        let is_index = |name: &str| name.is_empty() || name.starts_with("unnamed");
+        let names = layout.header.iter().map(|name| squash(name)).enumerate();
+        let ignored = names.filter(|(at, name)| !is_read(*at) && !is_index(name)).collect();
         let exact = schema.is_export(&layout.header);
         let records = Records::new(text.into_read()?, layout.delimiter);
-        Ok(Self { records, record, layout, schema, columns, charset, exact, rows })
+        Ok(Self { records, record, layout, schema, columns, ignored, charset, exact, rows })
     }
 
     /// How many rows the file has.
@@ -139,12 +153,12 @@ impl Reader {
     }
 
     /// Each field that is imported, and the name of its column.
-    pub fn columns(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.columns.iter().map(|Column { binding, .. }| {
-            (
-                self.schema.fields[binding.field].path.as_str(),
-                self.layout.header[binding.column].as_str(),
-            )
+    pub fn columns(&self) -> impl Iterator<Item = (String, &str)> {
+        self.columns.iter().flat_map(|Column { binding, .. }| {
+            let field = &self.schema.fields[binding.field];
+            let beside = companion_of(field).zip(binding.companion);
+            let both = [(field.path.clone(), binding.column)].into_iter().chain(beside);
+            both.map(|(path, column)| (path, self.layout.header[column].as_str()))
         })
     }
 
@@ -215,9 +229,7 @@ impl Reader {
             ),
             Shape::Time => {
                 let mut written = Written::parse(text).ok_or(NO_DATE)?;
-                let clock =
-                    column.binding.time_column.map(|index| self.record.cell(index, self.charset));
-                if let Some(clock) = clock.as_deref().and_then(text::clean) {
+                if let Some(clock) = self.companion(column) {
                     match written.at(&clock) {
                         Some(timed) => written = timed,
                         None => warnings.push(format!(
@@ -238,9 +250,30 @@ impl Reader {
                     Value::Text(number::digits(text).unwrap_or(text.into()).into_owned())
                 }
                 Repair::Zip => return Ok(place::zip(text).map(|zip| Value::Text(zip.into_owned()))),
-                Repair::None | Repair::Street => Value::Text(text.to_owned()),
+                Repair::Street => Value::Text(place::numbered(self.companion(column), text)),
+                Repair::None => Value::Text(text.to_owned()),
             },
         }))
+    }
+
+    fn companion(&self, column: &Column) -> Option<String> {
+        let cell = self.record.cell(column.binding.companion?, self.charset);
+        text::clean(&cell).map(Cow::into_owned)
+    }
+
+    fn others(&self, cells: &[Option<Value>]) -> Vec<String> {
+        let reference = self.schema.fields.iter().position(|field| field.path == "reference");
+        if reference.is_none_or(|field| cells[field].is_some()) {
+            return Vec::new();
+        }
+        let other = |(column, name): &(usize, String)| {
+            let cell = self.record.cell(*column, self.charset);
+            let text = text::clean(&cell)?;
+            Some(format!("{name}={}", number::digits(&text).as_deref().unwrap_or(&*text)))
+        };
+        let mut others: Vec<_> = self.ignored.iter().filter_map(other).collect();
+        others.sort_unstable();
+        others
     }
 
     /// Fills the parts of the address that have no value from a column of their own.
@@ -273,6 +306,7 @@ impl Iterator for Reader {
         }
         let mut warnings = Vec::new();
         let cells = self.cells(&mut warnings);
-        Some(Ok(Row { line: self.record.line, cells, warnings }))
+        let others = cells.as_deref().map_or_else(|_| Vec::new(), |cells| self.others(cells));
+        Some(Ok(Row { line: self.record.line, cells, others, warnings }))
     }
 }

@@ -1,6 +1,7 @@
 use tower_aspects::Repository;
 use tower_aspects::model::{Change, Criteria, Entity, Id, Page};
 
+use super::import_guide::{import_all, preview_all};
 use crate::{
     Desk, Disease, DiseaseRecord, Error, Guide, HealthUnit, HealthUnitRecord, Imported, Specialty,
     Symptom,
@@ -106,22 +107,22 @@ impl Guide for Desk {
         &self,
         records: Vec<HealthUnitRecord>,
     ) -> Result<Vec<Imported>, Error> {
-        records.into_iter().map(|record| self.import_health_unit(record)).collect()
+        import_all(&self.health_units, &self.specialties, records)
     }
 
     async fn import_diseases(&self, records: Vec<DiseaseRecord>) -> Result<Vec<Imported>, Error> {
-        records.into_iter().map(|record| self.import_disease(record)).collect()
+        import_all(&self.diseases, &self.symptoms, records)
     }
 
     async fn preview_health_units(
         &self,
         records: Vec<HealthUnitRecord>,
     ) -> Result<Vec<Imported>, Error> {
-        records.iter().map(|record| self.preview_health_unit(record)).collect()
+        preview_all(&self.health_units, &self.specialties, records)
     }
 
     async fn preview_diseases(&self, records: Vec<DiseaseRecord>) -> Result<Vec<Imported>, Error> {
-        records.iter().map(|record| self.preview_disease(record)).collect()
+        preview_all(&self.diseases, &self.symptoms, records)
     }
 }
 

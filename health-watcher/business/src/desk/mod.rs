@@ -4,6 +4,7 @@ mod citizens;
 mod dashboard;
 mod guide;
 mod import;
+mod import_guide;
 mod keeper;
 mod staff;
 

@@ -15,6 +15,14 @@ pub fn zip(cell: &str) -> Option<Cow<'_, str>> {
     }
 }
 
+/// A street with the house number that had a column of its own.
+pub fn numbered(number: Option<String>, street: &str) -> String {
+    let Some(number) = number else { return street.to_owned() };
+    let number = number::digits(&number).unwrap_or(Cow::from(&number));
+    let has_it = street.strip_prefix(&*number).is_some_and(|rest| rest.starts_with(' '));
+    if has_it || number == "0" { street.to_owned() } else { format!("{number} {street}") }
+}
+
 /// An address in one cell, as open data portals write it: street, town and point, a line each.
 #[derive(Debug, Default, PartialEq)]
 pub struct Location<'a> {

@@ -1,6 +1,6 @@
 //! Rows as complaints.
 
-use std::hash::Hash;
+use std::hash::BuildHasher;
 
 use health_watcher_business::{
     Complaint, ComplaintKind, ComplaintRecord, Details, Error, Imported, Situation, Staff,
@@ -8,11 +8,10 @@ use health_watcher_business::{
 };
 use jiff::Timestamp;
 use sha2::{Digest, Sha256};
-use tower_aspects::model::Violation;
-use tower_aspects::model::reflect::{Path, Slot, Value, View};
+use tower_aspects::model::reflect::{Value, View};
 use tower_aspects::{Handle, Model};
 
-use super::{Target, meaning};
+use super::{Target, flaws, meaning};
 use crate::export::fields::{self, Field};
 use crate::import::{Schema, headers};
 
@@ -84,6 +83,7 @@ impl Target for Complaints {
     fn record(
         &self,
         cells: Vec<Option<Value>>,
+        others: &[String],
         warnings: &mut Vec<String>,
     ) -> Result<ComplaintRecord, String> {
         let values: Vec<_> = self
@@ -112,19 +112,21 @@ impl Target for Complaints {
             None => Situation::Open,
         };
         describe(&mut complaint, warnings);
-        leave_out_invalid(&mut complaint, warnings)?;
+        let found = complaint.flaws();
+        flaws::leave_out(&mut complaint, found, warnings)?;
         let attendant = text(&values, "attendant.login").map(str::to_owned);
         if complaint.reference.is_none()
             && complaint.fingerprint.is_none()
             && complaint.code.as_str().is_empty()
         {
-            complaint.fingerprint = Some(fingerprint(values));
+            complaint.fingerprint = Some(fingerprint(values, others));
         }
         Ok(ComplaintRecord { complaint, attendant })
     }
 
-    fn identity(ComplaintRecord { complaint, .. }: &ComplaintRecord) -> impl Hash {
-        (&complaint.code, &complaint.reference, &complaint.fingerprint, complaint.opened_at)
+    fn facts(record: &ComplaintRecord, hasher: &impl BuildHasher) -> Vec<u64> {
+        let Complaint { code, reference, fingerprint, opened_at, .. } = &record.complaint;
+        vec![hasher.hash_one((code, reference, fingerprint, opened_at))]
     }
 
     async fn store(
@@ -161,17 +163,9 @@ fn fill(complaint: &mut Complaint, field: &Field, value: View<'_>) -> Result<(),
         return Err(format!("The complaint is not of the kind {kind}."));
     }
     field.steps.set(complaint.slot(), value).map_err(|mismatch| {
-        clear(complaint, &field.steps);
+        flaws::clear(complaint, &field.steps);
         mismatch.to_string()
     })
-}
-
-/// Makes an optional field absent; `false` if it cannot be.
-fn clear(complaint: &mut Complaint, steps: &Path) -> bool {
-    match steps.slot(complaint.slot()) {
-        Some(slot @ Slot::Option(_)) => slot.assign(View::Null).is_ok(),
-        _ => false,
-    }
 }
 
 /// Every complaint has a description, of a bounded length.
@@ -190,20 +184,9 @@ fn describe(complaint: &mut Complaint, warnings: &mut Vec<String>) {
     }
 }
 
-/// One value that breaks a facet would have the backend refuse its row.
-fn leave_out_invalid(complaint: &mut Complaint, warnings: &mut Vec<String>) -> Result<(), String> {
-    for Violation { path, message, .. } in &complaint.flaws() {
-        if !Path::parse(Complaint::SHAPE, path).is_ok_and(|steps| clear(complaint, &steps)) {
-            return Err(format!("{path}: {message}"));
-        }
-        warnings.push(format!("{path}: {message} Left out"));
-    }
-    Ok(())
-}
-
 /// Stored fingerprints outlive this code: the same values must always give the same one, whatever
 /// the order of the columns or of the model's fields.
-fn fingerprint(mut values: Vec<(&Field, Value)>) -> String {
+fn fingerprint(mut values: Vec<(&Field, Value)>, others: &[String]) -> String {
     values.sort_by_key(|(field, _)| &field.path);
     let mut hash = Sha256::new();
     for (field, value) in values {
@@ -211,6 +194,10 @@ fn fingerprint(mut values: Vec<(&Field, Value)>) -> String {
             hash.update(part);
             hash.update([0]);
         }
+    }
+    for other in others {
+        hash.update(other);
+        hash.update([0]);
     }
     let start =
         hash.finalize().into_iter().take(16).fold(0, |bits, byte| bits << 8 | u128::from(byte));

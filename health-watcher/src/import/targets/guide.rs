@@ -1,6 +1,6 @@
 //! Rows as entries of the health guide.
 
-use std::hash::Hash;
+use std::hash::{BuildHasher, Hash};
 
 use health_watcher_business::{
     DiseaseRecord, Error, Guide, GuideFacade, HealthUnitRecord, Imported,
@@ -8,7 +8,7 @@ use health_watcher_business::{
 use tower_aspects::model::reflect::Value;
 use tower_aspects::{Handle, Model};
 
-use super::Target;
+use super::{Target, flaws};
 use crate::export::fields::{self, Field};
 use crate::import::{Schema, headers};
 
@@ -48,7 +48,8 @@ impl Target for HealthUnits {
     fn record(
         &self,
         cells: Vec<Option<Value>>,
-        _: &mut Vec<String>,
+        _: &[String],
+        warnings: &mut Vec<String>,
     ) -> Result<Self::Record, String> {
         let parts = self
             .fields
@@ -57,11 +58,13 @@ impl Target for HealthUnits {
             .filter(|(field, _)| ADDRESS_PARTS.contains(&&*field.path));
         let parts: Vec<_> = parts.filter_map(|(_, cell)| cell.as_ref()?.view().to_text()).collect();
         let address = (!parts.is_empty()).then(|| parts.join(", ").replace('\n', ", "));
-        Ok(HealthUnitRecord { address, ..filled(&self.fields, cells)? })
+        let mut unit = HealthUnitRecord { address, ..filled(&self.fields, cells)? };
+        let found = unit.flaws();
+        flaws::leave_out(&mut unit, found, warnings).map(|()| unit)
     }
 
-    fn identity(unit: &Self::Record) -> impl Hash {
-        (&unit.name, &unit.address, &unit.specialties)
+    fn facts(unit: &Self::Record, hasher: &impl BuildHasher) -> Vec<u64> {
+        facts((&unit.name, &unit.address), [&unit.kind, &unit.phone], &unit.specialties, hasher)
     }
 
     async fn store(guide: &Self::Handle, units: Vec<Self::Record>) -> Result<Vec<Imported>, Error> {
@@ -103,13 +106,16 @@ impl Target for Diseases {
     fn record(
         &self,
         cells: Vec<Option<Value>>,
-        _: &mut Vec<String>,
+        _: &[String],
+        warnings: &mut Vec<String>,
     ) -> Result<Self::Record, String> {
-        filled(&self.fields, cells)
+        let mut disease: DiseaseRecord = filled(&self.fields, cells)?;
+        let found = disease.flaws();
+        flaws::leave_out(&mut disease, found, warnings).map(|()| disease)
     }
 
-    fn identity(disease: &Self::Record) -> impl Hash {
-        (&disease.name, &disease.symptoms)
+    fn facts(disease: &Self::Record, hasher: &impl BuildHasher) -> Vec<u64> {
+        facts(&disease.name, [&disease.reference, &disease.description], &disease.symptoms, hasher)
     }
 
     async fn store(
@@ -137,4 +143,18 @@ fn filled<T: Model>(fields: &[Field], cells: Vec<Option<Value>>) -> Result<T, St
             .map_err(|mismatch| format!("{}: {mismatch}", field.path))?;
     }
     Ok(record)
+}
+
+/// That the entry with this key exists, has each of these optional values, and each of these terms.
+fn facts(
+    key: impl Hash,
+    optional: [&Option<String>; 2],
+    terms: &[String],
+    hasher: &impl BuildHasher,
+) -> Vec<u64> {
+    let key = hasher.hash_one(key);
+    let given = (0_u8..).zip(optional).filter(|(_, value)| value.is_some());
+    let given = given.map(|(field, _)| hasher.hash_one((key, field)));
+    let terms = terms.iter().map(|term| hasher.hash_one((key, term.to_lowercase())));
+    given.chain(terms).chain([key]).collect()
 }

@@ -1,10 +1,11 @@
 //! What rows become.
 
 mod complaints;
+mod flaws;
 mod guide;
 pub mod meaning;
 
-use std::hash::Hash;
+use std::hash::BuildHasher;
 
 use health_watcher_business::{Error, Imported};
 use tower_aspects::model::reflect::Value;
@@ -24,14 +25,16 @@ pub trait Target: Send + 'static {
     fn schema(&self) -> Schema;
 
     /// The record for a row's values, which are in the order of the schema, or why there is none.
+    /// `others` is [`Row::others`](super::Row::others).
     fn record(
         &self,
         cells: Vec<Option<Value>>,
+        others: &[String],
         warnings: &mut Vec<String>,
     ) -> Result<Self::Record, String>;
 
-    /// What two rows of one file share if the second adds nothing.
-    fn identity(record: &Self::Record) -> impl Hash;
+    /// A hash of each thing that the record tells. If a file has told them all, it adds nothing.
+    fn facts(record: &Self::Record, hasher: &impl BuildHasher) -> Vec<u64>;
 
     /// Stores the records in one transaction.
     fn store(

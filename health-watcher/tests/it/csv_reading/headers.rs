@@ -63,8 +63,12 @@ fn columns_are_recognised_by_the_kind_of_their_names() {
         ),
     ] {
         let reader = open(format!("{decoys},{names}\n"), &hints()).unwrap();
-        let expected: BTreeMap<_, _> =
-            fields.into_iter().zip(names.split(',')).filter(|(_, name)| !name.is_empty()).collect();
+        let expected: BTreeMap<_, _> = fields
+            .into_iter()
+            .map(str::to_owned)
+            .zip(names.split(','))
+            .filter(|(_, name)| !name.is_empty())
+            .collect();
         assert_eq!(reader.columns().collect::<BTreeMap<_, _>>(), expected);
     }
 }

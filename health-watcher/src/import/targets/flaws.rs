@@ -1,0 +1,29 @@
+//! One value that breaks a facet would have the backend refuse its whole row.
+
+use tower_aspects::Model;
+use tower_aspects::model::Violation;
+use tower_aspects::model::reflect::{Path, Slot, Value, View};
+
+/// Takes each flawed value out with a warning, and fails on one that the record cannot do without.
+pub fn leave_out<T: Model>(
+    record: &mut T,
+    flaws: Vec<Violation>,
+    warnings: &mut Vec<String>,
+) -> Result<(), String> {
+    for Violation { path, message, .. } in flaws {
+        if !Path::parse(T::SHAPE, &path).is_ok_and(|steps| clear(record, &steps)) {
+            return Err(format!("{path}: {message}"));
+        }
+        warnings.push(format!("{path}: {message} Left out"));
+    }
+    Ok(())
+}
+
+/// Makes an optional field absent, or a list empty; `false` if it is neither.
+pub fn clear(record: &mut impl Model, steps: &Path) -> bool {
+    match steps.slot(record.slot()) {
+        Some(slot @ Slot::Option(_)) => slot.assign(View::Null).is_ok(),
+        Some(slot @ Slot::List(_)) => slot.assign(Value::List(Vec::new()).view()).is_ok(),
+        _ => false,
+    }
+}
