@@ -6,3 +6,4 @@ mod storage;
 mod faults;
 mod remote_sync;
 mod web_tier;
+mod commands;
