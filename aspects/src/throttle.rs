@@ -30,7 +30,7 @@ struct Counts {
 }
 
 impl Throttle {
-    /// Allows `limit` calls a minute. 0 is no limit.
+    /// Allows `limit` calls a minute.
     pub fn per_minute(limit: u32) -> Self {
         Self {
             limit,
@@ -77,8 +77,7 @@ impl Throttle {
 
 impl<T: Target> Advice<T> for Throttle {
     async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
-        let peer =
-            flow::get::<Peer>().filter(|_| self.limit > 0 && flow::get::<Principal>().is_none());
+        let peer = flow::get::<Peer>().filter(|_| flow::get::<Principal>().is_none());
         let counted = peer.map(|Peer(address)| self.take(address)).transpose()?;
         let outcome = next.run(call).await;
         if let (Some(client), Some(kind)) = (counted, self.only)
@@ -92,10 +91,7 @@ impl<T: Target> Advice<T> for Throttle {
 
     fn profile(&self) -> Profile {
         let what = if self.only.is_some() { "failures" } else { "calls" };
-        let name = match self.limit {
-            0 => "Throttle(off)".to_owned(),
-            limit => format!("Throttle({limit} {what} a minute)"),
-        };
+        let name = format!("Throttle({} {what} a minute)", self.limit);
         Profile::new(name).inside(Concern::AUTHORIZATION)
     }
 }

@@ -1,4 +1,6 @@
-use health_watcher_business::{Access, Caller, Vault, VaultFacade};
+use health_watcher_business::{
+    Access, Caller, Employee, Error, Staff, StaffFacade, Vault, VaultFacade,
+};
 use tower_aspects::flow::{self, Principal, Token};
 use tower_aspects::{
     Advice, Call, Concern, Failure, Fault, FaultKind, Handle, JoinPoint, Kind, LoadLevel, Next,
@@ -21,24 +23,29 @@ impl Authorize {
             return Ok(Caller::Citizen);
         };
         // The level that the caller asked for is meant for its own query, not for this check.
-        match flow::without::<LoadLevel, _>(self.0.authenticate(token)).await {
-            Ok(signed_in) => Ok(signed_in.map_or(Caller::Citizen, Caller::Employee)),
-            Err(error) => Err(error.as_fault().cloned().unwrap_or_else(|| Fault::internal(error))),
-        }
+        let signed_in = flow::without::<LoadLevel, _>(self.0.authenticate(token)).await;
+        Ok(signed_in.map_err(fault)?.map_or(Caller::Citizen, Caller::Employee))
     }
 }
 
 fn admit(caller: &Caller, access: Option<&Access>) -> Result<(), Fault> {
     match (caller, access) {
-        (Caller::Operator, _)
-        | (_, Some(Access::Anyone))
-        | (Caller::Employee(_), Some(Access::Staff)) => Ok(()),
-        (Caller::Employee(signed_in), Some(Access::Admin)) if signed_in.employee.admin => Ok(()),
-        (Caller::Employee(_), _) => {
-            Err(Fault::new(FaultKind::Denied, "Only an administrator can do this."))
-        }
+        (Caller::Operator, _) | (_, Some(Access::Anyone)) => Ok(()),
+        (Caller::Employee(signed_in), _) => admit_employee(&signed_in.employee, access),
         (Caller::Citizen, _) => Err(sign_in_first()),
     }
+}
+
+fn admit_employee(employee: &Employee, access: Option<&Access>) -> Result<(), Fault> {
+    match access {
+        Some(Access::Staff) => Ok(()),
+        Some(Access::Admin) if employee.admin => Ok(()),
+        _ => Err(Fault::new(FaultKind::Denied, "Only an administrator can do this.")),
+    }
+}
+
+fn fault(error: Error) -> Fault {
+    error.as_fault().cloned().unwrap_or_else(|| Fault::internal(error))
 }
 
 fn sign_in_first() -> Fault {
@@ -74,13 +81,22 @@ impl<T: Target> Advice<T> for Authorize {
     }
 }
 
-/// On a web tier, turns away a call that cannot get in, before its arguments are looked at. The
-/// backend checks the token.
-pub struct RequireToken;
+/// On a web tier, where the backend checks the token. A call that is refused here for its
+/// arguments never gets there, so this asks the backend who it is from, and answers as it would.
+pub struct RequireToken(pub Handle<StaffFacade>);
 
 impl<T: Target> Advice<T> for RequireToken {
     async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
         flow::get::<Token>().ok_or_else(sign_in_first)?;
-        next.run(call).await
+        let access = call.join_point().annotation::<Access>();
+        let outcome = next.run(call).await;
+        if outcome.as_ref().is_err_and(|error| error.kind() == FaultKind::Invalid) {
+            admit_employee(&self.0.current_employee().await.map_err(fault)?, access)?;
+        }
+        outcome
+    }
+
+    fn profile(&self) -> Profile {
+        Profile::new("RequireToken").provides(Concern::AUTHORIZATION)
     }
 }

@@ -20,8 +20,8 @@ use tower_aspects::pointcut::{
 };
 use tower_aspects::sync::OnWrite;
 use tower_aspects::{
-    Facade, FaultKind, Handle, HandleErrors, Idempotent, Load, LoadLevel, Metrics, SyncState,
-    Throttle, TimeLimit, Trace, ValidateArguments, Weave, WeaveError,
+    Facade, FaultKind, Handle, HandleErrors, Idempotent, Load, LoadLevel, Metrics, Pointcut,
+    SyncState, Throttle, TimeLimit, Trace, ValidateArguments, Weave, WeaveError,
 };
 use tower_aspects_distribution::grpc::Client;
 use tower_aspects_persistence::{Cache, Cached, Isolation, Store, Transaction};
@@ -77,7 +77,6 @@ fn local(
         .with(commands(), SyncState::validated())
         .around::<VaultFacade>(Keeper::new(&store.storage(), clock.clone()))?;
 
-    let bulk = || named("import_*").or(named("preview_*"));
     let import = || named("import_complaints");
     // Two administrators who demote each other must not both succeed.
     let last_admin = || named("update_employee");
@@ -92,7 +91,6 @@ fn local(
         .with(all(), Authorize(vault.clone()))
         .with(named("file_complaint"), filing_limit(settings))
         .with(named("sign_in"), guessing_limit(settings))
-        // An import answers for each record, and does not refuse the batch for one.
         .with(!bulk(), ValidateArguments)
         .with(named("track_complaint"), Load::new(LoadLevel::SHALLOW.including(["opinion"])))
         .with(within::<GuideFacade>().and(queries()).and(!bulk()), Cached)
@@ -117,6 +115,7 @@ fn local(
 
 /// The same facades on other servers, which apply every aspect of [`local`].
 fn remote(client: &Client, settings: &Settings, metrics: &Metrics) -> anyhow::Result<Facades> {
+    let restricted = annotated_where(|access: &Access| *access != Access::Anyone);
     let weave = Weave::new()
         .beside(CitizensFacade::join_points())
         .beside(StaffFacade::join_points())
@@ -124,9 +123,11 @@ fn remote(client: &Client, settings: &Settings, metrics: &Metrics) -> anyhow::Re
         .with(all(), Trace)
         .with(all(), metrics.clone())
         .with(all(), HandleErrors::default())
-        .with(annotated_where(|access: &Access| *access != Access::Anyone), RequireToken)
+        .with(restricted, RequireToken(client.handle()?))
         .with(named("file_complaint"), filing_limit(settings))
-        .with(named("sign_in"), guessing_limit(settings));
+        .with(named("sign_in"), guessing_limit(settings))
+        // What a transport could not read is not sent on, so the other violations join it here.
+        .with(!bulk(), ValidateArguments);
     Ok(Facades {
         citizens: weave.over(&client.handle()?)?,
         staff: weave.over(&client.handle()?)?,
@@ -134,10 +135,15 @@ fn remote(client: &Client, settings: &Settings, metrics: &Metrics) -> anyhow::Re
     })
 }
 
-fn filing_limit(settings: &Settings) -> Throttle {
-    Throttle::per_minute(settings.rate_limit)
+/// These answer for each record, and do not refuse a batch for one.
+fn bulk() -> Pointcut {
+    named("import_*").or(named("preview_*"))
 }
 
-fn guessing_limit(settings: &Settings) -> Throttle {
-    Throttle::per_minute(settings.rate_limit).counting_only(FaultKind::Unauthenticated)
+fn filing_limit(settings: &Settings) -> Option<Throttle> {
+    (settings.rate_limit > 0).then(|| Throttle::per_minute(settings.rate_limit))
+}
+
+fn guessing_limit(settings: &Settings) -> Option<Throttle> {
+    filing_limit(settings).map(|limit| limit.counting_only(FaultKind::Unauthenticated))
 }

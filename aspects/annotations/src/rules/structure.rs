@@ -21,7 +21,7 @@ impl Place<'_> {
         };
         let (targets, others): (Vec<_>, Vec<_>) =
             definition.rules.iter().partition(|rule| matches!(rule.kind, Kind::Target(_)));
-        // On the wrong kind of item, the other rules would only repeat the complaint.
+        // On the wrong kind of item, the other rules would only repeat the finding.
         let misplaced: Vec<_> = targets.into_iter().flat_map(apply).collect();
         if misplaced.is_empty() { others.into_iter().flat_map(apply).collect() } else { misplaced }
     }
