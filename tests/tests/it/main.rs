@@ -1,5 +1,6 @@
 //! The suites that span the workspace, in one binary.
 
+mod access;
 mod behaviour;
 mod storage;
 #[cfg(target_os = "linux")]
@@ -7,3 +8,5 @@ mod faults;
 mod remote_sync;
 mod web_tier;
 mod commands;
+mod drafts;
+mod walls;
