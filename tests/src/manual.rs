@@ -22,3 +22,18 @@ struct RemoteCalls;
 
 #[doc = include_str!("../../distribution/README.md")]
 struct Distribution;
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/weaving.md")]
+struct Weaving;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/writing-an-aspect.md")]
+struct WritingAnAspect;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/adopting.md")]
+struct Adopting;

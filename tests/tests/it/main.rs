@@ -9,4 +9,5 @@ mod remote_sync;
 mod web_tier;
 mod commands;
 mod drafts;
+mod storage;
 mod walls;
