@@ -25,6 +25,7 @@ use tower::Service;
 
 use super::Listener;
 use super::body::{Bounded, Watched};
+use super::linger::Lingering;
 use super::memory::Memory;
 
 const MAX_HEAD_BYTES: u32 = 64 * 1024;
@@ -78,6 +79,7 @@ impl Connections {
     }
 
     pub async fn serve(self: Arc<Self>, stream: TcpStream, peer: SocketAddr) {
+        let stream = Lingering::new(stream);
         #[cfg(feature = "tls")]
         if let Some(tls) = &self.tls {
             let handshake = tokio::time::timeout(self.patience, tls.accept(stream));

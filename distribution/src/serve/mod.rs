@@ -13,6 +13,7 @@
 mod body;
 mod connection;
 mod descriptors;
+mod linger;
 mod memory;
 #[cfg(feature = "tls")]
 mod tls;

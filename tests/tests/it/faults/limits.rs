@@ -33,8 +33,7 @@ async fn files_a_complaint(server: &Server) -> bool {
 
 async fn begin(server: &Server, bytes: &[u8]) -> TcpStream {
     let mut stream = connect(server).await.unwrap();
-    // The server may refuse before it has read everything.
-    let _ = stream.write_all(bytes).await;
+    stream.write_all(bytes).await.expect("even a refused request can be sent to its end");
     stream
 }
 
@@ -93,14 +92,16 @@ async fn an_http_request_past_a_limit_is_refused_with_the_limit_and_without_wait
     let server = serve_after(CAP, "memory");
     let endless = post("/api/complaints", "application/json", 100_000 * MIB);
     let long_head = format!("GET / HTTP/1.1\r\nhost: test\r\nx: {}", "x".repeat(65 << 10));
-    let long_form = post("/report", FORM, 100_000 * MIB) + &"x".repeat(2 * MIB + 1);
+    let long_form = post("/report", FORM, 100_000 * MIB) + &"x".repeat(30 * MIB);
+    let huge_head = format!("GET / HTTP/1.1\r\nhost: test\r\nx: {}", "x".repeat(30 * MIB));
     let mut chunked = "POST /api/complaints HTTP/1.1\r\nhost: test\r\n".to_owned();
     chunked += &format!("transfer-encoding: chunked\r\n\r\nFFFFFFFF\r\n{}", " ".repeat(MIB + 1));
     for (request, status, limit) in [
         (endless, "413", "1048576 bytes"),
         (chunked, "413", "1048576 bytes"),
-        (long_form, "413", ""),
+        (long_form, "413", "2097152 bytes"),
         (long_head, "431", ""),
+        (huge_head, "431", ""),
     ] {
         let said = last_words(begin(&server, request.as_bytes()).await).await;
         assert!(said.starts_with(&format!("HTTP/1.1 {status}")) && said.contains(limit), "{said}");

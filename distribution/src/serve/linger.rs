@@ -1,0 +1,86 @@
+//! Closing a socket with bytes unread resets it, and the client may never see the answer. A client
+//! that sends its whole request before it reads would get a broken pipe in place of a 413.
+
+use std::io::{self, IoSlice};
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::net::TcpStream;
+use tokio::time::{Instant, Sleep, sleep};
+
+const QUIET: Duration = Duration::from_millis(500);
+const LONGEST: Duration = Duration::from_secs(5);
+
+/// A socket whose shutdown discards what the client sends, until it closes or falls quiet.
+pub(super) struct Lingering {
+    stream: TcpStream,
+    /// The wait for the client's next bytes, and when to stop whatever it does.
+    closing: Option<(Pin<Box<Sleep>>, Instant)>,
+}
+
+impl Lingering {
+    pub fn new(stream: TcpStream) -> Self {
+        Self { stream, closing: None }
+    }
+}
+
+impl AsyncRead for Lingering {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.stream).poll_read(context, buffer)
+    }
+}
+
+impl AsyncWrite for Lingering {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        Pin::new(&mut self.stream).poll_write(context, bytes)
+    }
+
+    fn poll_write_vectored(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        parts: &[IoSlice<'_>],
+    ) -> Poll<io::Result<usize>> {
+        Pin::new(&mut self.stream).poll_write_vectored(context, parts)
+    }
+
+    fn is_write_vectored(&self) -> bool {
+        self.stream.is_write_vectored()
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.stream).poll_flush(context)
+    }
+
+    fn poll_shutdown(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let Self { stream, closing } = self.get_mut();
+        let (quiet, end) = match closing {
+            Some(closing) => closing,
+            None => {
+                ready!(Pin::new(&mut *stream).poll_shutdown(context))?;
+                closing.insert((Box::pin(sleep(QUIET)), Instant::now() + LONGEST))
+            }
+        };
+        let mut scratch = [0; 16 << 10];
+        while Instant::now() < *end {
+            let mut unread = ReadBuf::new(&mut scratch);
+            match Pin::new(&mut *stream).poll_read(context, &mut unread) {
+                Poll::Ready(Ok(())) if !unread.filled().is_empty() => {
+                    quiet.as_mut().reset(Instant::now() + QUIET);
+                }
+                Poll::Ready(_) => break,
+                Poll::Pending => return quiet.as_mut().poll(context).map(Ok),
+            }
+        }
+        Poll::Ready(Ok(()))
+    }
+}
