@@ -23,6 +23,8 @@ impl From<diesel::result::Error> for Refused {
             Meaning::Locked => (OpenErrorKind::Locked, "another process holds its lock"),
             Meaning::ReadOnly => (OpenErrorKind::ReadOnly, "it, or its directory, is read-only"),
             Meaning::Corrupt => (OpenErrorKind::Corrupt, "it is damaged or is not a database"),
+            Meaning::Full => (OpenErrorKind::Unreachable, "it is out of space or resources"),
+            Meaning::Lost => (OpenErrorKind::Unreachable, "its disk is full, or it has failed"),
             _ => (OpenErrorKind::Unreachable, "it cannot be used"),
         };
         refused(kind, format!("{what} ({error})"))

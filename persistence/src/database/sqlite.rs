@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 use diesel::sqlite::{BusyDecision, ProgressDecision};
 use diesel::{Connection as _, ConnectionError, SqliteConnection};
 use parking_lot::Mutex;
+#[cfg(unix)]
+use rustix::fs::{Access, access};
 
 use super::migrate::{LEDGER, Refused, Schema, refused};
 use super::pool::Pool;
@@ -106,6 +108,11 @@ fn find_or_create(path: &Path) -> Result<u64, Refused> {
         Ok(file) if !file.is_file() => (OpenErrorKind::Location, "it is not a file".into()),
         Ok(file) if file.permissions().readonly() => {
             (OpenErrorKind::ReadOnly, "it is read-only".into())
+        }
+        // SQLite would leave its side files behind as this user's, which locks the owner out.
+        #[cfg(unix)]
+        Ok(_) if let Err(error) = access(path, Access::READ_OK | Access::WRITE_OK) => {
+            (OpenErrorKind::ReadOnly, format!("this user cannot read and write it ({error})"))
         }
         // SQLite takes a file of one byte for an empty one, and would write over it.
         Ok(file) if file.len() == 1 => (OpenErrorKind::Corrupt, "it is not a database".into()),

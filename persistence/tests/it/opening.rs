@@ -129,6 +129,24 @@ fn a_read_only_file_is_refused_untouched() {
     });
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_that_only_others_may_write_is_refused_with_no_side_files_left() {
+    use std::os::unix::fs::PermissionsExt;
+    let as_ordinary_user = || {
+        // Root may write anything. This holds for the thread, and for those that it starts.
+        if rustix::process::getuid().is_root() {
+            rustix::thread::set_thread_uid(rustix::process::Uid::from_raw(65_534)).unwrap();
+        }
+        on(&[Sqlite], async |rig| {
+            rig.store.close().await;
+            fs::set_permissions(&rig.place.location, fs::Permissions::from_mode(0o460)).unwrap();
+            assert_untouched(&rig.place, OpenErrorKind::ReadOnly, "cannot read and write").await;
+        });
+    };
+    std::thread::spawn(as_ordinary_user).join().unwrap();
+}
+
 #[test]
 fn a_file_that_another_program_keeps_locked_is_refused() {
     on(&[Sqlite], async |rig| {
