@@ -1,5 +1,7 @@
 //! An empty database of a test's own.
 
+use diesel::connection::SimpleConnection;
+use diesel::{Connection, RunQueryDsl};
 use tempfile::TempDir;
 
 /// A kind of store.
@@ -34,6 +36,24 @@ pub struct Database {
     _directory: Option<TempDir>,
 }
 
+macro_rules! on_connection {
+    ($database:expr, $connection:ident => $work:expr) => {
+        match &$database.location {
+            #[cfg(feature = "postgres")]
+            url if $database.is_postgres() => {
+                let $connection = &mut diesel::PgConnection::establish(url).unwrap();
+                $work
+            }
+            path => {
+                assert_ne!(path, "memory", "the memory store takes no SQL");
+                let $connection = &mut diesel::SqliteConnection::establish(path).unwrap();
+                $connection.batch_execute("PRAGMA busy_timeout = 60000").unwrap();
+                $work
+            }
+        }
+    };
+}
+
 impl Database {
     /// Makes one.
     pub fn new(engine: Engine) -> Self {
@@ -46,9 +66,6 @@ impl Database {
             }
             #[cfg(feature = "postgres")]
             Engine::Postgres => {
-                use diesel::Connection;
-                use diesel::connection::SimpleConnection;
-
                 let url = std::env::var("TEST_POSTGRES_URL").expect("run under .ci/postgres");
                 let name = format!("test_{:016x}", fastrand::u64(..));
                 let mut cluster = diesel::PgConnection::establish(&url).unwrap();
@@ -57,5 +74,26 @@ impl Database {
                 Self { location: format!("{server}/{name}"), _directory: None }
             }
         }
+    }
+
+    /// Whether it is on PostgreSQL.
+    pub fn is_postgres(&self) -> bool {
+        self.location.starts_with("postgres")
+    }
+
+    /// Runs statements on a connection of their own.
+    pub fn execute(&self, sql: &str) {
+        on_connection!(self, connection => connection.batch_execute(sql)).unwrap();
+    }
+
+    /// The rows of a query whose one column is named `text`.
+    pub fn texts(&self, sql: &str) -> Vec<String> {
+        #[derive(diesel::QueryableByName)]
+        struct Row {
+            #[diesel(sql_type = diesel::sql_types::Text)]
+            text: String,
+        }
+        let rows = on_connection!(self, connection => diesel::sql_query(sql).load(connection));
+        rows.unwrap().into_iter().map(|row: Row| row.text).collect()
     }
 }
