@@ -11,3 +11,4 @@ mod commands;
 mod drafts;
 mod storage;
 mod walls;
+mod pages;
