@@ -1,0 +1,105 @@
+// Run by .ci/browser. What needs no browser is in tests/tests/it/pages.
+
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { after, before, describe, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+
+import { chromium } from "playwright-core";
+
+import * as citizen from "./journeys/citizen.js";
+import * as staff from "./journeys/staff.js";
+import * as text from "./journeys/text.js";
+import { openSite } from "./site.js";
+import { Visitor } from "./visitor.js";
+
+const browser = await chromium.launch({ executablePath: process.env.CHROMIUM, timeout: 300_000 });
+after(() => browser.close());
+
+/** A suite with a site of its own. Each of `journeys` gets a new visitor. */
+function suite(title, manner, journeys) {
+  describe(title, () => {
+    let site;
+    before(async () => (site = await openSite(manner)));
+    after(() => site?.close());
+    for (const [promise, journey] of Object.entries(journeys)) {
+      test(`${promise} (${title})`, async (t) => {
+        const visitor = await Visitor.arrive(browser, site, manner);
+        t.after(() => visitor.leave());
+        await journey(visitor, t);
+        assert.deepEqual(visitor.mishaps, []);
+      });
+    }
+  });
+}
+
+// Each deployment meets each width, and each way of working.
+const everyday = { ...citizen.journeys, ...staff.journeys };
+suite("one process, desktop", { width: 1280 }, { ...everyday, ...text.journeys });
+suite("web tier, phone", { width: 360, webTier: true }, { ...everyday, ...text.journeys });
+suite("one process, narrow, keyboard, no JavaScript", { width: 360, plain: true }, everyday);
+suite("web tier, wide, keyboard, no JavaScript", { width: 1280, plain: true, webTier: true }, everyday);
+
+suite("a new site", { width: 1280, webTier: true, demo: false }, {
+  async "empty lists say what to do next"(visitor) {
+    await staff.atWork(visitor);
+    for (const path of ["guide/units", "guide/specialties", "guide/diseases", "staff/complaints", "staff/dashboard"]) {
+      await visitor.go(`/${path}`);
+      await visitor.isAt(/./, { name: `empty-${path.split("/")[1]}` });
+      assert.ok((await visitor.main.locator(".empty a").count()) > 0, path);
+    }
+  },
+
+  async "the first Tab offers to skip the navigation"(visitor) {
+    await visitor.go("/");
+    for (const key of ["Tab", "Enter", "Tab"]) await visitor.page.keyboard.press(key);
+    assert.equal(await visitor.page.locator(":focus").textContent(), "Illness after eating");
+  },
+
+  async "the policy stops a script that gets into a page, and axe-core sees a planted fault"(visitor) {
+    await visitor.go("/");
+    const ran = await visitor.page.evaluate(() => {
+      const script = Object.assign(document.createElement("script"), { text: "window.ran = true" });
+      document.querySelector("main").append(script, document.createElement("input"));
+      return window.ran;
+    });
+    assert.equal(ran, undefined);
+    assert.match((await visitor.barriers()).join(), /critical label/);
+    assert.match(visitor.mishaps.splice(0).join(), /Content Security Policy/);
+  },
+
+  async "a form on another site cannot act for an employee"(visitor, t) {
+    await staff.atWork(visitor);
+    assert.equal(await visitor.page.evaluate(() => document.cookie), "");
+    // Another port is another origin but the same site, so the browser does send the cookie.
+    const form = `<form method="post" action="${visitor.site.url}/staff/sign-out"><button>Go</button></form>`;
+    const other = createServer((_, response) => response.setHeader("content-type", "text/html").end(form));
+    await once(other.listen(0, "127.0.0.1"), "listening");
+    t.after(() => other.close().closeAllConnections());
+    await visitor.go(`http://127.0.0.1:${other.address().port}/`);
+    await visitor.press("Go");
+    assert.match(visitor.mishaps.splice(0).join(), /^asked for/);
+    await visitor.isAt("That is not allowed", { status: 403 });
+    await visitor.go("/staff");
+    await visitor.isAt("Queue");
+  },
+
+  async "while the backend is away pages say so, and a complaint that was typed is filed later"(visitor) {
+    await visitor.site.stopBackend();
+    await visitor.go("/guide/units");
+    await visitor.isAt("The service is not available right now", { status: 503, name: "unavailable" });
+    await visitor.go("/report?kind=special");
+    await visitor.fill({ "What happened": "The tap water is brown.", Street: "2 Well Street" });
+    await visitor.press("File the complaint");
+    await visitor.isAt("File a complaint", { status: 503, name: "report-unavailable" });
+
+    await visitor.site.restartBackend();
+    for (let tries = 0; visitor.response.status() === 503 && tries < 100; tries++) {
+      await sleep(300);
+      await visitor.press("File the complaint");
+    }
+    await visitor.follow("Follow this complaint");
+    await visitor.reads("The tap water is brown.");
+  },
+});
