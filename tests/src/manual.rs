@@ -37,3 +37,13 @@ struct WritingAnAspect;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/adopting.md")]
 struct Adopting;
+#[doc = include_str!("../../docs/facets.md")]
+mod facets {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/forms.md")]
+mod forms {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/models.md")]
+mod models {}

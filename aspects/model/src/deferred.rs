@@ -41,6 +41,8 @@ impl<T> From<T> for Deferred<T> {
     }
 }
 
+impl<T: Eq> Eq for Deferred<T> {}
+
 impl<T: PartialEq> PartialEq for Deferred<T> {
     fn eq(&self, other: &Self) -> bool {
         self.get().ok() == other.get().ok()

@@ -37,6 +37,10 @@ pub mod schema;
 mod secret;
 mod violation;
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 pub use annotation::{Annotation, Annotations};
 pub use change::{Change, ChangeError};
 pub use deferred::{Deferred, NotLoaded};

@@ -1,3 +1,4 @@
+use std::fmt;
 use std::marker::PhantomData;
 
 use crate::Model;
@@ -11,6 +12,12 @@ pub struct Property<T, V>(Path, PhantomData<fn(T) -> V>);
 impl<T, V> Clone for Property<T, V> {
     fn clone(&self) -> Self {
         Self(self.0.clone(), PhantomData)
+    }
+}
+
+impl<T: Model, V> fmt::Debug for Property<T, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.name(T::SHAPE))
     }
 }
 

@@ -40,6 +40,9 @@ impl<T: Entity> From<&T> for Ref<T> {
     }
 }
 
+impl<T> Eq for Ref<T> {}
+
+/// Equal when they lead to the same entity, loaded or not.
 impl<T> PartialEq for Ref<T> {
     fn eq(&self, other: &Self) -> bool {
         self.id == other.id

@@ -116,6 +116,13 @@ impl Entries {
         self.under(path).filter_map(|(name, _)| Some(row_of(&name[path.len()..])?.0)).collect()
     }
 
+    /// What is under `path`, by the rest of each name: equal for two rows that hold the same.
+    pub fn content(&self, path: &str) -> Vec<(String, Vec<String>)> {
+        let relative =
+            |(name, all): (&String, &Vec<_>)| (name[path.len()..].to_owned(), all.clone());
+        self.under(path).map(relative).collect()
+    }
+
     /// Numbers those rows from 0, so that the paths of violations name them, and counts them.
     pub fn close_gaps(&mut self, path: &str) -> usize {
         let rows = Vec::from_iter(self.rows(path));

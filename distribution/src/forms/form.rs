@@ -1,7 +1,9 @@
 use std::fmt;
+use std::sync::Arc;
 
 use axum::http::StatusCode;
 use jiff::tz::TimeZone;
+use tower_aspects::model::facet::Messages;
 use tower_aspects::model::{Change, Entity, Model, Violations};
 
 use super::posted::Posted;
@@ -68,8 +70,14 @@ impl<T: Model> Form<T> {
     }
 
     /// The zone in which times are shown and typed. By default, UTC.
-    pub fn zone(mut self, zone: TimeZone) -> Self {
+    pub fn time_zone(mut self, zone: TimeZone) -> Self {
         self.sheet = self.sheet.in_zone(zone);
+        self
+    }
+
+    /// Words the violations of facets with `messages`.
+    pub fn worded(mut self, messages: impl Messages + 'static) -> Self {
+        self.sheet.messages = Arc::new(messages);
         self
     }
 
@@ -91,7 +99,8 @@ impl<T: Model> Form<T> {
         self
     }
 
-    /// The values to choose from, each with its label: for a relation, ids and names.
+    /// The values to choose from, each with its label: for a relation, ids and names. Reading
+    /// does not hold a post to them; that is for a facet or the facade.
     pub fn options(
         mut self,
         path: &str,

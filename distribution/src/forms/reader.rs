@@ -1,3 +1,5 @@
+use std::collections::{HashMap, HashSet, VecDeque};
+
 use jiff::civil::DateTime;
 use tower_aspects::model::reflect::{Shape, Slot, Value, View};
 use tower_aspects::model::{Violation, Violations, json};
@@ -59,14 +61,26 @@ impl Reader<'_> {
                 }
             }
             (Slot::List(list), _) => {
+                // A row that was left alone keeps what no control holds, wherever it has moved.
+                let mut stored = HashMap::<_, VecDeque<_>>::new();
+                for at in (0..list.len()).filter(|_| is_shown) {
+                    let content = self.sheet.shown.content(&site.row(at).path);
+                    stored.entry(content).or_default().push_back(list.item(at).to_value());
+                }
                 list.clear();
                 for at in 0..self.entries.close_gaps(&site.path) {
-                    self.read(&site.row(at), list.push(), false);
+                    let (row, slot) = (site.row(at), list.push());
+                    let same = stored.get_mut(&self.entries.content(&row.path));
+                    match same.and_then(VecDeque::pop_front) {
+                        // It came out of this list, so it fits.
+                        Some(item) => drop(slot.assign(item.view())),
+                        None => self.read(&row, slot, false),
+                    }
                 }
             }
             (Slot::Map(map), _) => {
                 map.clear();
-                let mut keys = std::collections::HashSet::new();
+                let mut keys = HashSet::new();
                 for at in 0..self.entries.close_gaps(&site.path) {
                     let (key, value) = site.pair(at);
                     match self.entries.first(key.name()).map(str::to_owned) {

@@ -1,10 +1,11 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
 
 use axum::http::StatusCode;
 use jiff::tz::TimeZone;
-use tower_aspects::model::facet::{self, English, Validator};
+use tower_aspects::model::facet::{self, English, Messages, Validator};
 use tower_aspects::model::reflect::{Shape, Slot, Value, View};
-use tower_aspects::model::{Violation, Violations, validate};
+use tower_aspects::model::{Violation, Violations};
 
 use super::entries::Entries;
 use super::posted::Posted;
@@ -34,6 +35,7 @@ pub(super) struct Sheet {
     pub base: Option<Value>,
     pub is_editing: bool,
     pub zone: TimeZone,
+    pub messages: Arc<dyn Messages>,
     pub id: String,
     pub action: Option<String>,
     pub submit: String,
@@ -59,6 +61,7 @@ impl Sheet {
             base,
             is_editing,
             zone: TimeZone::UTC,
+            messages: Arc::new(English),
             id: "form".to_owned(),
             action: None,
             submit: "Save".to_owned(),
@@ -188,11 +191,10 @@ impl Sheet {
             self.violations = Violations::default();
             return Err(Violations::default());
         }
+        let validator = Validator::new(&*self.messages);
         let found = match (before.filter(|_| self.is_editing), value) {
-            (Some(View::Record(before)), View::Record(after)) => {
-                Validator::new(&English).edit(before, after)
-            }
-            _ => validate(value),
+            (Some(View::Record(before)), View::Record(after)) => validator.edit(before, after),
+            _ => validator.value(value),
         };
         let found = found.err().unwrap_or_default().into_iter();
         self.violations

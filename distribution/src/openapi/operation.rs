@@ -1,7 +1,7 @@
 use heck::ToLowerCamelCase;
 use serde_json::{Value, json};
 use tower_aspects::model::reflect::{Field, Shape};
-use tower_aspects::model::schema::{Form, Schemas, is_required_input};
+use tower_aspects::model::schema::{Direction, Schemas, is_required_input};
 use tower_aspects::{Kind, Pointcut};
 
 use super::{About, criteria, problems};
@@ -76,7 +76,7 @@ impl Writer<'_> {
         let mut all = Vec::new();
         for capture in &binding.captures {
             let schema = match fields[capture.at].shape {
-                Shape::Record(change) => self.schemas.of(change.fields[0].shape, Form::Input),
+                Shape::Record(change) => self.schemas.of(change.fields[0].shape, Direction::Input),
                 _ => self.field(&fields[capture.at]),
             };
             all.push(
@@ -108,7 +108,7 @@ impl Writer<'_> {
     fn field(&mut self, field: &Field) -> Value {
         match field.shape {
             Shape::Criteria(entity) => criteria::body_schema(entity),
-            _ => self.schemas.of_field(field, Form::Input),
+            _ => self.schemas.of_field(field, Direction::Input),
         }
     }
 
@@ -134,7 +134,7 @@ impl Writer<'_> {
         let status = binding.status();
         let mut success = json!({"description": status.canonical_reason()});
         if !matches!(binding.reply, Shape::Unit) {
-            let schema = self.schemas.of(binding.reply, Form::Output);
+            let schema = self.schemas.of(binding.reply, Direction::Output);
             success["content"] = json!({"application/json": {"schema": schema}});
         }
         if self.bindings.iter().any(|other| binding.is_located_by(other)) {

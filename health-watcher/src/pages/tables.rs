@@ -11,7 +11,7 @@ pub(super) fn editor(site: &Site) -> Editor {
         frame::framed(&screen.title, &screen.body).into_response()
     })
     .hidden(|_| vec![(CSRF_FIELD.to_owned(), csrf_token())])
-    .zone(site.calendar.zone().clone())
+    .time_zone(site.calendar.zone().clone())
     .expose::<HealthUnit>("health-units", &site.guide)
     .expose::<Specialty>("specialties", &site.guide)
     .expose::<Disease>("diseases", &site.guide)

@@ -12,3 +12,5 @@ mod drafts;
 mod storage;
 mod walls;
 mod pages;
+mod forms;
+mod validation;

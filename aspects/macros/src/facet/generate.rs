@@ -81,7 +81,7 @@ impl Site<'_> {
             Some(message) => quote!(::core::option::Option::Some(#message)),
             None => quote!(::core::option::Option::None),
         };
-        quote!(#declare::facet(#kind, #declare::Constant::#constant, #declare::Dynamic::#dynamic, #message))
+        quote!(#declare::facet(#kind, #ty::SHAPE, #declare::Constant::#constant, #declare::Dynamic::#dynamic, #message))
     }
 
     /// A variant of `Constant`.

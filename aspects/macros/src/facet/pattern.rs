@@ -40,6 +40,7 @@ impl ast::Visitor for Portable {
                 _ => Err("this anchor; a pattern always matches the whole value"),
             },
             Ast::Literal(literal) => portable(literal),
+            Ast::ClassUnicode(class) => braced(class),
             _ => Ok(()),
         }
     }
@@ -49,6 +50,8 @@ impl ast::Visitor for Portable {
             ClassSetItem::Ascii(_) => Err("classes such as `[:alpha:]`"),
             ClassSetItem::Bracketed(_) => Err("a class inside a class"),
             ClassSetItem::Literal(literal) => portable(literal),
+            ClassSetItem::Range(range) => portable(&range.start).and(portable(&range.end)),
+            ClassSetItem::Unicode(class) => braced(class),
             _ => Ok(()),
         }
     }
@@ -61,9 +64,21 @@ impl ast::Visitor for Portable {
     }
 }
 
+fn braced(class: &ast::ClassUnicode) -> Result<(), &'static str> {
+    match class.kind {
+        ast::ClassUnicodeKind::OneLetter(_) => Err(r"`\pL`; write `\p{L}`"),
+        _ => Ok(()),
+    }
+}
+
 fn portable(literal: &ast::Literal) -> Result<(), &'static str> {
     match literal.kind {
         LiteralKind::HexBrace(ast::HexLiteralKind::X) => Err(r"`\x{...}`; write the character"),
+        LiteralKind::HexFixed(ast::HexLiteralKind::UnicodeLong)
+        | LiteralKind::HexBrace(ast::HexLiteralKind::UnicodeLong)
+        | LiteralKind::Special(ast::SpecialLiteralKind::Bell) => {
+            Err(r"`\U` or `\a`; write `\u{...}`")
+        }
         LiteralKind::Superfluous if literal.c != '/' => Err("a needless backslash"),
         _ => Ok(()),
     }

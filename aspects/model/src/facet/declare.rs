@@ -44,11 +44,12 @@ pub enum Dynamic {
 
 pub const fn facet(
     kind: Kind,
+    shape: Shape,
     constant: Constant,
     dynamic: Dynamic,
     message: Option<&'static str>,
 ) -> Facet {
-    Facet { kind, constant, dynamic, message }
+    Facet { kind, shape, constant, dynamic, message }
 }
 
 pub const fn facets(list: &'static [Facet]) -> Facets {
@@ -91,7 +92,7 @@ pub const fn feeds(source: Shape, kind: Kind, shape: Shape) -> bool {
         (MinLength | MaxLength | FractionDigits | MinCardinality | MaxCardinality, source, _) => {
             matches!(source, Int(_))
         }
-        (NotNull | Ordered | DuplicateFree | Email | Url, source, _) => matches!(source, Bool),
+        (_, source, _) if kind.is_flag() => matches!(source, Bool),
         (Kind::Pattern | Label | Kind::Unit, source, _) => matches!(source, Text),
         _ => true,
     }

@@ -12,6 +12,8 @@ use crate::reflect::{Field, Fields, Shape, Value, View};
 #[derive(Clone, Copy)]
 pub struct Facet {
     pub(super) kind: Kind,
+    /// The type of the field that carries it, by which a graph looks up relations.
+    pub(super) shape: Shape,
     pub(super) constant: Constant,
     pub(super) dynamic: Dynamic,
     pub(super) message: Option<&'static str>,
@@ -112,7 +114,7 @@ impl Facets {
     /// The value of this kind that holds for every instance: static, and not overridden.
     pub fn fixed(self, kind: Kind) -> Option<View<'static>> {
         let constant = self.get(kind).filter(|facet| !facet.is_dynamic())?.constant();
-        constant.filter(|view| !matches!(view, View::Bool(false)) || kind == Kind::Default)
+        constant.filter(|view| !(kind.is_flag() && matches!(view, View::Bool(false))))
     }
 
     /// The static default.

@@ -114,9 +114,18 @@ impl Kind {
         }
     }
 
+    /// Whether the facet's value says only whether it is on.
+    #[inline]
+    pub(crate) const fn is_flag(self) -> bool {
+        matches!(
+            self,
+            Self::NotNull | Self::Ordered | Self::DuplicateFree | Self::Email | Self::Url
+        )
+    }
+
     /// Whether the facet judges each item of a list, and so lets an absent value pass.
     #[inline]
-    pub const fn is_per_item(self) -> bool {
+    pub(crate) const fn is_per_item(self) -> bool {
         use Kind::*;
         matches!(self, MinLength | MaxLength | FractionDigits | Pattern | Email | Url)
             || matches!(self, Min | Max | MinExclusive | MaxExclusive | InverseProperty)
@@ -126,7 +135,7 @@ impl Kind {
 
     /// Whether the facet's value is a chain that starts at the field's owner.
     #[inline]
-    pub const fn is_chained(self) -> bool {
+    pub(crate) const fn is_chained(self) -> bool {
         use Kind::*;
         matches!(self, EqualProperty | UnequalProperty | RequiredValuesProperty)
             || matches!(self, ValidValuesProperty | InvalidValuesProperty)

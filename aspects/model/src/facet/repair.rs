@@ -1,3 +1,4 @@
+use std::collections::HashSet;
 use std::fmt;
 
 use super::adjust::{adjust, members};
@@ -99,17 +100,13 @@ impl fmt::Display for Repair {
 /// Proposals for every invalid field of `root`. Those for one field are alternatives, the
 /// smallest change first.
 pub fn repairs(root: &dyn Object) -> Vec<Repair> {
-    let mut all = Vec::<Repair>::new();
-    for violation in validate(View::Record(root)).err().unwrap_or_default() {
-        let field = violation.path.trim_end_matches(|it: char| it.is_ascii_digit() || it == ']');
-        let is_done = |last: &Repair| {
-            last.path == violation.path || Some(last.path.as_str()) == field.strip_suffix('[')
-        };
-        if !all.last().is_some_and(is_done) {
-            all.extend(propose(root, &violation, None));
-        }
-    }
-    all
+    let violations = validate(View::Record(root)).err().unwrap_or_default();
+    let mut fields = HashSet::new();
+    let firsts = violations.iter().filter(|violation| {
+        place::owner_of(root, &violation.path)
+            .is_some_and(|(above, _, at)| fields.insert((above, at)))
+    });
+    firsts.flat_map(|violation| propose(root, violation, None)).collect()
 }
 
 pub(super) fn propose(

@@ -6,7 +6,7 @@ use super::chain::Scope;
 use super::declare::{Constant, Dynamic};
 use super::sets::{Set, is_duplicate_free};
 use super::{Facet, Kind, format, pattern};
-use crate::reflect::{List, Shape, View};
+use crate::reflect::{List, View};
 
 impl Facet {
     /// Whether the field's whole `value` is valid.
@@ -37,7 +37,8 @@ impl Facet {
     pub(super) fn admits(&self, value: View<'_>, operand: View<'_>, scope: Scope<'_>) -> bool {
         use Kind::*;
         match (value, operand) {
-            (View::Unloaded, _) | (_, View::Null | View::Unloaded | View::Bool(false)) => true,
+            (View::Unloaded, _) | (_, View::Null | View::Unloaded) => true,
+            (_, View::Bool(false)) if self.kind.is_flag() => true,
             (View::Null, _) if self.is_per_item() => true,
             (_, View::Text(chain)) if self.kind.is_chained() => {
                 self.admits_set(value, Set::reached(scope, chain), scope)
@@ -105,18 +106,10 @@ impl Facet {
         }
     }
 
-    /// The shape of the field that carries this facet. Only a graph needs it, to look up relations.
-    fn shape(&self, scope: Scope<'_>) -> Shape {
-        let mut fields = scope.owner.record().fields.iter();
-        let carrier =
-            fields.find(|field| field.facets.as_ptr_range().contains(&(self as *const _)));
-        carrier.map_or(Shape::Unit, |field| field.shape)
-    }
-
     /// What an ordered list is ordered by.
     pub(super) fn sort_key<'a>(&self, item: View<'a>, by: View<'_>, scope: Scope<'a>) -> View<'a> {
         match by {
-            View::Text(chain) => scope.one(item, self.shape(scope), chain),
+            View::Text(chain) => scope.one(item, self.shape, chain),
             _ => item,
         }
     }
@@ -130,7 +123,7 @@ impl Facet {
     fn leads_back(&self, target: View<'_>, inverse: &str, scope: Scope<'_>) -> bool {
         // Nothing can refer to an entity that has no id yet.
         let Some((id, _)) = scope.owner.identity().filter(|(id, _)| *id != 0) else { return true };
-        let back = Set::new(scope, target, self.shape(scope), inverse);
+        let back = Set::new(scope, target, self.shape, inverse);
         back.is_none_or(|back| back.has(View::Id(id)))
     }
 }

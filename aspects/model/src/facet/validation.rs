@@ -17,8 +17,8 @@ pub fn validate(value: View<'_>) -> Result<(), Violations> {
     Validator::new(&English).value(value)
 }
 
-/// The position of a method's only record parameter. Paths leave its name out, as the body of a
-/// request does: `address.zip`, not `draft.address.zip`.
+/// The position of a method's only record parameter, whose name paths leave out.
+#[doc(hidden)]
 pub fn body_parameter(parameters: &Record) -> Option<usize> {
     let is_record = |at: &usize| matches!(parameters.fields[*at].shape, Shape::Record(_));
     let mut records = (0..parameters.fields.len()).filter(is_record);
@@ -42,7 +42,8 @@ impl<'a> Validator<'a> {
         if is_valid(value) { Ok(()) } else { self.explain(value, None, None) }
     }
 
-    /// Checks the arguments of a facade call. See [`body_parameter`] for the paths.
+    /// Checks the arguments of a facade call. If just one of them is a record, paths leave its
+    /// name out, as the body of a request does: `address.zip`, not `draft.address.zip`.
     #[inline]
     pub fn arguments(self, arguments: &dyn Fields) -> Result<(), Violations> {
         if arguments.is_valid() {

@@ -91,6 +91,7 @@ pub fn read(
 
 /// As [`read`], for a record whose fields at the positions `given` came from elsewhere. The text
 /// must not name those.
+#[doc(hidden)]
 pub fn read_remaining(
     text: &[u8],
     object: &mut dyn Object,

@@ -99,6 +99,7 @@ fn left_out(reading: &mut Reading<'_>, place: &Place<'_>, object: &mut dyn Objec
 }
 
 /// Gives a field that a caller left out its default. False if it cannot be left out.
+#[doc(hidden)]
 pub fn fill_left_out(field: &Field, slot: Slot<'_>) -> bool {
     use Shape::{Criteria, Deferred, List, Map, Option, Unit};
     if let Some(default) = field.facets.default_value() {

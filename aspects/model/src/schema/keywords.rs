@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value as Json, json};
 
-use crate::facet::Kind;
+use crate::facet::{Facet, Kind};
 use crate::reflect::{Field, Shape, View};
 
 const WITHOUT_NUL: &str = r"^[^\u0000]*$";
@@ -30,23 +30,32 @@ pub(super) fn constrain(schema: &mut Json, shape: Shape, field: Option<&Field>) 
         let is_whole = depth(shape) == depth(field.shape);
         for facet in field.facets.iter() {
             let kind = facet.kind();
-            let is_per_item = kind.is_per_item() || kind == Kind::Custom;
-            let here = if is_per_item { depth(shape) == 0 } else { is_whole };
+            let here = if kind.is_per_item() { depth(shape) == 0 } else { is_whole };
             let Some(value) = field.facets.fixed(kind).filter(|_| here) else { continue };
-            let keywords = match facet.custom() {
-                Some(custom) => custom.keywords(),
-                None => keywords(kind, value, shape, field),
-            };
-            keywords.into_iter().for_each(|(keyword, value)| add(schema, keyword, value));
+            for (keyword, value) in keywords(kind, value, shape, field) {
+                // A declared bound lies within the integer type's own, which it replaces.
+                if matches!(keyword, "minimum" | "maximum" | "format") {
+                    schema[keyword] = value;
+                } else {
+                    add(schema, keyword, value);
+                }
+            }
+        }
+        let customs = field.facets.iter().filter_map(Facet::custom).filter(|_| depth(shape) == 0);
+        for (keyword, value) in customs.flat_map(|custom| custom.keywords()) {
+            add(schema, keyword, value);
         }
     }
     let excludes_nul = schema["pattern"].as_str().is_some_and(|pattern| {
-        let open_classes = [".", "[^", r"\D", r"\S", r"\W", r"\P", r"\p", r"\x", r"\u"];
+        let open_classes = [".", "[^", r"\D", r"\S", r"\W", r"\P", r"\p", r"\x", r"\u", "\0"];
         pattern.starts_with("^(?:") && !open_classes.iter().any(|class| pattern.contains(class))
     });
     let is_listed = schema.get("enum").is_some() || schema["format"] == "email";
     if matches!(shape, Shape::Text | Shape::Secret) && !excludes_nul && !is_listed {
         add(schema, "pattern", WITHOUT_NUL.into());
+    }
+    if matches!(shape, Shape::Map(_)) {
+        add(schema, "propertyNames", json!({"pattern": WITHOUT_NUL}));
     }
 }
 
@@ -58,8 +67,7 @@ fn depth(shape: Shape) -> usize {
 }
 
 fn add(schema: &mut Json, keyword: &str, value: Json) {
-    // A declared bound lies within the integer type's own, which it replaces.
-    if schema.get(keyword).is_none() || matches!(keyword, "minimum" | "maximum" | "format") {
+    if schema.get(keyword).is_none() {
         schema[keyword] = value;
     } else if let Some(all) = schema.get_mut("allOf").and_then(Json::as_array_mut) {
         all.push(json!({keyword: value}));

@@ -11,7 +11,8 @@ use crate::reflect::{Enumeration, Field, Record, Role, Shape};
 
 /// Which JSON a schema describes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
+#[non_exhaustive]
+pub enum Direction {
     /// What is accepted: with every static facet, and without unknown keys.
     Input,
     /// What is written. It promises no facet, since a stored value may be older than the rule.
@@ -26,17 +27,17 @@ enum Usage {
     Patch,
 }
 
-impl From<Form> for Usage {
-    fn from(form: Form) -> Self {
-        if form == Form::Input { Self::Input } else { Self::Output }
+impl From<Direction> for Usage {
+    fn from(direction: Direction) -> Self {
+        if direction == Direction::Input { Self::Input } else { Self::Output }
     }
 }
 
 /// A whole schema document for `shape`, with what it refers to under `$defs`.
-pub fn document(shape: Shape, form: Form) -> Json {
+pub fn document(shape: Shape, direction: Direction) -> Json {
     let mut schemas = Schemas::new("#/$defs/");
     let mut root = json!({"$schema": "https://json-schema.org/draft/2020-12/schema"});
-    extend(&mut root, schemas.of(shape, form));
+    extend(&mut root, schemas.of(shape, direction));
     if !schemas.definitions.is_empty() {
         root["$defs"] = schemas.into_definitions().into();
     }
@@ -61,13 +62,13 @@ impl Schemas {
     }
 
     /// The schema of a type.
-    pub fn of(&mut self, shape: Shape, form: Form) -> Json {
-        self.shape(shape, None, form.into())
+    pub fn of(&mut self, shape: Shape, direction: Direction) -> Json {
+        self.shape(shape, None, direction.into())
     }
 
     /// The schema of a field or a parameter, with its facets and its doc comment.
-    pub fn of_field(&mut self, field: &Field, form: Form) -> Json {
-        self.field(field, form.into())
+    pub fn of_field(&mut self, field: &Field, direction: Direction) -> Json {
+        self.field(field, direction.into())
     }
 
     /// Everything that the schemas written so far refer to, by name.
@@ -110,7 +111,8 @@ impl Schemas {
             Shape::Id(_) => id,
             Shape::List(item) => json!({"type": "array", "items": self.shape(*item, field, whole)}),
             Shape::Map(value) => {
-                json!({"type": "object", "additionalProperties": self.shape(*value, None, whole)})
+                let values = self.shape(*value, None, whole);
+                json!({"type": "object", "additionalProperties": values})
             }
             Shape::Record(record) => self.record(record.get(), usage),
             Shape::Enum(choices) => self.enumeration(choices.get(), usage),
@@ -233,6 +235,7 @@ impl Schemas {
 }
 
 /// Whether input that leaves the field out is refused, by the reader or by a static facet.
+#[doc(hidden)]
 pub fn is_required_input(field: &Field) -> bool {
     let fixed = |kind| field.facets.fixed(kind);
     let needs_items = fixed(Kind::MinCardinality)

@@ -4,8 +4,9 @@
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Redirect};
-use tower_aspects::model::json;
+use tower_aspects::model::facet::{English, Validator};
 use tower_aspects::model::reflect::{Fields, Object, Path, Shape, Slot, View};
+use tower_aspects::model::{json, validate};
 use tower_aspects::{Fault, FaultKind};
 
 use super::visit::{Answer, Visit, action, notice};
@@ -103,10 +104,14 @@ impl Visit {
         let mut paths = Path::differences(&*now, before);
         paths.retain(|path| model.record.fields[path.steps()[0]].editable);
         // Under the version that this edit made, so that a later edit is never undone with it.
-        let undo = self.setting(seen.wrapping_add(1), before, &paths).map(|mut inputs| {
-            inputs.push(("undo", "true".to_owned()));
-            self.button(&format!("{}/set", model.url_of(id)), "ta-quiet", "Undo", &inputs)
-        });
+        let undo = self.setting(seen.wrapping_add(1), before, &paths);
+        // The way back to an invalid value would be refused.
+        let undo = undo.filter(|_| Validator::new(&English).edit(&*now, before).is_ok()).map(
+            |mut inputs| {
+                inputs.push(("undo", "true".to_owned()));
+                self.button(&format!("{}/set", model.url_of(id)), "ta-quiet", "Undo", &inputs)
+            },
+        );
         self.show_after(&*now, &notice(words, &undo.unwrap_or_default()))
     }
 
@@ -143,11 +148,12 @@ impl Visit {
         )
     }
 
-    /// The button that adds a deleted entity again, if all of it can be put in a page.
+    /// The button that adds a deleted entity again, if it is valid and all of it can be put in a page.
     fn restoring(&self, entity: &dyn Object) -> String {
         let (model, fields) = (self.model(), entity.record().fields);
         let is_lost = |at: usize| is_secret(fields[at].shape) || entity.field(at) == View::Unloaded;
-        if model.create.is_none() || (0..fields.len()).any(is_lost) {
+        let is_invalid = validate(View::Record(entity)).is_err();
+        if model.create.is_none() || is_invalid || (0..fields.len()).any(is_lost) {
             return String::new();
         }
         let values = json::to_value(View::Record(entity).to_value().unlinked().view()).to_string();
@@ -165,7 +171,7 @@ impl Visit {
         let shape = Shape::Record(self.model().record);
         let base = entity.map(|entity| View::Record(entity).to_value());
         let mut sheet = Sheet::new(shape, base, entity.is_some()).in_zone(self.editor.zone.clone());
-        sheet.hidden = self.hidden();
+        (sheet.hidden, sheet.messages) = (self.hidden(), self.editor.messages.clone());
         let mut sites = vec![Site::root(shape)];
         while let Some(site) = sites.pop() {
             match (site.layout(), site.shape.inner()) {
@@ -181,7 +187,11 @@ impl Visit {
                 (Layout::Variants(all), _) => sites.extend(all.iter().map(|it| site.variant(it))),
                 (_, Shape::Ref(record) | Shape::Id(record)) => {
                     let Some(target) = self.editor.model_of(&record) else { continue };
-                    let (all, is_complete) = target.all(MOST_OPTIONS).await?;
+                    let (all, is_complete) = match target.all(MOST_OPTIONS).await {
+                        // One who may not list them can still keep the relation, or give an id.
+                        Err(problem) if problem.kind() == FaultKind::Denied => continue,
+                        other => other?,
+                    };
                     let option = |it: Box<dyn Object>| {
                         (it.identity().unwrap_or_default().0.to_string(), title(&*it))
                     };

@@ -8,13 +8,15 @@ mod visit;
 use std::sync::Arc;
 
 use axum::extract::{Path, Request};
+use axum::http::StatusCode;
 use axum::http::request::Parts;
 use axum::response::Response;
 use jiff::tz::TimeZone;
 use tower_aspects::model::Entity;
+use tower_aspects::model::facet::{English, Messages};
 use tower_aspects::{Facade, Handle};
 
-use crate::http::Routes;
+use crate::http::{Problem, Routes};
 use exposed::Exposed;
 use visit::Visit;
 
@@ -33,6 +35,7 @@ pub struct Editor {
     layout: Box<Layout>,
     hidden: Box<Hidden>,
     zone: TimeZone,
+    messages: Arc<dyn Messages>,
     models: Vec<Exposed>,
     errors: Vec<String>,
 }
@@ -63,6 +66,7 @@ impl Editor {
             layout: Box::new(layout),
             hidden: Box::new(|_| Vec::new()),
             zone: TimeZone::UTC,
+            messages: Arc::new(English),
             models: Vec::new(),
             errors: Vec::new(),
         }
@@ -77,8 +81,13 @@ impl Editor {
     }
 
     /// The zone in which times are shown and typed. By default, UTC.
-    pub fn zone(self, zone: TimeZone) -> Self {
+    pub fn time_zone(self, zone: TimeZone) -> Self {
         Self { zone, ..self }
+    }
+
+    /// Words the violations of facets with `messages`.
+    pub fn worded(self, messages: impl Messages + 'static) -> Self {
+        Self { messages: Arc::new(messages), ..self }
     }
 
     /// Exposes `T` at `{base}/{slug}`. The slug, in words, is also its heading.
@@ -117,8 +126,8 @@ impl Editor {
         macro_rules! page {
             ($model:expr, $page:ident $(, $id:ident)?) => {{
                 let (editor, model) = (editor.clone(), $model);
-                move |$(Path($id): Path<i64>,)? request: Request| async move {
-                    Visit::begin(editor, model, request).await?.$page($($id)?).await
+                move |$(Path($id): Path<String>,)? request: Request| async move {
+                    Visit::begin(editor, model, request).await?.$page($(id_in(&$id)?)?).await
                 }
             }};
         }
@@ -154,4 +163,8 @@ impl Editor {
     fn model_of(&self, record: &tower_aspects::model::reflect::Record) -> Option<&Exposed> {
         self.models.iter().find(|model| model.record.type_id == record.type_id)
     }
+}
+
+fn id_in(segment: &str) -> Result<i64, Problem> {
+    segment.parse().map_err(|_| Problem::new(StatusCode::NOT_FOUND, "There is no such page."))
 }

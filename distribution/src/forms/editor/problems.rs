@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use axum::http::StatusCode;
 use tower_aspects::model::Violation;
-use tower_aspects::model::facet::{ConstraintManager, EntityKey, Repair};
+use tower_aspects::model::facet::{Breach, ConstraintManager, EntityKey, Repair};
 use tower_aspects::model::reflect::{Object, Path, Shape, View};
 use tower_aspects::{FaultKind, LoadLevel, flow};
 
@@ -52,7 +52,8 @@ impl Visit {
     }
 
     fn report(&self, loaded: &Loaded<'_>) -> String {
-        let mut manager = ConstraintManager::new();
+        let messages = self.editor.messages.clone();
+        let mut manager = ConstraintManager::worded(move |it: &Breach<'_>| messages.message(it));
         loaded.values().for_each(|(_, entity)| manager.watch(&**entity));
         let found: Vec<_> =
             manager.violations().filter(|(key, _)| loaded.contains_key(key)).collect();

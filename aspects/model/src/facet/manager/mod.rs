@@ -9,7 +9,7 @@ use graph::{Entities, Read, Reading};
 use super::chain::Scope;
 use super::declare::Dynamic;
 use super::validation::Walk;
-use super::{English, Kind, Remedy, Repair, place, repair};
+use super::{English, Kind, Messages, Remedy, Repair, place, repair};
 use crate::reflect::{Field, Mismatch, Object, Record, Shape, Value, View};
 use crate::{Entity, Id, Violation, Violations};
 
@@ -20,10 +20,12 @@ type Check = (EntityKey, usize);
 /// may be invalid on the way from one valid state to the next.
 ///
 /// The graph is the roots and all that their relations lead to. Entities are told apart by type
-/// and id. One joins when a watched entity holds it in a loaded relation, and leaves when no root
-/// leads to it any more. From then on the manager's copy is the one that counts.
+/// and id, so each needs an id of its own. One joins when a watched entity holds it in a loaded
+/// relation, and from then on the manager's copy is the one that counts. It leaves when no root
+/// leads to it any more.
 #[derive(Default)]
 pub struct ConstraintManager {
+    messages: Option<Box<dyn Messages>>,
     entities: Entities,
     found: BTreeMap<Check, Violations>,
     reads: BTreeMap<Check, BTreeSet<Read>>,
@@ -35,6 +37,11 @@ impl ConstraintManager {
     /// A manager with no root yet.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// A manager that words its violations with `messages`.
+    pub fn worded(messages: impl Messages + 'static) -> Self {
+        Self { messages: Some(Box::new(messages)), ..Self::default() }
     }
 
     /// Adds a root, or replaces the watched copy of that entity and makes it a root.
@@ -169,7 +176,7 @@ impl ConstraintManager {
         let is_code = runs_code(&object.record().fields[at], &mut Vec::new());
         let loaded = is_code.then(|| reading.loaded(&**object));
         let owner = &**loaded.as_ref().unwrap_or(object);
-        let mut walk = Walk::new(&English, Some(&reading));
+        let mut walk = Walk::new(self.messages.as_deref().unwrap_or(&English), Some(&reading));
         walk.field(owner, at, owner.field(at), None);
         if let Err(found) = walk.found.into_result() {
             self.found.insert(check, found);

@@ -1,0 +1,8 @@
+//! Generated forms and the generic editor, used through an axum router as a browser would.
+
+mod browser;
+mod controls;
+mod editor;
+mod library;
+mod problems;
+mod reading;
