@@ -115,13 +115,13 @@ impl Api {
     }
 
     /// The zone whose days a date in criteria stands for. The default is UTC.
-    pub fn timezone(mut self, zone: TimeZone) -> Self {
+    pub fn time_zone(mut self, zone: TimeZone) -> Self {
         self.zone = zone;
         self
     }
 
     /// The most bytes in a request's body. The default is 1 MiB.
-    pub fn body_limit(mut self, bytes: usize) -> Self {
+    pub fn max_body_bytes(mut self, bytes: usize) -> Self {
         self.body_limit = bytes;
         self
     }

@@ -17,7 +17,7 @@ pub fn router(backend: &Backend, settings: &PageSettings) -> anyhow::Result<Rout
         async move { backend.is_ready().await }
     };
     let rest =
-        api::table().timezone(settings.zone.clone()).serve(citizens).serve(staff).serve(guide);
+        api::table().time_zone(settings.zone.clone()).serve(citizens).serve(staff).serve(guide);
     let grpc = grpc::Server::new(&contract::contract()?)
         .serve(citizens)
         .serve(staff)

@@ -22,6 +22,7 @@ impl<'q> Matcher<'q> {
                 Ok(Self::Test(path, Predicate::new(path.shape(root), test)?))
             }
             Filter::Any(choices) => Self::all(root, choices).map(Self::Any),
+            _ => Err(Refusal::unknown_criteria()),
         };
         filters.iter().map(one).collect()
     }
@@ -128,6 +129,7 @@ pub(super) fn group_key(row: &dyn Fields, grouping: &Grouping) -> Value {
         Grouping::Elapsed(from, to, seconds) => time(from).zip(time(to)).map(|(from, to)| {
             seconds.partition_point(|seconds| seconds.saturating_mul(1_000_000) <= to - from)
         }),
+        _ => None,
     };
     passed.map_or(Value::Null, |passed| Value::Int(passed as i128))
 }

@@ -22,6 +22,7 @@ impl<'q> Tally<'q> {
                 inline(path)
             }
             Grouping::Elapsed(from, to, _) => inline(from) && inline(to),
+            _ => false,
         });
         if !fits {
             return Err(Refusal::criteria("Rows are grouped by single values of their own."));

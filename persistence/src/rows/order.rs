@@ -50,6 +50,7 @@ pub(crate) fn check_order(select: &Select<'_>) -> Result<(), Refusal> {
             Key::Distance(_, from) => {
                 from.is_finite() && matches!(shape, Shape::Int(_) | Shape::F32 | Shape::F64)
             }
+            _ => false,
         }
     };
     match select.order.iter().all(|sort| fits(&sort.key)) {

@@ -48,6 +48,7 @@ impl<'q> Predicate<'q> {
             Test::Contains(text) => holds(shape, text, false),
             Test::Starts(text) => holds(shape, text, true),
             Test::Null(_) => Ok(Check::Present),
+            _ => Err(Refusal::unknown_criteria()),
         }?;
         let negated =
             matches!(test, Test::Neq(_) | Test::NotIn(_) | Test::NotBetween(..) | Test::Null(true));

@@ -37,6 +37,11 @@ impl Refusal {
         Self::criteria("A field cannot be compared in the way that the criteria ask.")
     }
 
+    /// For what a later release of the model crate adds to criteria.
+    pub fn unknown_criteria() -> Self {
+        Self::criteria("This store does not know such criteria.")
+    }
+
     pub fn unreadable(why: impl Display) -> Self {
         Self::Unreadable(why.to_string())
     }

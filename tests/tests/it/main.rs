@@ -2,10 +2,13 @@
 
 mod access;
 mod behaviour;
-mod storage;
+mod commands;
 #[cfg(target_os = "linux")]
 mod faults;
+mod parsers;
 mod remote_sync;
+mod rest;
+mod storage;
 mod web_tier;
 mod commands;
 mod drafts;

@@ -2,6 +2,7 @@
 
 mod enumeration;
 mod options;
+mod query;
 pub mod record;
 mod structure;
 

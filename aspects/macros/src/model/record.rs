@@ -63,16 +63,9 @@ pub fn fields(members: &[Member], model: &TokenStream, errors: &mut Errors) -> T
                 .map(|flag| options.flag(flag).is_some());
         let query_name = options.text("query_name").unwrap_or_else(|| wire_name.clone());
         let annotations = with::annotations(&field.attrs, model, errors);
-        let queried = ["filter", "sort", "descending", "required_filter"]
-            .into_iter()
-            .find_map(|flag| options.flag(flag));
-        let not_secret = queried.map(|flag| {
-            quote_spanned! {flag.span()=>
-                assert!(!matches!(#ty::SHAPE.inner(), #model::reflect::Shape::Secret), "a Secret is never queryable");
-            }
-        });
+        let checks = super::query::checks(member, model, errors);
         quote! {{
-            #not_secret
+            #checks
             let mut field = #model::reflect::Field::new(#name, #wire_name, #doc, #ty::SHAPE);
             field.editable = #editable;
             field.query.name = #query_name;

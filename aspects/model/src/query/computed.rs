@@ -15,6 +15,17 @@ use crate::{Annotation, Model, Property};
 ///     price: f64,
 /// }
 /// ```
+///
+/// A key that cannot be computed from its field does not compile:
+///
+/// ```compile_fail,E0080
+/// # use tower_aspects_model::{Model, query::SortKey};
+/// #[derive(Clone, Model)]
+/// struct Product {
+///     #[with(SortKey::length("priceLength"))]
+///     price: f64,
+/// }
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct SortKey {
     pub(super) name: &'static str,

@@ -6,6 +6,7 @@ use crate::{Model, Property, Timestamp};
 /// What rows are grouped by. Paths stay inside the entity: no lists, no relations. A row whose
 /// value is absent has the key `Null`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Grouping {
     /// The value itself.
     Value(Path),

@@ -7,7 +7,7 @@ pub const LIST_LENGTH: usize = 1_000;
 /// Values in one query.
 pub const VALUES: usize = 5_000;
 /// Characters in one value.
-pub const VALUE_LENGTH: usize = 4_096;
+pub const VALUE_LENGTH: usize = 4_000;
 /// Sort keys in one query.
 pub const SORTS: usize = 8;
 /// Names in one path.

@@ -65,7 +65,7 @@ impl Span {
             let time = text.parse::<DateTime>().ok().filter(|_| !rest.contains(['+', '-', '[']))?;
             zone.to_timestamp(time).ok()
         };
-        let time = text.parse().ok().or_else(local)?;
+        let time = text.parse::<Timestamp>().ok().or_else(local)?.max(Value::EARLIEST_TIME);
         Some(Self(Value::Time(time), Value::Time(time)))
     }
 
@@ -77,7 +77,9 @@ impl Span {
         let next = day.tomorrow().and_then(start).unwrap_or(end_of_time);
         // Stores keep times to the microsecond.
         let last = next.checked_sub(SignedDuration::from_micros(1)).unwrap_or(next);
-        Self(Value::Time(start(day).unwrap_or(end_of_time)), Value::Time(last))
+        // East of Greenwich, the first day begins before a time can be written.
+        let first = start(day).unwrap_or(end_of_time).max(Value::EARLIEST_TIME);
+        Self(Value::Time(first), Value::Time(last))
     }
 
     fn is_exact(&self) -> bool {

@@ -31,6 +31,7 @@ impl Default for Position {
 
 /// A condition on a row.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Filter {
     /// The value at the path passes the test. Through a to-many relation, a positive test needs
     /// one value that passes, and `Neq`, `NotIn`, `NotBetween` and `Null(true)` are the negations
@@ -43,6 +44,7 @@ pub enum Filter {
 /// A test of one value. An absent value passes only the negative tests and `Null(true)`.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs, reason = "the names are the operators")]
+#[non_exhaustive]
 pub enum Test {
     Eq(Value),
     Neq(Value),
@@ -71,6 +73,7 @@ pub struct Sort {
 /// What a sort compares. Through a to-many relation it is the row's smallest value when ascending
 /// and its largest when descending.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Key {
     /// A value, ordered as [`View::compare`](crate::reflect::View::compare) does.
     Field(Path),

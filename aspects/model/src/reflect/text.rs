@@ -1,9 +1,12 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::{Mismatch, Shape, Value, View};
-use crate::Date;
+use crate::{Date, Timestamp};
 
 impl Value {
+    /// The start of the year 0000, before which RFC 3339 cannot write a time.
+    pub(crate) const EARLIEST_TIME: Timestamp = Timestamp::constant(-62_167_219_200, 0);
+
     /// Reads a scalar from the text that [`View::to_text`] writes: RFC 3339 for a time,
     /// `YYYY-MM-DD` for a date, the wire name for a variant, the id for a relation.
     pub fn parse(shape: Shape, text: &str) -> Result<Self, Mismatch> {
@@ -29,7 +32,8 @@ impl Value {
             }
             Shape::Time => {
                 let time = text.parse().ok().filter(|_| !text.starts_with(['+', '-']));
-                time.map(Self::Time)
+                time.filter(|time| *time >= Self::EARLIEST_TIME)
+                    .map(Self::Time)
                     .ok_or_else(|| must_be("a time with its offset, such as 2024-03-01T09:30:00Z"))
             }
             Shape::Date => {

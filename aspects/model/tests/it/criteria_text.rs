@@ -96,6 +96,17 @@ fn a_date_stands_for_that_whole_day_in_the_zone() {
 }
 
 #[test]
+fn the_first_day_of_the_calendar_can_be_sent_on_from_any_zone() {
+    let east = TimeZone::posix("CET-1").unwrap();
+    for text in ["gte:0000-01-01", "gte:0000-01-01T00:00", "gte:0000-01-01T00:00:00+05:00"] {
+        let criteria = Criteria::<Product>::read([("addedAt", text)], &east).unwrap();
+        assert_eq!(criteria, Product::ADDED_AT.gte(time("0000-01-01T00:00:00Z")).into());
+        assert_eq!(read(&criteria.query().print(Product::RECORD).unwrap()), criteria);
+    }
+    assert!(Value::parse(Timestamp::SHAPE, "0000-01-01T00:00:00+05:00").is_err());
+}
+
+#[test]
 fn sorts_have_default_directions_and_computed_keys() {
     let expected = Criteria::new()
         .sort(Product::ADDED_AT.descending())

@@ -16,7 +16,7 @@ fn serve(api: Api) -> Router {
 }
 
 async fn stocked() -> Router {
-    let router = serve(table().serve(&handle()).body_limit(200));
+    let router = serve(table().serve(&handle()).max_body_bytes(200));
     assert_eq!(
         ask(&router, "POST /products", json!({"name": "Scooter", "price": 300})).await.status,
         201
@@ -90,7 +90,7 @@ async fn a_business_error_has_its_status_its_text_and_its_data() {
 
 #[tokio::test]
 async fn a_list_takes_named_parameters_beside_criteria_in_the_query_or_the_body() {
-    let router = serve(table().serve(&handle()).timezone(TimeZone::fixed(Offset::constant(2))));
+    let router = serve(table().serve(&handle()).time_zone(TimeZone::fixed(Offset::constant(2))));
     let expected = json!([
         "a",
         "b",

@@ -5,7 +5,7 @@ use tower_aspects::model::reflect::{Value, View};
 
 use super::reach::{Detour, Leaf, Reach};
 use super::{Compiler, Pass, folding};
-use crate::rows::{Check, Predicate};
+use crate::rows::{Check, Predicate, Refusal};
 use crate::sql::driver::Outcome;
 use crate::sql::mapping::Kind;
 use crate::sql::statement::{Cell, Dialect, Sql};
@@ -39,6 +39,7 @@ impl Compiler<'_> {
                 return Ok(());
             }
             Filter::Test(path, test) => (path, test),
+            _ => return Err(Refusal::unknown_criteria()),
         };
         let Predicate { negated, check } = Predicate::new(self.shape(path), test)?;
         let reach = self.reach(path)?;

@@ -2,7 +2,7 @@ use tower_aspects::model::query::Grouping;
 use tower_aspects::model::reflect::{IntKind, Shape};
 
 use super::Compiler;
-use crate::rows::microseconds;
+use crate::rows::{Refusal, microseconds};
 use crate::sql::driver::Outcome;
 use crate::sql::mapping::Kind;
 use crate::sql::statement::{Cell, Sql};
@@ -29,6 +29,7 @@ impl Compiler<'_> {
                 bucket(sql, &format!("({} - {})", leaf(to)?.name, leaf(from)?.name), &edges);
                 COUNT
             }
+            _ => return Err(Refusal::unknown_criteria()),
         })
     }
 }

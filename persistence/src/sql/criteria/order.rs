@@ -5,6 +5,7 @@ use tower_aspects::model::reflect::{Shape, Value, View};
 
 use super::Compiler;
 use super::reach::Detour;
+use crate::rows::Refusal;
 use crate::sql::codec;
 use crate::sql::driver::{Outcome, Row};
 use crate::sql::mapping::Kind;
@@ -46,6 +47,7 @@ impl Compiler<'_> {
                 value.push(&leaf.name).push(self.collation(&leaf));
                 leaf.column.kind
             }
+            _ => return Err(Refusal::unknown_criteria()),
         };
         let mut nullable = leaf.column.nullable;
         if let Some(Detour { from, inner, outer }) = &reach.detour {
