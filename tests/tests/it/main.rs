@@ -1,6 +1,8 @@
 //! The suites that span the workspace, in one binary.
 
 mod access;
+mod allocations;
+mod baseline;
 mod behaviour;
 mod commands;
 #[cfg(target_os = "linux")]
