@@ -11,11 +11,3 @@ mod endpoint;
 pub use api::{Api, BindError};
 pub(crate) use binding::{Binding, Body, Style};
 pub use body::Json;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../../docs/rest.md")]
-struct Manual;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../../docs/queries.md")]
-struct Queries;

@@ -10,8 +10,8 @@ use super::{bytes, zone};
 pub fn check(input: &[u8]) -> bool {
     let posted = Posted::parse(input);
     let mut stored = sample::full();
-    let mut form = Form::<Sample>::new().zone(zone());
-    let mut editing = Form::editing(&stored).zone(zone());
+    let mut form = Form::<Sample>::new().time_zone(zone());
+    let mut editing = Form::editing(&stored).time_zone(zone());
     let (created, change) = (form.read(&posted), editing.read_change(&posted));
     if let Ok(created) = &created {
         json::from_slice::<Sample>(&json::to_vec(created.view())).unwrap();

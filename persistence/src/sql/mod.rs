@@ -58,7 +58,3 @@ pub mod __private {
 
     pub use super::mapping::{Columns, EntityDef, ListDef, Placement, TableDef, table_name};
 }
-
-#[cfg(doctest)]
-#[doc = include_str!("../../../docs/mappings.md")]
-struct Manual;

@@ -62,10 +62,19 @@ impl CityFile {
             let [category, descriptor] = TYPES[rng.usize(..TYPES.len())];
             let street = STREETS[rng.usize(..STREETS.len())];
             let address = format!("{} {street} Road {}", rng.u32(1..1_000), rng.u32(1..50));
-            let (key, zip) = ((30_000_000 + number).to_string(), rng.u32(10_001..10_200).to_string());
+            let (key, zip) =
+                ((30_000_000 + number).to_string(), rng.u32(10_001..10_200).to_string());
             let city = "Springfield";
             writer.write_record([
-                &key, &time(age), &closed, category, descriptor, &address, city, &zip, status,
+                &key,
+                &time(age),
+                &closed,
+                category,
+                descriptor,
+                &address,
+                city,
+                &zip,
+                status,
                 resolution,
             ])?;
         }

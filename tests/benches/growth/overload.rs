@@ -101,7 +101,10 @@ pub async fn measure(database: &Database, pace: Duration) -> Result<()> {
     println!("| Answered 503 | {:.0} a second, p99 {} |", shed / lasted, slowest(503));
     println!("| Any other outcome | {} requests |", sent - served - shed);
     println!("| Peak memory before, half way and at the end | {megabytes:.0?} MB |");
-    println!("| From the end until a request takes under twice its usual time | {} |", Seconds(recovery));
+    println!(
+        "| From the end until a request takes under twice its usual time | {} |",
+        Seconds(recovery)
+    );
     Ok(())
 }
 

@@ -104,7 +104,8 @@ impl Subject {
                 ensure!(figures.backlog.iter().any(|band| band.count > 0), "no backlog");
             }
             Work::Search => {
-                let search = async { staff.search_complaints("pizza".into(), criteria.clone()).await };
+                let search =
+                    async { staff.search_complaints("pizza".into(), criteria.clone()).await };
                 ensure!(flow::with(level(), search).await?.items.is_empty(), "a false match");
             }
             Work::List(_) | Work::Counted(_) | Work::Deep(_) => {
@@ -116,7 +117,12 @@ impl Subject {
     }
 
     /// The median of the calls that fit in `span`, and of at least three.
-    async fn time(&self, work: &Work, criteria: &Criteria<Complaint>, span: Duration) -> Result<f64> {
+    async fn time(
+        &self,
+        work: &Work,
+        criteria: &Criteria<Complaint>,
+        span: Duration,
+    ) -> Result<f64> {
         let (mut samples, mut calls, begun) = (Samples::default(), 0, Instant::now());
         while calls < 3 || begun.elapsed() < span {
             let start = Instant::now();
@@ -128,7 +134,11 @@ impl Subject {
     }
 }
 
-pub async fn measure(databases: &[Database; 2], files: &[CityFile; 2], pace: Duration) -> Result<()> {
+pub async fn measure(
+    databases: &[Database; 2],
+    files: &[CityFile; 2],
+    pace: Duration,
+) -> Result<()> {
     let mut subjects = Vec::new();
     for (database, file) in databases.iter().zip(files) {
         subjects.push(Subject::open(database, file.rows).await?);

@@ -62,7 +62,9 @@ pub fn import(filled: &Database, rows: u32) -> Result<Duration> {
     run(shell("shell.db").arg(format!("CREATE TABLE complaints ({columns}); {indexes}")))?;
 
     let start = Instant::now();
-    run(shell("shell.db").args(["PRAGMA cache_size = -16384", ".import --csv rows.csv complaints"]))?;
+    run(
+        shell("shell.db").args(["PRAGMA cache_size = -16384", ".import --csv rows.csv complaints"])
+    )?;
     let taken = start.elapsed();
     let count = run(shell("shell.db").arg("SELECT count(*) FROM complaints"))?;
     ensure!(count.trim() == rows.to_string(), "the shell stored {count} rows");

@@ -1,5 +1,7 @@
 //! One call through five aspects that do nothing.
 
+#![allow(non_snake_case, reason = "the functions that aspect-rs generates")]
+
 use std::hint::black_box;
 
 use anyhow::{Result, ensure};

@@ -143,7 +143,7 @@ impl TryFrom<ProgressRow> for Progress {
 
 #[derive(Debug, AsExpression)]
 #[diesel(sql_type = sql_types::Date)]
-struct Day(Date);
+pub struct Day(Date);
 
 impl ToSql<sql_types::Date, Sqlite> for Day {
     fn to_sql<'b>(&'b self, out: &mut Output<'b, '_, Sqlite>) -> serialize::Result {

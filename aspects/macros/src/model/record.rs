@@ -35,7 +35,7 @@ pub fn members<'a>(fields: &'a syn::Fields, errors: &mut Errors) -> Vec<Member<'
     members
 }
 
-/// `path` as if it were written at `tokens`, so that rustc's complaints about it point there.
+/// `path` as if it were written at `tokens`, so that rustc's errors about it point there.
 pub fn at(path: &TokenStream, tokens: &impl Spanned) -> TokenStream {
     let moved = |mut token: proc_macro2::TokenTree| {
         token.set_span(tokens.span());

@@ -78,8 +78,8 @@ fn a_mapping_overrides_adds_and_removes() {
     let hints = mapped(&["openedAt=when SEEN", "description=Type", "address.zip="]);
     let reader = open("A title\nOpened,When seen?,Type,Zip\n", &hints).unwrap();
     assert_eq!(
-        reader.columns().collect::<Vec<_>>(),
-        [("description", "Type"), ("openedAt", "When seen?")]
+        reader.columns().map(|(field, column)| format!("{field}={column}")).collect::<Vec<_>>(),
+        ["description=Type", "openedAt=When seen?"]
     );
 }
 

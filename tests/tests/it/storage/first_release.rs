@@ -49,7 +49,9 @@ async fn a_database_of_the_first_release_is_migrated_to_the_schema_of_a_new_one(
 #[tokio::test]
 async fn zz_generate() {
     let Ok(location) = std::env::var("GEN") else { return };
-    let store = health_watcher::storage::open(&location, tower_aspects_persistence::Cache::new()).await.unwrap();
+    let store = health_watcher::storage::open(&location, tower_aspects_persistence::Cache::new())
+        .await
+        .unwrap();
     transact(&store, add_samples).await;
     store.close().await;
 }

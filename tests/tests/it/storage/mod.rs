@@ -5,6 +5,7 @@ mod plans;
 mod round_trip;
 mod samples;
 mod schema;
+mod statements;
 
 use tests::database::Database;
 use tower_aspects::Fault;

@@ -63,8 +63,14 @@ fn queries(rows: i64) -> Vec<(&'static str, Criteria<Complaint>)> {
         ("an export", after("", &[&id])),
         ("an export of the open", after("situation=open", &[&id])),
         ("an export of an attendant's", after("attendant.id=1", &[&id])),
-        ("an export of some days", after(early, &[&id]).and(Complaint::SITUATION.eq(Situation::Open))),
-        ("duplicates by reference", references.and(Complaint::OPENED_AT.between(Timestamp::UNIX_EPOCH, last))),
+        (
+            "an export of some days",
+            after(early, &[&id]).and(Complaint::SITUATION.eq(Situation::Open)),
+        ),
+        (
+            "duplicates by reference",
+            references.and(Complaint::OPENED_AT.between(Timestamp::UNIX_EPOCH, last)),
+        ),
         ("duplicates by content", Complaint::FINGERPRINT.one_of(some('X')).into()),
         ("tracking", Complaint::CODE.eq(TrackingCode::random().unwrap()).into()),
     ]
@@ -110,7 +116,10 @@ async fn pages_tracking_and_the_duplicate_check_cost_the_same_with_five_times_th
         for (from, to) in [(1, SMALL), (SMALL + 1, LARGE)] {
             fill(&database, from, to);
             let cost = move |store: &Store| -> Result<Vec<_>, Fault> {
-                queries(to).into_iter().map(|(name, query)| Ok((name, work(store, query)?))).collect()
+                queries(to)
+                    .into_iter()
+                    .map(|(name, query)| Ok((name, work(store, query)?)))
+                    .collect()
             };
             costs.push(transact(&store, cost).await);
         }

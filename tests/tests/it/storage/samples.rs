@@ -36,7 +36,8 @@ pub fn add_samples(store: &Store) -> Result<(), Fault> {
         Ok(store.repository().add(entity)?.id())
     }
     let (login, name) = ("sample".to_owned(), "Sample Employee".to_owned());
-    let employee = add(store, Employee { login, name, admin: true, active: true, ..Model::blank() })?;
+    let employee =
+        add(store, Employee { login, name, admin: true, active: true, ..Model::blank() })?;
     add(store, Credential { employee: employee.into(), hash: "no hash".into(), ..Model::blank() })?;
     let (digest, expires_at) = ("no digest".to_owned(), time());
     add(store, Session { digest, employee: employee.into(), expires_at, ..Model::blank() })?;
@@ -63,7 +64,11 @@ pub fn add_samples(store: &Store) -> Result<(), Fault> {
         new_value: text("closed"),
     };
     let closed = Complaint {
-        reporter: Some(Reporter { name: text("Sample Reporter"), email: text("reporter@example.org"), phone: text("555-0100") }),
+        reporter: Some(Reporter {
+            name: text("Sample Reporter"),
+            email: text("reporter@example.org"),
+            phone: text("555-0100"),
+        }),
         situation: Situation::Closed,
         closed_at: Some(time()),
         opinion: text("Inspected.").into(),
@@ -72,10 +77,15 @@ pub fn add_samples(store: &Store) -> Result<(), Fault> {
         ..complaint("0000-0000-0000-0001", Details::Food(food))
     };
     add(store, closed)?;
-    let rats = Animal { animal: text("rats"), quantity: Some(9), seen_on: Some(Date::constant(2023, 11, 1)) };
+    let rats = Animal {
+        animal: text("rats"),
+        quantity: Some(9),
+        seen_on: Some(Date::constant(2023, 11, 1)),
+    };
     let imported = complaint("0000-0000-0000-0002", Details::Animal(rats));
     add(store, Complaint { reference: text("R-1"), category: text("Rodent"), ..imported })?;
-    let special = Special { age: Some(70), schooling: text("college"), occupation: text("retired") };
+    let special =
+        Special { age: Some(70), schooling: text("college"), occupation: text("retired") };
     let suspended = complaint("0000-0000-0000-0003", Details::Special(special));
     add(store, Complaint { fingerprint: text("f"), situation: Situation::Suspended, ..suspended })?;
 
@@ -96,12 +106,18 @@ pub fn everything(store: &Store) -> Result<Vec<String>, Fault> {
         Ok(json::to_value(store.repository::<T>().page(Criteria::new())?.view()).to_string())
     }
     let tables = [
-        all::<Complaint>, all::<Employee>, all::<Credential>, all::<Session>, all::<Receipt>,
-        all::<HealthUnit>, all::<Specialty>, all::<Disease>, all::<Symptom>,
+        all::<Complaint>,
+        all::<Employee>,
+        all::<Credential>,
+        all::<Session>,
+        all::<Receipt>,
+        all::<HealthUnit>,
+        all::<Specialty>,
+        all::<Disease>,
+        all::<Symptom>,
     ];
     // JSON leaves secrets out.
     let credentials = store.repository::<Credential>().all(Criteria::new())?;
     let hashes = credentials.iter().map(|credential| Ok(credential.hash.expose().to_owned()));
     tables.iter().map(|all| all(store)).chain(hashes).collect()
 }
-
