@@ -2,7 +2,7 @@ use tests::database::{Database, Engine};
 use tower_aspects_persistence::Store;
 
 use super::samples::{add_samples, everything};
-use super::schema::columns;
+use super::schema::unused_columns;
 use super::{open, transact};
 
 #[tokio::test]
@@ -16,12 +16,6 @@ async fn every_entity_comes_back_from_a_reopened_database_as_it_does_from_memory
         transact(&store, add_samples).await;
         store.close().await;
         assert_eq!(transact(&open(&database).await, everything).await, expected, "{engine:?}");
-
-        let unused = columns(&database).into_iter().filter(|column| {
-            let (table, name) = (&column.table, &column.name);
-            let any = format!("SELECT 'a' AS text FROM {table} WHERE \"{name}\" IS NOT NULL");
-            column.nullable && database.texts(&any).is_empty()
-        });
-        assert_eq!(unused.collect::<Vec<_>>(), [], "the samples must fill every column");
+        assert_eq!(unused_columns(&database), [], "the samples must fill every column");
     }
 }

@@ -1,4 +1,4 @@
-//! One of every entity, with a value in every column. The first release's dumps hold the same.
+//! One of every entity, with a value in every column.
 
 use health_watcher_business::{
     Action, Address, Animal, Complaint, Credential, Details, Disease, Draft, Employee, Food,
@@ -17,7 +17,7 @@ fn time() -> Timestamp {
     Timestamp::constant(1_700_000_000, 123_456_000)
 }
 
-pub fn complaint(code: &str, details: Details) -> Complaint {
+fn complaint(code: &str, details: Details) -> Complaint {
     let address = Address {
         street: text("1 Example Road"),
         complement: text("rear"),

@@ -10,10 +10,10 @@ const DECLARED: &str = include_str!("../../../../health-watcher/src/storage/sche
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Column {
-    pub table: String,
-    pub name: String,
+    table: String,
+    name: String,
     kind: String,
-    pub nullable: bool,
+    nullable: bool,
 }
 
 impl Column {
@@ -39,6 +39,15 @@ pub fn columns(database: &Database) -> BTreeSet<Column> {
         _ => panic!("{row}"),
     };
     rows.iter().map(column).collect()
+}
+
+/// Those in which no row has a value.
+pub fn unused_columns(database: &Database) -> Vec<Column> {
+    let is_unused = |Column { table, name, .. }: &Column| {
+        let any = format!("SELECT 'a' AS text FROM {table} WHERE \"{name}\" IS NOT NULL");
+        database.texts(&any).is_empty()
+    };
+    columns(database).into_iter().filter(is_unused).collect()
 }
 
 /// The definition of each index that has a name of its own, from that name on.
