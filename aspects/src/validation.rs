@@ -75,7 +75,7 @@ fn check(
     messages: &dyn Messages,
 ) -> Result<(), Fault> {
     let verdict = match arguments {
-        View::Record(arguments) => Validator::new(messages).arguments(arguments),
+        View::Record(arguments) => Validator::worded(messages).arguments(arguments),
         _ => Ok(()),
     };
     let Some(defects) = defects else { return Ok(verdict?) };
@@ -89,7 +89,7 @@ pub(crate) struct ValidateEntities(pub Arc<dyn Messages>);
 
 impl WriteHook for ValidateEntities {
     fn check(&self, before: Option<&dyn Object>, after: &dyn Object) -> Result<(), Fault> {
-        let validator = Validator::new(&*self.0);
+        let validator = Validator::worded(&*self.0);
         Ok(match before {
             Some(before) => validator.edit(before, after),
             None => validator.value(View::Record(after)),

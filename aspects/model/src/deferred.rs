@@ -59,7 +59,10 @@ impl<T: fmt::Debug> fmt::Debug for Deferred<T> {
 }
 
 impl<T: Model> Model for Deferred<T> {
-    const SHAPE: Shape = Shape::deferred(&T::SHAPE);
+    const SHAPE: Shape = match T::SHAPE {
+        Shape::Deferred(_) => panic!("a Deferred cannot hold a Deferred"),
+        _ => Shape::Deferred(&T::SHAPE),
+    };
     const PARTS: &'static [crate::reflect::Part] = T::PARTS;
     type Inner = T::Inner;
 

@@ -97,7 +97,9 @@ impl<'a> IntoIterator for &'a Violations {
 impl fmt::Display for Violations {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (at, Violation { path, message, .. }) in self.iter().enumerate() {
-            write!(f, "{}{path}: {message}", if at == 0 { "" } else { " " })?;
+            let gap = if at == 0 { "" } else { " " };
+            let colon = if path.is_empty() { "" } else { ": " };
+            write!(f, "{gap}{path}{colon}{message}")?;
         }
         Ok(())
     }

@@ -1,9 +1,11 @@
+use std::any::type_name;
 use std::fmt;
 use std::sync::Arc;
 
 use axum::http::StatusCode;
 use jiff::tz::TimeZone;
 use tower_aspects::model::facet::Messages;
+use tower_aspects::model::reflect::Path;
 use tower_aspects::model::{Change, Entity, Model, Violations};
 
 use super::posted::Posted;
@@ -16,6 +18,11 @@ use crate::http::Problem;
 /// Build it the same way to show it and to read it. After a failed read it holds what was typed
 /// and what is wrong, so answer by displaying it again with its [`status`](Self::status). Paths
 /// are those of violations, such as `address.zip`.
+///
+/// # Panics
+///
+/// A method that takes a path panics if `T` has no such field: a misspelt [`except`](Self::except)
+/// would otherwise let the field be posted.
 #[derive(Clone)]
 #[must_use]
 pub struct Form<T> {
@@ -43,6 +50,19 @@ impl<T: Model> Form<T> {
     fn starting(base: Option<&T>, is_editing: bool) -> Self {
         let sheet = Sheet::new(T::SHAPE, base.map(|base| base.view().to_value()), is_editing);
         Self { sheet, base: base.cloned() }
+    }
+
+    fn known<P: AsRef<str>>(path: P) -> P {
+        // What lies in a row of a list or a map is named by the form, not by the type.
+        let fields = path.as_ref().split('[').next().filter(|fields| !fields.is_empty());
+        if let Some(Err(unknown)) = fields.map(|fields| Path::parse(T::SHAPE, fields)) {
+            panic!(
+                "a form of `{}` was given the path {:?}. {unknown}",
+                type_name::<T>(),
+                path.as_ref()
+            );
+        }
+        path
     }
 
     /// Where it is posted. By default, to the page's own address.
@@ -83,19 +103,19 @@ impl<T: Model> Form<T> {
 
     /// Shows and reads only these paths.
     pub fn only(mut self, paths: impl IntoIterator<Item: Into<String>>) -> Self {
-        self.sheet.only.extend(paths.into_iter().map(Into::into));
+        self.sheet.only.extend(paths.into_iter().map(|path| Self::known(path.into())));
         self
     }
 
     /// Neither shows nor reads these paths.
     pub fn except(mut self, paths: impl IntoIterator<Item: Into<String>>) -> Self {
-        self.sheet.except.extend(paths.into_iter().map(Into::into));
+        self.sheet.except.extend(paths.into_iter().map(|path| Self::known(path.into())));
         self
     }
 
     /// Settles which variant the enum at `path` is, so that only that variant's fields are shown.
     pub fn variant(mut self, path: &str, wire_name: impl Into<String>) -> Self {
-        self.sheet.pinned.insert(path.to_owned(), wire_name.into());
+        self.sheet.pinned.insert(Self::known(path).to_owned(), wire_name.into());
         self
     }
 
@@ -107,25 +127,25 @@ impl<T: Model> Form<T> {
         options: impl IntoIterator<Item = (impl fmt::Display, impl Into<String>)>,
     ) -> Self {
         let options = options.into_iter().map(|(value, label)| (value.to_string(), label.into()));
-        self.sheet.wording(path).options = Some(options.collect());
+        self.sheet.wording(Self::known(path)).options = Some(options.collect());
         self
     }
 
     /// Replaces a label.
     pub fn label(mut self, path: &str, label: impl Into<String>) -> Self {
-        self.sheet.wording(path).label = Some(label.into());
+        self.sheet.wording(Self::known(path)).label = Some(label.into());
         self
     }
 
     /// Replaces the text under a label, which is the doc comment and a hint made from the facets.
     pub fn help(mut self, path: &str, help: impl Into<String>) -> Self {
-        self.sheet.wording(path).help = Some(help.into());
+        self.sheet.wording(Self::known(path)).help = Some(help.into());
         self
     }
 
     /// Tells browsers what to fill a control with, such as `current-password`.
     pub fn autocomplete(mut self, path: &str, token: impl Into<String>) -> Self {
-        self.sheet.wording(path).autocomplete = Some(token.into());
+        self.sheet.wording(Self::known(path)).autocomplete = Some(token.into());
         self
     }
 

@@ -3,8 +3,8 @@ use std::sync::Arc;
 
 use axum::http::StatusCode;
 use jiff::tz::TimeZone;
-use tower_aspects::model::facet::{self, English, Messages, Validator};
-use tower_aspects::model::reflect::{Shape, Slot, Value, View};
+use tower_aspects::model::facet::{English, Messages, Validator};
+use tower_aspects::model::reflect::{self, Shape, Slot, Value, View};
 use tower_aspects::model::{Violation, Violations};
 
 use super::entries::Entries;
@@ -94,7 +94,7 @@ impl Sheet {
     }
 
     pub fn stored(&self, path: &str) -> Option<View<'_>> {
-        facet::get(self.base.as_ref()?.view(), path)
+        reflect::get(self.base.as_ref()?.view(), path)
     }
 
     /// Whether there is a control at this path, or above or under it.
@@ -191,7 +191,7 @@ impl Sheet {
             self.violations = Violations::default();
             return Err(Violations::default());
         }
-        let validator = Validator::new(&*self.messages);
+        let validator = Validator::worded(&*self.messages);
         let found = match (before.filter(|_| self.is_editing), value) {
             (Some(View::Record(before)), View::Record(after)) => validator.edit(before, after),
             _ => validator.value(value),

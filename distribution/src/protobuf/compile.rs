@@ -50,6 +50,7 @@ impl Compiler {
                 Kind::Message(message) => Kind::Criteria(message, entity),
                 other => other,
             },
+            _ => return Err(ContractError(format!("this release has no protobuf for {shape:?}"))),
         })
     }
 

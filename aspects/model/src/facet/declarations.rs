@@ -3,8 +3,9 @@ use std::cmp::Ordering;
 use std::collections::HashSet;
 
 use super::chain::Scope;
+use super::declare::has_order;
 use super::{Kind, validate};
-use crate::reflect::{Field, Record, Shape};
+use crate::reflect::{Field, Record, Shape, View};
 use crate::{Violation, Violations};
 
 const RANGES: [(Kind, Kind); 6] = [
@@ -18,7 +19,8 @@ const RANGES: [(Kind, Kind); 6] = [
 
 /// Finds the contradictions that the derive cannot see because they are not written as literals:
 /// a default that breaks its field's facets, a minimum above its maximum, a custom facet on the
-/// wrong type. It covers every type that `shape` reaches, and its paths are `Type.field`.
+/// wrong type, an inverse that cannot lead back, an order by what has none. It covers every type
+/// that `shape` reaches, and its paths are `Type.field`.
 pub fn check_declarations(shape: Shape) -> Result<(), Violations> {
     let mut found = Violations::default();
     visit(shape, &mut HashSet::new(), &mut found);
@@ -60,6 +62,17 @@ fn check(record: &Record, field: &Field, found: &mut Violations) {
     for custom in customs.filter(|custom| !custom.applies_to(field.shape.inner())) {
         report(custom.name(), format!("`{}` does not apply to this type.", custom.name()));
     }
+    if let Some(end) = end_of_chain(field, Kind::InverseProperty) {
+        let leads_back =
+            matches!(end, Shape::Ref(it) | Shape::Id(it) if it.type_id == record.type_id);
+        if !leads_back {
+            let message = "The inverse must be a relation to the entity that has this field.";
+            report(Kind::InverseProperty.name(), message.to_owned());
+        }
+    }
+    if end_of_chain(field, Kind::Ordered).is_some_and(|end| !has_order(end)) {
+        report(Kind::Ordered.name(), "`ordered_by` ends at a type without an order.".to_owned());
+    }
     let Some(default) = field.facets.default_value() else { return };
     let owner = record.blank();
     let judges = field.facets.iter().filter(|it| it.stands_alone() || it.custom().is_some());
@@ -69,4 +82,13 @@ fn check(record: &Record, field: &Field, found: &mut Violations) {
     if let Err(inner) = validate(default) {
         report("default", format!("The default is invalid at {inner}"));
     }
+}
+
+/// The type at the end of a chain that starts at the field's items.
+fn end_of_chain(field: &Field, kind: Kind) -> Option<Shape> {
+    let View::Text(chain) = field.facets.fixed(kind)? else { return None };
+    chain.split('.').try_fold(field.shape.inner(), |shape, name| {
+        let (Shape::Record(record) | Shape::Ref(record)) = shape else { return None };
+        Some(record.fields.iter().find(|field| field.name == name)?.shape.inner())
+    })
 }

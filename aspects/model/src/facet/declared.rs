@@ -41,6 +41,7 @@ impl Facet {
     }
 
     /// The position of the field beside this one that gives it its value, as in `max = field(eaters)`.
+    #[doc(hidden)]
     pub fn sibling(&self) -> Option<usize> {
         if let Dynamic::Sibling(at) = self.dynamic { Some(at) } else { None }
     }
@@ -128,6 +129,7 @@ impl Facets {
     }
 
     /// The static pattern with anchors, as JSON Schema needs it.
+    #[doc(hidden)]
     pub fn anchored_pattern(self) -> Option<String> {
         self.fixed(Kind::Pattern)?.to_text().map(|source| super::pattern::anchored(&source))
     }

@@ -87,6 +87,7 @@ kinds! {
 
 impl Kind {
     /// Whether a field of this shape can carry the facet.
+    #[doc(hidden)]
     pub const fn applies_to(self, shape: Shape) -> bool {
         let (whole, item) = (shape.required(), shape.inner());
         let number = matches!(item, Shape::Int(_) | Shape::F32 | Shape::F64);

@@ -30,6 +30,7 @@ impl<F: Fn(&Breach<'_>) -> Option<String> + Send + Sync> Messages for F {
 }
 
 /// The declared and built-in sentences, unchanged.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct English;
 
@@ -39,7 +40,8 @@ impl Messages for English {
     }
 }
 
-/// Sentences by key: a facet's name such as `max_length`, or `Type.field.facet` for one field.
+/// Sentences by key: a facet's name such as `max_length`, or `Type.field.facet`, in Rust names, for one field.
+///
 /// In a sentence, `{limit}` stands for the facet's value and `{label}` for the field's label.
 #[derive(Clone, Debug, Default)]
 pub struct Catalog(HashMap<String, String>);

@@ -27,7 +27,7 @@ pub use declared::{Facet, Facets};
 pub use kind::Kind;
 pub use manager::{ConstraintManager, EntityKey};
 pub use messages::{Breach, Catalog, English, Messages};
-pub use place::{check_value, get, set};
+pub use place::check_value;
 pub use repair::{Remedy, Repair, repairs};
 pub(crate) use validation::is_valid_record;
 pub use validation::{Validator, body_parameter, validate};

@@ -5,7 +5,7 @@ use super::adjust::{adjust, members};
 use super::chain::{Graph, Scope};
 use super::{Kind, place, validate};
 use crate::Violation;
-use crate::reflect::{Field, Mismatch, Object, Shape, Slot, Value, View};
+use crate::reflect::{self, Field, Mismatch, Object, Shape, Value, View};
 
 /// How many values are offered to choose from.
 const MOST_CANDIDATES: usize = 20;
@@ -70,7 +70,7 @@ impl Repair {
 
     /// Sets the field of the object that the repair was proposed for.
     pub fn apply(&self, root: &mut dyn Object) -> Result<(), Mismatch> {
-        place::set(Slot::Record(root), &self.path, self.value())
+        reflect::set(root, &self.path, self.value())
     }
 }
 

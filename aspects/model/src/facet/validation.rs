@@ -13,8 +13,8 @@ const MOST_VIOLATIONS: usize = 1000;
 ///
 /// A relation's target is not checked, and of a [`Change`](crate::Change) only the changed fields.
 #[inline]
-pub fn validate(value: View<'_>) -> Result<(), Violations> {
-    Validator::new(&English).value(value)
+pub fn validate<'v>(value: impl Into<View<'v>>) -> Result<(), Violations> {
+    Validator::new().value(value)
 }
 
 /// The position of a method's only record parameter, whose name paths leave out.
@@ -29,21 +29,35 @@ pub fn body_parameter(parameters: &Record) -> Option<usize> {
 #[derive(Clone, Copy)]
 pub struct Validator<'a>(&'a dyn Messages);
 
+impl Default for Validator<'_> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl<'a> Validator<'a> {
-    /// Words violations with `messages`.
+    /// A validator with the declared and built-in sentences.
     #[inline]
-    pub fn new(messages: &'a dyn Messages) -> Self {
+    pub fn new() -> Self {
+        Self(&English)
+    }
+
+    /// A validator that words its violations with `messages`.
+    #[inline]
+    pub fn worded(messages: &'a dyn Messages) -> Self {
         Self(messages)
     }
 
     /// Checks a whole value.
     #[inline]
-    pub fn value(self, value: View<'_>) -> Result<(), Violations> {
+    pub fn value<'v>(self, value: impl Into<View<'v>>) -> Result<(), Violations> {
+        let value = value.into();
         if is_valid(value) { Ok(()) } else { self.explain(value, None, None) }
     }
 
     /// Checks the arguments of a facade call. If just one of them is a record, paths leave its
     /// name out, as the body of a request does: `address.zip`, not `draft.address.zip`.
+    #[doc(hidden)]
     #[inline]
     pub fn arguments(self, arguments: &dyn Fields) -> Result<(), Violations> {
         if arguments.is_valid() {

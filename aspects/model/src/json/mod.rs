@@ -31,8 +31,10 @@ pub use record::fill_left_out;
 pub use write::Json;
 
 /// How deep arrays and objects may be nested.
+#[doc(hidden)]
 pub const MAX_DEPTH: usize = 64;
 /// The most violations that one document is answered with.
+#[doc(hidden)]
 pub const MAX_VIOLATIONS: usize = 100;
 
 /// The text is not JSON, is nested too deep, or holds criteria that cannot be read.
@@ -53,17 +55,17 @@ pub enum Error {
 }
 
 /// Writes a value. Criteria are written only as a field of a record; alone they give `null`.
-pub fn to_vec(view: View<'_>) -> Vec<u8> {
+pub fn to_vec<'a>(value: impl Into<View<'a>>) -> Vec<u8> {
     let mut text = Vec::with_capacity(512);
-    match serde_json::to_writer(&mut text, &Json::new(view)) {
+    match serde_json::to_writer(&mut text, &Json::new(value)) {
         Ok(()) => text,
         Err(_) => b"null".to_vec(),
     }
 }
 
 /// Writes a value as a tree.
-pub fn to_value(view: View<'_>) -> serde_json::Value {
-    serde_json::to_value(Json::new(view)).unwrap_or_default()
+pub fn to_value<'a>(value: impl Into<View<'a>>) -> serde_json::Value {
+    serde_json::to_value(Json::new(value)).unwrap_or_default()
 }
 
 /// Reads back what [`to_vec`] wrote, loaded relations included. For a caller's text use [`read`].

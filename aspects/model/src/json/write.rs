@@ -16,9 +16,9 @@ pub struct Json<'a> {
 }
 
 impl<'a> Json<'a> {
-    /// Wraps `view`.
-    pub fn new(view: View<'a>) -> Self {
-        Self { view, within: &Shape::Unit }
+    /// Wraps a borrowed model, or a view of one.
+    pub fn new(value: impl Into<View<'a>>) -> Self {
+        Self { view: value.into(), within: &Shape::Unit }
     }
 }
 

@@ -41,8 +41,14 @@ impl<T: Model> Model for Box<T> {
     }
 }
 
+const ONE_NULL: &str = "an Option cannot hold an Option, a Deferred or (): JSON and SQL have one \
+    kind of null. Use an enum, a bool, or Deferred<Option<T>>";
+
 impl<T: Model> Model for Option<T> {
-    const SHAPE: Shape = Shape::option(&T::SHAPE);
+    const SHAPE: Shape = match T::SHAPE {
+        Shape::Option(_) | Shape::Deferred(_) | Shape::Unit => panic!("{}", ONE_NULL),
+        _ => Shape::Option(&T::SHAPE),
+    };
     const PARTS: &'static [super::Part] = T::PARTS;
     type Inner = T::Inner;
 

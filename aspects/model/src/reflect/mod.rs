@@ -1,12 +1,13 @@
 //! Reading and writing any model without naming its type.
 //!
 //! A [`Shape`] describes a type, a [`View`] borrows a value, a [`Slot`] borrows it for writing and
-//! a [`Value`] owns a copy. They list the same closed set of cases, so that a codec or a store
-//! which matches on them is known to handle every model.
+//! a [`Value`] owns a copy. They have the same cases. A later release may add one, so a codec or a
+//! store should refuse a shape that it does not know.
 
 pub(crate) mod containers;
 mod part;
 mod path;
+pub(crate) mod place;
 mod record;
 mod scalars;
 mod shape;
@@ -18,6 +19,7 @@ mod view;
 #[doc(hidden)]
 pub use part::Part;
 pub use path::{Path, Segment, UnknownField};
+pub use place::{get, set};
 pub(crate) use record::generic_record;
 pub use record::{Enumeration, Field, Queryable, Record, Role, Variant};
 pub use shape::{Described, IntKind, Shape};

@@ -10,6 +10,7 @@ pub struct Path(Cow<'static, [usize]>);
 
 /// What one step of a [`Path`] names.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub enum Segment {
     /// A field.
     Field(&'static Field),
@@ -65,8 +66,7 @@ impl fmt::Display for UnknownField {
 impl std::error::Error for UnknownField {}
 
 impl Path {
-    /// The path with these steps.
-    pub const fn of(steps: &'static [usize]) -> Self {
+    pub(crate) const fn of(steps: &'static [usize]) -> Self {
         Self(Cow::Borrowed(steps))
     }
 

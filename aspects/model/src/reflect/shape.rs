@@ -6,6 +6,7 @@ use super::{Enumeration, Record};
 
 /// What a type is made of.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub enum Shape {
     /// `()`, or the payload of a variant without data.
     Unit,
@@ -48,19 +49,6 @@ pub enum Shape {
 }
 
 impl Shape {
-    pub(crate) const fn option(inner: &'static Shape) -> Self {
-        assert!(
-            !matches!(inner, Self::Option(_) | Self::Deferred(_) | Self::Unit),
-            "an Option cannot hold an Option, a Deferred or (): JSON and SQL have one kind of null. Use an enum, a bool, or Deferred<Option<T>>"
-        );
-        Self::Option(inner)
-    }
-
-    pub(crate) const fn deferred(inner: &'static Shape) -> Self {
-        assert!(!matches!(inner, Self::Deferred(_)), "a Deferred cannot hold a Deferred");
-        Self::Deferred(inner)
-    }
-
     /// The shape inside any `Option` and `Deferred`.
     pub const fn required(self) -> Self {
         match self {

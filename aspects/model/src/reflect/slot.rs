@@ -5,6 +5,7 @@ use crate::query::Query;
 use crate::{Date, NotLoaded, Timestamp};
 
 /// A value of any model, borrowed for writing.
+#[non_exhaustive]
 pub enum Slot<'a> {
     /// `()`.
     Unit,

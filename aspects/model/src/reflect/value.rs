@@ -8,6 +8,7 @@ use crate::{Date, Timestamp};
 /// An owned value of any model: a [`View`] that borrows nothing.
 #[derive(Clone)]
 #[allow(missing_docs, reason = "each case is that of View")]
+#[non_exhaustive]
 pub enum Value {
     Unit,
     Null,

@@ -4,10 +4,11 @@ use std::fmt;
 
 use super::{Enumeration, Record, Variant};
 use crate::query::Query;
-use crate::{Date, Timestamp};
+use crate::{Date, Model, Timestamp};
 
 /// A borrowed value of any model. `Some` and a loaded `Deferred` show as what they hold.
 #[derive(Clone, Copy)]
+#[non_exhaustive]
 pub enum View<'a> {
     /// `()`.
     Unit,
@@ -45,6 +46,13 @@ pub enum View<'a> {
     Ref(i64, Option<&'a dyn Fields>),
     /// Criteria.
     Criteria(&'a Query),
+}
+
+impl<'a, T: Model> From<&'a T> for View<'a> {
+    #[inline]
+    fn from(model: &'a T) -> Self {
+        model.view()
+    }
 }
 
 /// A record's values.

@@ -45,4 +45,16 @@ struct ChainToAnotherType {
     bed: u8,
 }
 
+#[derive(Clone, Model)]
+struct ComputedText {
+    #[facet(max = computed(|_| String::new()))]
+    age: u8,
+}
+
+#[tower_aspects::facade]
+trait Desk {
+    #[query]
+    async fn find(&self, #[facet(email)] number: u32) -> Result<(), tower_aspects::Fault>;
+}
+
 fn main() {}

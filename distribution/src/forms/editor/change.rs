@@ -4,7 +4,7 @@
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Redirect};
-use tower_aspects::model::facet::{English, Validator};
+use tower_aspects::model::facet::Validator;
 use tower_aspects::model::reflect::{Fields, Object, Path, Shape, Slot, View};
 use tower_aspects::model::{json, validate};
 use tower_aspects::{Fault, FaultKind};
@@ -106,12 +106,11 @@ impl Visit {
         // Under the version that this edit made, so that a later edit is never undone with it.
         let undo = self.setting(seen.wrapping_add(1), before, &paths);
         // The way back to an invalid value would be refused.
-        let undo = undo.filter(|_| Validator::new(&English).edit(&*now, before).is_ok()).map(
-            |mut inputs| {
+        let undo =
+            undo.filter(|_| Validator::new().edit(&*now, before).is_ok()).map(|mut inputs| {
                 inputs.push(("undo", "true".to_owned()));
                 self.button(&format!("{}/set", model.url_of(id)), "ta-quiet", "Undo", &inputs)
-            },
-        );
+            });
         self.show_after(&*now, &notice(words, &undo.unwrap_or_default()))
     }
 

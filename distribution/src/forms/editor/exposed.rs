@@ -3,7 +3,7 @@
 use futures_util::future::BoxFuture;
 use tower_aspects::model::query::{MAX_PAGE_SIZE, Position, Query};
 use tower_aspects::model::reflect::{
-    Described, Fields, Object, Path, Record, Role, Shape, Slot, Value, View,
+    self, Described, Fields, Object, Path, Record, Role, Shape, Slot, Value, View,
 };
 use tower_aspects::{Facade, Fault, Handle, JoinPoint, Kind, Model, Target};
 
@@ -124,7 +124,7 @@ impl Exposed {
 
     pub async fn page(&self, query: Query) -> Result<Rows, Problem> {
         let page = self.call(Some(self.list), Value::Criteria(query.into())).await?;
-        let part = |name| tower_aspects::model::facet::get(page.view(), name);
+        let part = |name| reflect::get(page.view(), name);
         let entities = match part("items") {
             Some(View::List(items)) => {
                 items.items().map(|item| self.typed(item)).collect::<Result<_, _>>()?

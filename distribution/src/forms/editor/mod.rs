@@ -118,6 +118,8 @@ impl Editor {
     pub fn routes<S: Clone + Send + Sync + 'static>(self) -> Result<Routes<S>, EditorError> {
         if !self.errors.is_empty() {
             return Err(EditorError(self.errors.join("; ")));
+        } else if !self.base.is_empty() && !self.base.starts_with('/') {
+            return Err(EditorError(format!("the base {:?} does not begin with /", self.base)));
         } else if self.models.is_empty() {
             return Err(EditorError("the editor exposes no model".to_owned()));
         }

@@ -142,6 +142,7 @@ fn fill(rng: &mut Rng, slot: Slot<'_>, depth: u32) {
                 fill(rng, link.fill(), depth + 1);
             }
         }
+        _ => panic!("this kind of slot has no random value"),
     }
 }
 

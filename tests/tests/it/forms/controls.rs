@@ -145,3 +145,9 @@ async fn a_type_that_contains_itself_opens_one_step_at_a_time() {
     let deeper = form.set("parts[0].name", "Wheel").post().await.form("Save");
     assert_eq!(deeper.value("parts[0].parts[0].name"), Some(""));
 }
+
+#[test]
+#[should_panic(expected = "There is no field \"pasword\" here.")]
+fn a_misspelt_path_is_never_ignored() {
+    let _ = Form::<Everything>::new().except(["pasword"]);
+}

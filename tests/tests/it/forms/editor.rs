@@ -1,5 +1,7 @@
+use axum::response::IntoResponse;
 use tower_aspects::Model;
 use tower_aspects::model::{Change, Criteria, Id};
+use tower_aspects_distribution::forms::Editor;
 
 use super::browser::{Filling, Page, open};
 use super::library::{Application, Author, Book, Library, editor};
@@ -236,4 +238,11 @@ async fn a_model_that_cannot_be_exposed_is_named_at_the_start() {
     let expected = "Library has no query `list...(Criteria<Loan>) -> Page<Loan>`; \
         the slug \"problems\" is taken, or is not a plain word";
     assert_eq!(editor.routes::<()>().err().unwrap().to_string(), expected);
+}
+
+#[tokio::test]
+async fn a_base_that_is_no_path_is_named_at_the_start() {
+    let editor = Editor::new("admin", |_, screen| screen.body.into_response());
+    let routes = editor.expose::<Book>("books", &Application::new().library).routes::<()>();
+    assert_eq!(routes.err().unwrap().to_string(), "the base \"admin\" does not begin with /");
 }

@@ -30,9 +30,9 @@ impl EntityKey {
         self.id
     }
 
-    /// Whether the entity is of this type.
-    pub fn is(self, record: &Record) -> bool {
-        self.type_id == record.type_id
+    /// The id, if the entity is a `T`.
+    pub fn typed<T: Entity>(self) -> Option<Id<T>> {
+        (self.type_id == T::RECORD.type_id).then(|| Id::new(self.id))
     }
 
     pub(super) fn of(entity: &dyn Fields) -> Self {

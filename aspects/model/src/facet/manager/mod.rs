@@ -10,7 +10,7 @@ use super::chain::Scope;
 use super::declare::Dynamic;
 use super::validation::Walk;
 use super::{English, Kind, Messages, Remedy, Repair, place, repair};
-use crate::reflect::{Field, Mismatch, Object, Record, Shape, Value, View};
+use crate::reflect::{self, Field, Mismatch, Object, Record, Shape, Value, View};
 use crate::{Entity, Id, Violation, Violations};
 
 /// One field of one entity: the unit that is checked.
@@ -106,7 +106,7 @@ impl ConstraintManager {
             field.facets.get(Kind::InverseProperty).filter(|it| it.name() == violation.facet)?;
         let (Shape::Ref(record), View::Ref(id, _), View::Text(inverse)) = (
             field.shape.inner(),
-            place::get(View::Record(object), &violation.path)?,
+            reflect::get(View::Record(object), &violation.path)?,
             facet.constant()?,
         ) else {
             return None;

@@ -4,7 +4,7 @@ use serde_json::json;
 use tower_aspects_model::facet::{self, CustomFacet, Remedy};
 use tower_aspects_model::reflect::{Fields, Shape, Value, View};
 use tower_aspects_model::schema::{self, Direction};
-use tower_aspects_model::{Model, validate};
+use tower_aspects_model::{Id, Model, Ref, validate};
 
 use super::{NOTHING, broken, named};
 
@@ -126,4 +126,27 @@ fn what_the_derive_cannot_see_is_found_in_the_declarations() {
         ["Inner.text multiple_of", "Inner.odd default", "Inner.empty min", "Inner.low default"];
     assert_eq!(named(&facet::check_declarations(Outer::SHAPE).unwrap_err()), expected);
     assert_eq!(facet::check_declarations(Order::SHAPE), Ok(()));
+}
+
+#[test]
+fn a_chain_that_could_never_be_satisfied_is_found_in_the_declarations() {
+    #[derive(Clone, Model)]
+    #[model(entity)]
+    struct Team {
+        id: Id<Team>,
+        version: u32,
+        #[facet(inverse_property = version)]
+        rival: Option<Ref<Team>>,
+        #[facet(inverse_property = allies, ordered_by = past)]
+        allies: Vec<Ref<Team>>,
+        past: Past,
+    }
+    #[derive(Clone, Model)]
+    struct Past {
+        #[facet(inverse_property = rival)]
+        rival: Option<Ref<Team>>,
+    }
+    let expected =
+        ["Team.rival inverse_property", "Team.allies ordered", "Past.rival inverse_property"];
+    assert_eq!(named(&facet::check_declarations(Team::SHAPE).unwrap_err()), expected);
 }

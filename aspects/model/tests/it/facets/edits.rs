@@ -1,6 +1,6 @@
 //! Only what an edit or a change affects is checked.
 
-use tower_aspects_model::facet::{English, Validator};
+use tower_aspects_model::facet::Validator;
 use tower_aspects_model::{Change, Id, Model};
 
 use super::{NOTHING, broken, named};
@@ -26,7 +26,7 @@ fn refused(edit: impl FnOnce(&mut Report)) -> Vec<String> {
     let before = Report { eaters: 2, sick: 5, tags: vec!["long".into()], ..Report::blank() };
     let mut after = before.clone();
     edit(&mut after);
-    named(&Validator::new(&English).edit(&before, &after).err().unwrap_or_default())
+    named(&Validator::new().edit(&before, &after).err().unwrap_or_default())
 }
 
 #[test]

@@ -1,5 +1,5 @@
 use tower_aspects_model::facet::{self, Facet, Kind};
-use tower_aspects_model::reflect::{Field, Fields, Value, View};
+use tower_aspects_model::reflect::{self, Field, Fields, Value, View};
 use tower_aspects_model::{Entity, Model};
 
 use super::family::{Person, UNMARRIED};
@@ -62,24 +62,39 @@ fn the_dynamic_value_wins_and_the_static_one_stands_in_for_it() {
 #[test]
 fn values_are_read_and_written_by_path() {
     let mut booking = booking(None, 1);
-    assert_eq!(facet::get(booking.view(), "spareRooms[0].beds"), Some(View::Int(2)));
-    assert_eq!(facet::get(booking.view(), "room.beds"), Some(View::Null));
-    facet::set(booking.slot(), "room.beds", 0_u8.view()).unwrap();
-    facet::set(booking.slot(), "spareRooms[0].beds", View::Null).unwrap();
+    assert_eq!(reflect::get(&booking, "spareRooms[0].beds"), Some(View::Int(2)));
+    assert_eq!(reflect::get(&booking, "room.beds"), Some(View::Null));
+    reflect::set(&mut booking, "room.beds", &0_u8).unwrap();
+    reflect::set(&mut booking, "spareRooms[0].beds", View::Null).unwrap();
     assert_eq!((booking.room.beds, booking.spare_rooms[0].beds), (Some(0), None));
     for path in ["spare_rooms", "spareRooms[1].beds", "guests.x", "spareRooms[-1]"] {
-        assert_eq!(facet::get(booking.view(), path), None, "{path}");
-        assert!(facet::set(booking.slot(), path, View::Int(1)).is_err(), "{path}");
+        assert_eq!(reflect::get(&booking, path), None, "{path}");
+        assert!(reflect::set(&mut booking, path, View::Int(1)).is_err(), "{path}");
     }
-    let refusal = facet::set(booking.slot(), "guests", View::Int(256)).unwrap_err();
+    let refusal = reflect::set(&mut booking, "guests", View::Int(256)).unwrap_err();
     assert_eq!(refusal.to_string(), "Must be a whole number from 0 to 255.");
+}
+
+#[test]
+fn a_refused_write_fills_no_option_on_its_way() {
+    #[derive(Clone, Debug, PartialEq, Model)]
+    struct Stay {
+        room: Option<Room>,
+    }
+    let mut stay = Stay { room: None };
+    assert!(reflect::set(&mut stay, "room.bedz", &1).is_err());
+    assert!(reflect::set(&mut stay, "room.beds", &-1).is_err());
+    assert_eq!(stay.room, None);
+    reflect::set(&mut stay, "room.beds", &1).unwrap();
+    assert_eq!(stay.room, Some(Room { beds: Some(1) }));
 }
 
 #[test]
 fn a_value_is_judged_for_one_field_without_being_set() {
     let booking = booking(Some(2), 9);
-    let ask =
-        |path, value| named(&facet::check_value(&booking, path, value).err().unwrap_or_default());
+    let ask = |path, value: View<'_>| {
+        named(&facet::check_value(&booking, path, value).err().unwrap_or_default())
+    };
     assert_eq!(ask("guests", View::Int(2)), NOTHING);
     assert_eq!(ask("guests", View::Int(3)), ["guests max"]);
     assert_eq!(ask("guests", View::Text("two")), ["guests type"]);

@@ -154,6 +154,8 @@ fn equal_facets_on_relations_to_different_types_each_follow_their_own() {
     let mut manager = ConstraintManager::new();
     manager.watch(&Home { id: Id::new(5), version: 1, cat: (&cat).into(), dog: (&dog).into() });
     assert_eq!(current(&manager), ["5 dog inverse_property"]);
+    let (key, _) = manager.violations().next().unwrap();
+    assert_eq!((key.typed::<Home>(), key.typed::<Dog>()), (Some(Id::new(5)), None));
 }
 
 proptest! {

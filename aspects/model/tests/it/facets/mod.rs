@@ -15,7 +15,7 @@ use tower_aspects_model::{Model, validate};
 
 /// Each violation of `value` as `path facet`.
 fn broken(value: &impl Model) -> Vec<String> {
-    named(validate(value.view()).err().unwrap_or_default().iter())
+    named(validate(value).err().unwrap_or_default().iter())
 }
 
 fn named<'a>(found: impl IntoIterator<Item = &'a tower_aspects_model::Violation>) -> Vec<String> {
@@ -39,5 +39,5 @@ fn seeded(cases: u32) -> proptest::test_runner::Config {
 fn accepts<T: Model>(text: &str) -> bool {
     let (mut value, zone) = (T::blank(), tower_aspects_model::query::TimeZone::UTC);
     let defects = tower_aspects_model::json::read(text.as_bytes(), T::SHAPE, value.slot(), &zone);
-    defects.unwrap().is_empty() && validate(value.view()).is_ok()
+    defects.unwrap().is_empty() && validate(&value).is_ok()
 }

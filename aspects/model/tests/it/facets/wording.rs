@@ -8,7 +8,7 @@ fn wrong() -> Person {
 }
 
 fn sentences(messages: &dyn Messages) -> Vec<String> {
-    let found = Validator::new(messages).value(wrong().view()).unwrap_err();
+    let found = Validator::worded(messages).value(&wrong()).unwrap_err();
     found.into_iter().map(|violation| violation.message).collect()
 }
 
