@@ -16,6 +16,7 @@ static STYLESHEET: LazyLock<String> = LazyLock::new(|| {
         include_str!("../../assets/parts.css"),
         include_str!("../../assets/controls.css"),
         include_str!("../../assets/charts.css"),
+        include_str!("../../assets/editor.css"),
     ]
     .join("\n")
 });
