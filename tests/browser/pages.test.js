@@ -49,6 +49,10 @@ suite("a new site", { width: 1280, webTier: true, demo: false }, {
       await visitor.isAt(/./, { name: `empty-${path.split("/")[1]}` });
       assert.ok((await visitor.main.locator(".empty a").count()) > 0, path);
     }
+    await visitor.go("/staff/tables/diseases");
+    await visitor.isAt("Diseases", { name: "empty-tables" });
+    await visitor.follow("Add disease");
+    await visitor.isAt("Add disease", { name: "empty-tables-new" });
   },
 
   async "the first Tab offers to skip the navigation"(visitor) {
@@ -57,15 +61,18 @@ suite("a new site", { width: 1280, webTier: true, demo: false }, {
     assert.equal(await visitor.page.locator(":focus").textContent(), "Illness after eating");
   },
 
-  async "the policy stops a script that gets into a page, and axe-core sees a planted fault"(visitor) {
+  async "the policy stops a script that gets into a page, and axe-core sees planted faults"(visitor) {
     await visitor.go("/");
     const ran = await visitor.page.evaluate(() => {
       const script = Object.assign(document.createElement("script"), { text: "window.ran = true" });
       document.querySelector("main").append(script, document.createElement("input"));
+      Object.assign(document.querySelector("h1").style, { color: "white", background: "white" });
       return window.ran;
     });
     assert.equal(ran, undefined);
-    assert.match((await visitor.barriers()).join(), /critical label/);
+    const barriers = (await visitor.barriers()).join();
+    assert.match(barriers, /critical label/);
+    assert.match(barriers, /color-contrast at h1/);
     assert.match(visitor.mishaps.splice(0).join(), /Content Security Policy/);
   },
 

@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { keyboard, mouse } from "./hands.js";
 
 const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
-const PATIENCE = 25_000;
+const PATIENCE = 60_000;
 
 /** A label, with or without the mark that optional fields get. */
 function labelled(words) {
@@ -147,8 +147,11 @@ export class Visitor {
     await this.page.evaluate(AXE);
     return this.page.evaluate(async () => {
       // Preloading would fetch the stylesheet by script, which the page's policy forbids.
-      const { violations } = await axe.run({ preload: false, resultTypes: ["violations"] });
-      return violations.flatMap(({ id, impact, nodes }) =>
+      const { violations, incomplete } = await axe.run({ preload: false, resultTypes: ["violations", "incomplete"] });
+      // axe-core leaves text in the colour of its background for a person to judge.
+      const isInvisible = ({ any }) => any.some(({ data }) => data?.messageKey === "equalRatio");
+      const invisible = incomplete.map((rule) => ({ ...rule, nodes: rule.nodes.filter(isInvisible) }));
+      return [...violations, ...invisible].flatMap(({ id, impact, nodes }) =>
         nodes.map(({ target, failureSummary }) => `${impact} ${id} at ${target}: ${failureSummary}`),
       );
     });
