@@ -14,18 +14,48 @@ pub fn digits(cell: &str) -> Option<Cow<'_, str>> {
     if is_digits(whole) {
         return Some(whole.into());
     }
-    let (first, rest) = whole.split_once(',')?;
-    let grouped = is_digits(first)
-        && first.len() <= 3
-        && rest.split(',').all(|group| group.len() == 3 && is_digits(group));
-    grouped.then(|| whole.replace(',', "").into())
+    ungrouped(whole, &[',']).map(Cow::from)
 }
 
+/// The digits of a number whose thousands are set apart by `marks`.
+fn ungrouped(number: &str, marks: &[char]) -> Option<String> {
+    let (first, rest) = number.split_once(marks)?;
+    let grouped = is_digits(first)
+        && first.len() <= 3
+        && rest.split(marks).all(|group| group.len() == 3 && is_digits(group));
+    grouped.then(|| number.replace(marks, ""))
+}
+
+/// A count, which may also be written as `1 200`, `1'200`, `1.2E+03` or `１２００`. `1.200` is
+/// none, since its point may or may not mark thousands.
 pub fn integer(cell: &str) -> Option<i64> {
-    match cell.strip_prefix('-') {
-        Some(magnitude) => digits(magnitude)?.parse().ok().map(|number: i64| -number),
-        None => digits(cell)?.parse().ok(),
+    let cell: String = cell.chars().map(narrow).collect();
+    let (sign, magnitude) = cell.strip_prefix('-').map_or((1, &*cell), |rest| (-1, rest));
+    let magnitude = match magnitude.split_once(['E', 'e']) {
+        Some((mantissa, exponent)) => scaled(mantissa, exponent.parse().ok()?)?,
+        None if magnitude.contains([' ', '\'', '’']) => {
+            ungrouped(magnitude, &[' ', '\'', '’'])?.parse().ok()?
+        }
+        None => digits(magnitude)?.parse().ok()?,
+    };
+    Some(sign * magnitude)
+}
+
+fn narrow(wide: char) -> char {
+    match wide {
+        '０'..='９' => char::from(b'0' + (wide as u32 - '０' as u32) as u8),
+        '\u{2009}' => ' ',
+        other => other,
     }
+}
+
+/// The mantissa times ten to the exponent, if that is whole.
+fn scaled(mantissa: &str, exponent: u32) -> Option<i64> {
+    let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
+    let fraction = fraction.trim_end_matches('0');
+    let all = Some(format!("{whole}{fraction}")).filter(|all| is_digits(all))?;
+    let zeros = exponent.checked_sub(fraction.len().try_into().ok()?)?;
+    all.parse::<i64>().ok()?.checked_mul(10_i64.checked_pow(zeros)?)
 }
 
 /// Whether a spreadsheet rounded a long code to something like `1.01E+11`.
