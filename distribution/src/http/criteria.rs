@@ -2,6 +2,7 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use jiff::tz::TimeZone;
 use tower_aspects::Fault;
+use tower_aspects::model::query::decode;
 use tower_aspects::model::{Criteria, Entity};
 
 use super::Problem;
@@ -49,7 +50,7 @@ impl<T: Entity, S: Sync> FromRequestParts<S> for CriteriaQuery<T> {
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
         let plain = CriteriaOptions::new(TimeZone::UTC);
         let CriteriaOptions { zone, others } = parts.extensions.get().unwrap_or(&plain);
-        let pairs = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
+        let pairs = decode(parts.uri.query().unwrap_or_default()).map_err(Fault::from)?;
         let own = pairs.filter(|(name, _)| !others.contains(&name.as_ref()));
         Ok(Self(Criteria::read(own, zone).map_err(Fault::from)?))
     }

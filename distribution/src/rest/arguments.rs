@@ -3,7 +3,7 @@
 use axum::extract::RawPathParams;
 use jiff::tz::TimeZone;
 use tower_aspects::model::facet::body_parameter;
-use tower_aspects::model::query::Query;
+use tower_aspects::model::query::{Query, decode};
 use tower_aspects::model::reflect::{Object, Shape, Slot, Value, View};
 use tower_aspects::model::{Violation, Violations, json};
 use tower_aspects::{Fault, FaultKind};
@@ -103,7 +103,7 @@ impl Received<'_> {
     ) -> Result<(), Fault> {
         let (fields, named) = (arguments.record().fields, &self.binding.query);
         let (mut missing, mut others) = (named.clone(), Vec::new());
-        for (name, text) in form_urlencoded::parse(self.query.as_bytes()) {
+        for (name, text) in decode(self.query)? {
             let Some(&at) = named.iter().find(|&&at| fields[at].wire_name == name) else {
                 others.push((name, text));
                 continue;

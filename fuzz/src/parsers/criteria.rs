@@ -10,9 +10,9 @@ pub fn check(input: &[u8]) -> bool {
     let Ok(criteria) = Criteria::<Sample>::parse(&String::from_utf8_lossy(input), &zone()) else {
         return false;
     };
-    let printed = criteria.query().print(Sample::RECORD).unwrap();
+    let printed = criteria.print().unwrap();
     let again = Criteria::<Sample>::parse(&printed, &TimeZone::UTC).unwrap();
-    assert_eq!(again.query().print(Sample::RECORD).unwrap(), printed);
+    assert_eq!(again.print().unwrap(), printed);
     assert_eq!(again.query().sorts, criteria.query().sorts);
     true
 }

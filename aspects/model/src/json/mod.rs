@@ -27,6 +27,7 @@ use serde::de::DeserializeSeed;
 use crate::reflect::{Object, Shape, Slot, View};
 use crate::{Model, Violations};
 use read::{Place, Reading, Target};
+#[doc(hidden)]
 pub use record::fill_left_out;
 pub use write::Json;
 
@@ -40,7 +41,19 @@ pub const MAX_VIOLATIONS: usize = 100;
 /// The text is not JSON, is nested too deep, or holds criteria that cannot be read.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct Unreadable(serde_json::Error);
+pub struct Unreadable(String);
+
+impl Unreadable {
+    fn new(text: &[u8], error: &serde_json::Error) -> Self {
+        // Without a byte order mark, UTF-16 can be valid UTF-8, with a NUL beside each letter.
+        let is_wide = text.iter().take(4).any(|byte| *byte == 0);
+        Self(match str::from_utf8(text) {
+            _ if error.is_data() => error.to_string(),
+            Ok(_) if !is_wide => format!("invalid JSON: {error}"),
+            _ => format!("the text is not in UTF-8: {error}"),
+        })
+    }
+}
 
 /// Why [`from_slice`] gave no value.
 #[derive(Debug, thiserror::Error)]
@@ -113,6 +126,7 @@ fn run(
     let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
     let mut parser = serde_json::Deserializer::from_slice(text);
     let target = Target { reading: &mut reading, place: &Place::ROOT, shape, slot, patch: false };
-    target.deserialize(&mut parser).and_then(|()| parser.end()).map_err(Unreadable)?;
+    let read = target.deserialize(&mut parser).and_then(|()| parser.end());
+    read.map_err(|error| Unreadable::new(text, &error))?;
     Ok(reading.violations)
 }

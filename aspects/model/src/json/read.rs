@@ -246,6 +246,10 @@ fn criteria<'de, A: MapAccess<'de>>(
         for value in values {
             let text = match value {
                 Value::String(text) => text,
+                // To JSON Schema, 4.0 is an integer, and Rust writes it as one.
+                Value::Number(number) if number.is_f64() => {
+                    number.as_f64().unwrap_or_default().to_string()
+                }
                 Value::Number(_) | Value::Bool(_) => value.to_string(),
                 _ => {
                     let wanted = "takes text such as \"gt:3\", or a list of such texts";

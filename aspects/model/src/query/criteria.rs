@@ -72,6 +72,11 @@ impl<T: Entity> Criteria<T> {
     ) -> Result<Self, QueryError> {
         Query::read(T::RECORD, pairs, zone).map(|query| Self(query, PhantomData))
     }
+
+    /// The query string that [`parse`](Self::parse) takes for these criteria, as for a link.
+    pub fn print(&self) -> Result<String, QueryError> {
+        self.0.print(T::RECORD)
+    }
 }
 
 impl<T> Default for Criteria<T> {

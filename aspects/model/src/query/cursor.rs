@@ -21,6 +21,7 @@ fn signature(entity: Described<Record>, order: &[Sort]) -> String {
 impl Query {
     /// The cursor that continues after a row with these keys, one for each of
     /// [`total_order`](Self::total_order).
+    #[doc(hidden)]
     pub fn cursor_after(&self, entity: Described<Record>, keys: &[Value]) -> String {
         let keys = keys.iter().map(|key| key.view().to_text()).collect();
         let content: Content = (signature(entity, &self.total_order(&entity)), keys);
@@ -28,6 +29,7 @@ impl Query {
     }
 
     /// The keys in this query's cursor, if it has one.
+    #[doc(hidden)]
     pub fn keys_after(&self, entity: Described<Record>) -> Result<Option<Vec<Value>>, QueryError> {
         let cursor = match &self.position {
             Position::Cursor(cursor) if !cursor.is_empty() => cursor,

@@ -1,3 +1,4 @@
+use std::fmt;
 use std::marker::PhantomData;
 
 use crate::reflect::{Path, Value};
@@ -27,6 +28,18 @@ impl Grouping {
 
 /// A [`Grouping`] of `T`s, made from a [`Property`].
 pub struct GroupBy<T>(Grouping, PhantomData<fn() -> T>);
+
+impl<T> Clone for GroupBy<T> {
+    fn clone(&self) -> Self {
+        self.0.clone().typed()
+    }
+}
+
+impl<T> fmt::Debug for GroupBy<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
 
 impl<T> From<GroupBy<T>> for Grouping {
     fn from(typed: GroupBy<T>) -> Self {

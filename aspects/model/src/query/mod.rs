@@ -1,4 +1,17 @@
 //! Criteria: which rows, in what order, and which page of them.
+//!
+//! Business code uses the typed forms, which it makes from a [`Property`](crate::Property). Only a
+//! store or a transport needs the untyped ones.
+//!
+//! | Typed | Untyped |
+//! |---|---|
+//! | [`Criteria`] | [`Query`], with its [`Position`] |
+//! | [`Condition`] | [`Filter`], with its [`Test`] |
+//! | [`Order`] | [`Sort`], with its [`Key`] |
+//! | [`GroupBy`] | [`Grouping`] |
+//!
+//! A [`SortKey`] is an annotation that offers callers a computed order, and [`PublicField`] lists
+//! all that a model offers them.
 
 mod computed;
 mod criteria;
@@ -17,6 +30,8 @@ pub use criteria::{Condition, Criteria, Order};
 pub use grouping::{Group, GroupBy, Grouping};
 pub use jiff::tz::TimeZone;
 pub use public::PublicField;
+#[doc(hidden)]
+pub use read::decode;
 pub use syntax::{Filter, Key, Position, Query, QueryError, Sort, Test};
 
 /// The rows in a page unless the caller says otherwise.

@@ -49,7 +49,8 @@ impl Span {
             _ => Value::parse(shape, text).map(exact).map_err(|error| error.0),
         };
         read.map_err(|why| {
-            format!("cannot use {:?}. {why}", text.chars().take(100).collect::<String>())
+            let hint = if text.contains(',') { " Lists are written as in:A;B." } else { "" };
+            format!("cannot use {:?}. {why}{hint}", text.chars().take(100).collect::<String>())
         })
     }
 

@@ -145,6 +145,8 @@ impl Purpose {
         if self == Self::Filter {
             names.extend(super::read::RESERVED.map(str::to_owned));
         }
+        // A distance is costly, and is at least the difference in length.
+        names.retain(|name| name.chars().count().abs_diff(text.chars().count()) <= 2);
         let likeness = |name: &&String| {
             strsim::damerau_levenshtein(&name.to_lowercase(), &text.to_lowercase())
         };

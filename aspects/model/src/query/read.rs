@@ -1,4 +1,5 @@
 use jiff::tz::TimeZone;
+use percent_encoding::percent_decode_str;
 
 use super::computed::Function;
 use super::public::{Purpose, public_name};
@@ -44,7 +45,17 @@ impl Query {
         zone: &TimeZone,
     ) -> Result<Self, QueryError> {
         let text = text.strip_prefix('?').unwrap_or(text);
-        Self::read(entity, form_urlencoded::parse(text.as_bytes()), zone)
+        Self::read(entity, decode(text)?, zone)
+    }
+}
+
+/// The pairs of a query string. Text in another encoding is refused, since it would match nothing.
+pub fn decode(text: &str) -> Result<form_urlencoded::Parse<'_>, QueryError> {
+    match text.split('&').find(|pair| percent_decode_str(pair).decode_utf8().is_err()) {
+        None => Ok(form_urlencoded::parse(text.as_bytes())),
+        Some(pair) => Err(QueryError(format!(
+            "{pair:.100}: the percent escapes are not UTF-8. Write é as %C3%A9, and % as %25."
+        ))),
     }
 }
 
@@ -153,6 +164,12 @@ impl Gate<'_> {
         let sign = (name.len() < text.len()).then(|| text.starts_with('-'));
         let call = name.strip_suffix(')').and_then(|call| call.split_once('('));
         let (name, argument) = call.map_or((name, None), |(name, argument)| (name, Some(argument)));
+        if name.contains([',', ' ']) {
+            return Err(QueryError(format!(
+                "sortBy: cannot use \"{text:.100}\". Join keys with a semicolon, and put a minus \
+                 before those that descend."
+            )));
+        }
         let field = Purpose::Sort.resolve(self.entity, name)?;
         let key = match (field.function, argument) {
             (None, None) => Key::Field(field.path),

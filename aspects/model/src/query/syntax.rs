@@ -108,6 +108,7 @@ pub struct QueryError(pub(crate) String);
 
 impl Query {
     /// The sorts, ending with the id so that no two rows tie.
+    #[doc(hidden)]
     pub fn total_order(&self, entity: &Record) -> Vec<Sort> {
         let mut sorts = self.sorts.clone();
         let id = Key::Field(Path::default().join(&[entity.identity().map_or(0, |(id, _)| id)]));
