@@ -38,7 +38,10 @@ impl Visit {
         let table = match (rows.entities.is_empty(), is_narrowed) {
             (false, _) => self.table(&rows.entities),
             (true, true) => "<p>Nothing matches. Try fewer words, or show all.</p>".to_owned(),
-            (true, false) => "<p>There is nothing here yet.</p>".to_owned(),
+            (true, false) => format!(
+                "<p>There is nothing here yet.{}</p>",
+                when(model.create.is_some(), " Add the first with the button above."),
+            ),
         };
         let content = format!(
             r#"{notice}{}<div class="ta-actions">{actions}</div>{table}{}"#,
