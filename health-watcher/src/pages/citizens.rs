@@ -17,6 +17,7 @@ use super::badge::Badged;
 use super::calendar::Calendar;
 use super::frame::{Answer, FormPage, page};
 use super::listing::Parameters;
+use super::wording::plainly;
 
 const KEY_FIELD: &str = "key";
 
@@ -80,17 +81,9 @@ pub(super) async fn file(site: State, posted: Posted) -> Answer {
 }
 
 fn show(form: Form<Draft>, key: &IdempotencyKey) -> Answer {
-    let form = form
+    let form = plainly(form)
         .action("/report")
         .hidden(KEY_FIELD, key.as_str())
-        .label("address", "Where it happened")
-        .help("address", "")
-        .label("details", "Kind of complaint")
-        .help("details", "")
-        .label("reporter", "About you")
-        .help("reporter.name", "")
-        .help("reporter.email", "")
-        .help("reporter.phone", "")
         .autocomplete("reporter.name", "name")
         .autocomplete("reporter.email", "email")
         .autocomplete("reporter.phone", "tel")

@@ -12,6 +12,7 @@ mod guide;
 mod listing;
 mod staff;
 mod tables;
+mod wording;
 
 use std::sync::Arc;
 

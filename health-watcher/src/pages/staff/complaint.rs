@@ -14,6 +14,7 @@ use crate::pages::aspects::Notice;
 use crate::pages::badge::Badged;
 use crate::pages::calendar::Calendar;
 use crate::pages::frame::{Answer, FormPage, page};
+use crate::pages::wording::plainly;
 
 /// Labels and values.
 type Facts = Vec<(String, String)>;
@@ -74,9 +75,8 @@ pub async fn show(site: State, Path(id): Path<Id<Complaint>>) -> Answer {
 }
 
 fn form_for(complaint: &Complaint) -> Form<Complaint> {
-    Form::editing(complaint)
+    plainly(Form::editing(complaint))
         .only(["description", "category", "address", "details"])
-        .label("details", "Kind of complaint")
         .submit("Save")
 }
 
