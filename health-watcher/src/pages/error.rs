@@ -41,10 +41,9 @@ fn advice(kind: FaultKind) -> (&'static str, &'static str) {
         }
         Unauthenticated => ("You are not signed in", "Sign in and try again."),
         Denied => ("That is not allowed", "If you think that it should be, ask an administrator."),
-        Conflict | Duplicate | Dangling => (
-            "Nothing was changed",
-            "Go back and reload the page to see how things stand now, then try again.",
-        ),
+        Conflict | Duplicate | Dangling => {
+            ("Nothing was changed", "Go back and reload the page to see how things stand now.")
+        }
         TooLarge => ("That is too much at once", "Go back, shorten it and try again."),
         Throttled => ("Too many attempts", "Wait a minute, then try again."),
         Overloaded | Unavailable | Contention => {

@@ -56,6 +56,14 @@ fn related<T: Entity>(relation: &Many<T>) -> Result<Vec<&T>, Fault> {
     Ok(relation.get()?.iter().map(Ref::get).collect::<Result<_, _>>()?)
 }
 
+/// What a phone dials, if the text is one number and nothing else.
+fn dialled(phone: &str) -> Option<String> {
+    let number: String = phone.chars().filter(|sign| !" -.()".contains(*sign)).collect();
+    let digits = number.strip_prefix('+').unwrap_or(&number);
+    let is_one = (3..=15).contains(&digits.len()) && digits.bytes().all(|it| it.is_ascii_digit());
+    is_one.then_some(number)
+}
+
 fn specialties_by_name(size: u32) -> Criteria<Specialty> {
     Criteria::new().sort(Specialty::NAME.ascending()).page_size(size)
 }

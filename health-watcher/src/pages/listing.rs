@@ -166,4 +166,10 @@ impl Select {
             .extend(options.into_iter().map(|(value, text)| (value.to_string(), text.into())));
         self
     }
+
+    /// An address can choose what the list lacks, such as a former employee. Unless that is offered
+    /// too, the control misstates the filter, and sending the form drops it.
+    fn is_unlisted(&self) -> bool {
+        !self.chosen.is_empty() && self.options.iter().all(|(value, _)| *value != self.chosen)
+    }
 }

@@ -74,6 +74,7 @@ export const journeys = {
     await citizen.follow("Demo North Clinic");
     await citizen.isAt("Demo North Clinic", { name: "unit" });
     await citizen.reads("Family medicine", "Vaccination", "Dentistry");
+    assert.equal(await citizen.main.getByRole("link", { name: "555-0103" }).getAttribute("href"), "tel:5550103");
 
     await citizen.go("/guide/diseases");
     await citizen.isAt("Health guide", { name: "diseases" });

@@ -114,6 +114,7 @@ export const journeys = {
       assert.equal(await staff.main.getByRole("searchbox").inputValue(), names[table]);
       await staff.follow(names[table]);
       await showsAsText(staff, [...typed.values(), ...relation]);
+      assert.equal(await staff.main.locator("a[href^='tel:']").count(), 0);
     }
 
     const account = { login: "markup", password: PIECES.join("") };

@@ -1,11 +1,12 @@
 use askama::Template;
-use health_watcher_business::{Band, Dashboard, Outbreak, Place, Staff};
+use health_watcher_business::{Band, Complaint, Dashboard, Error, Outbreak, Place, Staff};
+use tower_aspects::model::{Criteria, Date};
 
 use super::charts::{BandChart, WeeklyChart, total};
 use super::queue;
-use crate::pages::State;
 use crate::pages::frame::{Answer, page};
 use crate::pages::listing::Parameters;
+use crate::pages::{Site, State};
 
 #[derive(Template)]
 #[template(path = "staff/dashboard.html")]
@@ -13,6 +14,8 @@ struct Overview<'a> {
     figures: &'a Dashboard,
     headlines: [Headline; 4],
     weekly: WeeklyChart<'a>,
+    /// Where to look instead when these weeks are empty, as they are after an old file is imported.
+    latest: Option<Date>,
     backlog: BandChart<'a>,
     time_to_close: BandChart<'a>,
 }
@@ -26,10 +29,12 @@ struct Headline {
 pub async fn show(site: State, parameters: Parameters) -> Answer {
     let until = parameters.parse("until", "a date such as 2024-03-31")?;
     let figures = site.staff.dashboard(until).await?;
+    let weekly = WeeklyChart::new(&figures.weeks);
     let content = Overview {
         figures: &figures,
         headlines: headlines(&figures),
-        weekly: WeeklyChart::new(&figures.weeks),
+        latest: if weekly.is_empty() { latest_day(&site).await? } else { None },
+        weekly,
         backlog: BandChart::new("Complaints that are not closed, by age", &figures.backlog),
         time_to_close: BandChart::new(
             "Closed complaints, by the time taken",
@@ -37,6 +42,12 @@ pub async fn show(site: State, parameters: Parameters) -> Answer {
         ),
     };
     page("Dashboard", &content)
+}
+
+async fn latest_day(site: &Site) -> Result<Option<Date>, Error> {
+    let newest = Criteria::new().sort(Complaint::OPENED_AT.descending()).page_size(1).cursor("");
+    let found = site.staff.list_complaints(newest).await?;
+    Ok(found.items.first().map(|one| site.calendar.zone().to_datetime(one.opened_at).date()))
 }
 
 fn headlines(figures: &Dashboard) -> [Headline; 4] {

@@ -41,10 +41,12 @@ impl<'a> Actions<'a> {
         let shared = shared
             .filter(|&shared| complaints.iter().all(|one| one.attendant.as_ref() == Some(shared)));
         let attendants = site.staff.list_attendants().await?;
+        // One who was deactivated cannot be chosen again.
+        let shared = shared.map(Ref::id).filter(|id| attendants.iter().any(|one| one.id == *id));
         let attendant = Select::new(
             "attendant",
             "Attendant",
-            shared.map(|one| one.id().to_string()).unwrap_or_default(),
+            shared.map(|id| id.to_string()).unwrap_or_default(),
         )
         .of([("", "Nobody")])
         .of(attendants.into_iter().map(|employee| (employee.id, employee.name)));

@@ -73,6 +73,30 @@ async fn an_edit_to_a_complaint_that_was_closed_meanwhile_says_so_and_keeps_what
 }
 
 #[tokio::test]
+async fn the_queues_controls_keep_a_filter_that_they_do_not_offer() {
+    for site in deployments().await {
+        let staff = Visitor::employee(&site, "ana").await;
+        let page = staff.get("/staff/complaints?situation=neq:closed&attendant=7&kind=food").await;
+        let kept = [r#""neq:closed" selected>"#, r#""7" selected>"#, r#""food" selected>Food"#];
+        assert_page(&page, 200, &kept);
+        assert_eq!(page.text.matches(" selected>").count(), kept.len());
+    }
+}
+
+#[tokio::test]
+async fn a_dashboard_of_empty_weeks_leads_to_the_latest_complaint() {
+    for site in deployments().await {
+        let staff = Visitor::employee(&site, "ana").await;
+        assert_page(&staff.get("/staff/dashboard").await, 200, &["with the first complaint"]);
+        filed(&site).await;
+        let empty = staff.get("/staff/dashboard?until=2999-01-01").await;
+        let (_, link) = empty.text.split_once(r#"href="/staff/dashboard?until="#).unwrap();
+        let latest = staff.get(&format!("/staff/dashboard?until={}", &link[..10])).await;
+        assert_page(&latest, 200, &["<title>Food: 1</title>"]);
+    }
+}
+
+#[tokio::test]
 async fn an_address_that_makes_no_sense_gets_a_page_that_says_so() {
     for site in deployments().await {
         filed(&site).await;

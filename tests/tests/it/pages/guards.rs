@@ -169,3 +169,23 @@ async fn filing_and_guessing_are_throttled_and_the_form_keeps_what_was_typed() {
         assert_page(&visitor.post(SIGN_IN, NOTHING, &guess).await, 429, &["Try again in"]);
     }
 }
+
+#[tokio::test]
+async fn the_citizens_of_a_web_tier_are_throttled_apart_only_if_the_backend_trusts_it() {
+    for (trusted, statuses) in [("127.0.0.1", [303, 303, 429]), ("192.0.2.9", [303, 429, 429])] {
+        let backend = Server::start([
+            "--database",
+            "memory",
+            "--rate-limit",
+            "1",
+            "--trusted-proxy",
+            trusted,
+        ]);
+        let tier = Server::start(["--remote", &backend.url, "--trusted-proxy", "127.0.0.1"]);
+        for (citizen, status) in ["192.0.2.1", "192.0.2.2", "192.0.2.2"].into_iter().zip(statuses) {
+            let filing =
+                Visitor::anonymous(&tier.url).posting("/report", NOTHING, &report("Mold."));
+            assert_eq!(filing.header("x-forwarded-for", citizen).send().await.status, status);
+        }
+    }
+}
