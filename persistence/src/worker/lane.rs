@@ -29,8 +29,19 @@ struct State {
     queue: Backlog<Job>,
     /// The last to rest is the first to be woken: its caches are warm.
     resting: Vec<Thread>,
+    /// Whether a worker has been woken and has yet to look at the queue.
+    summoned: bool,
     workers: u32,
     closed: bool,
+}
+
+impl State {
+    /// The worker to wake, if a call waits and none is on its way. That one wakes the next if it
+    /// must: on busy cores, one woken for each call mostly finds that another has taken it.
+    fn summon(&mut self) -> Option<Thread> {
+        let is_needed = !self.summoned && self.queue.len() > 0;
+        self.resting.pop_if(|_| is_needed).inspect(|_| self.summoned = true)
+    }
 }
 
 impl Lane {
@@ -47,8 +58,8 @@ impl Lane {
         if state.queue.len() >= self.max_queue {
             return Err(overloaded("the store's queue is full"));
         }
-        let resting = state.resting.pop();
-        if resting.is_none() && state.workers < self.max_workers {
+        let free = state.resting.len() + usize::from(state.summoned);
+        if free <= state.queue.len() && state.workers < self.max_workers {
             let (lane, busy) = (self.clone(), busy.subscribe());
             let thread = thread::Builder::new().name(self.name.into()).stack_size(STACK);
             match thread.spawn(move || lane.work(busy)) {
@@ -60,8 +71,7 @@ impl Lane {
         let now = job.running.submitted;
         state.queue.push(job, now);
         let late = state.queue.shed(|| now);
-        drop(state);
-        resting.iter().for_each(Thread::unpark);
+        wake_one(state);
         refuse(late);
         Ok(())
     }
@@ -100,6 +110,7 @@ impl Lane {
                 MutexGuard::unlocked(&mut state, || refuse(late));
             }
             if let Some(job) = state.queue.pop_if(|_| true) {
+                wake_one(state);
                 return Some(job);
             }
             if state.closed {
@@ -111,10 +122,19 @@ impl Lane {
             drop(state);
             thread::park();
             state = self.state.lock();
-            // Still listed if a stale waker, not a submission, ended the rest.
-            state.resting.retain(|worker| worker.id() != me.id());
+            match state.resting.iter().position(|worker| worker.id() == me.id()) {
+                // A stale waker ended the rest.
+                Some(at) => drop(state.resting.remove(at)),
+                None => state.summoned = false,
+            }
         }
     }
+}
+
+fn wake_one(mut state: MutexGuard<'_, State>) {
+    let worker = state.summon();
+    drop(state);
+    worker.iter().for_each(Thread::unpark);
 }
 
 /// Not under the lane's lock: this drops the calls' own values, and one of them may panic.
