@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
-use diesel::prelude::*;
 use serde_json::{Value, json};
 use tests::baseline::grpc::{
     FILE, FileComplaintRequest, FileComplaintResponse, TRACK, TrackComplaintRequest,
@@ -22,7 +21,6 @@ struct Pair {
     woven: Server,
     baseline: Server,
     database: Database,
-    engine: Engine,
 }
 
 impl Pair {
@@ -31,44 +29,20 @@ impl Pair {
         let options = ["--listen", "127.0.0.1:0", "--database", &database.location];
         let baseline =
             Server::spawn(Command::new(env!("CARGO_BIN_EXE_tangled-baseline")).args(options));
-        Self {
-            woven: Server::start(["--database", &database.location]),
-            baseline,
-            database,
-            engine,
-        }
+        Self { woven: Server::start(["--database", &database.location]), baseline, database }
     }
 
     fn urls(&self) -> [&str; 2] {
         [&self.woven.url, &self.baseline.url]
     }
 
-    fn texts(&self, sql: &str) -> Vec<String> {
-        #[derive(QueryableByName)]
-        struct Row {
-            #[diesel(sql_type = diesel::sql_types::Text)]
-            text: String,
-        }
-        let (query, location) = (diesel::sql_query(sql), &self.database.location);
-        let rows: QueryResult<Vec<Row>> = match self.engine {
-            #[cfg(feature = "postgres")]
-            Engine::Postgres => query.load(&mut PgConnection::establish(location).unwrap()),
-            _ => {
-                let mut connection = SqliteConnection::establish(location).unwrap();
-                diesel::sql_query("PRAGMA busy_timeout = 30000").execute(&mut connection).unwrap();
-                query.load(&mut connection)
-            }
-        };
-        rows.unwrap().into_iter().map(|row| row.text).collect()
-    }
-
     /// Every column of the rows with this id, but for those that differ from call to call.
     fn rows(&self, table: &str, key: &str, id: i64) -> Vec<Value> {
-        let object = if self.engine == Engine::Sqlite {
+        let object = if !self.database.is_postgres() {
             let pairs = format!(
                 "SELECT quote(name) || ', ' || name AS text FROM pragma_table_info('{table}')"
             );
-            format!("json_object({})", self.texts(&pairs).join(", "))
+            format!("json_object({})", self.database.texts(&pairs).join(", "))
         } else {
             format!("to_json({table})::text")
         };
@@ -78,7 +52,9 @@ impl Pair {
             row.as_object_mut().unwrap().retain(|name, _| !varies(name));
             row
         };
-        let rows = self.texts(&format!("SELECT {object} AS text FROM {table} WHERE {key} = {id}"));
+        let rows = self
+            .database
+            .texts(&format!("SELECT {object} AS text FROM {table} WHERE {key} = {id}"));
         rows.into_iter().map(comparable).collect()
     }
 }
@@ -129,8 +105,9 @@ async fn both_sides_store_the_same_rows() {
                 let answer = call("POST", format!("{url}/api/complaints")).json(draft).send().await;
                 assert_eq!(answer.status, 201, "{answer:?}");
                 let id = answer.json()["id"].as_i64().unwrap();
-                let code =
-                    pair.texts(&format!("SELECT code AS text FROM complaints WHERE id = {id}"));
+                let code = pair
+                    .database
+                    .texts(&format!("SELECT code AS text FROM complaints WHERE id = {id}"));
                 assert_eq!(answer.json(), json!({"id": id, "code": code[0]}));
                 assert_eq!(answer.header("location"), Some(&*format!("/api/complaints/{id}")));
                 ids.extend([id, file_by_grpc(url, draft).await.unwrap().result.unwrap().id]);
@@ -159,7 +136,7 @@ async fn both_sides_give_the_same_progress() {
         }
         let close = "UPDATE complaints SET situation = 'closed', closed_at = opened_at + 1500, \
             opinion = 'Traps were set.' WHERE id = 1 RETURNING code AS text";
-        assert_eq!(pair.texts(close).len(), 1);
+        assert_eq!(pair.database.texts(close).len(), 1);
         for (code, status) in codes {
             let mut answers = Vec::new();
             for url in pair.urls() {
@@ -209,5 +186,5 @@ async fn both_sides_refuse_the_same_drafts_for_the_same_reasons() {
         assert!(woven.iter().all(|listed| !listed.is_empty()));
         assert_eq!(violations(&pair.baseline.url, &draft).await, woven, "{draft}");
     }
-    assert_eq!(pair.texts("SELECT code AS text FROM complaints"), [""; 0]);
+    assert_eq!(pair.database.texts("SELECT code AS text FROM complaints"), [""; 0]);
 }
