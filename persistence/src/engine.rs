@@ -28,6 +28,17 @@ pub(crate) struct Terms {
     pub inner: bool,
 }
 
+#[cfg(feature = "sql")]
+impl Terms {
+    /// Whether the limits that every connection has will do: the deadline is within a second of
+    /// the usual one, as under a `TimeLimit` of the same length.
+    pub fn are_usual(&self) -> bool {
+        let left = || self.deadline.saturating_duration_since(Instant::now());
+        let is_near = || left().abs_diff(crate::transaction::USUAL_LIMIT).as_secs() == 0;
+        !self.inner && (!self.limited || is_near())
+    }
+}
+
 impl Engine {
     #[cfg_attr(not(feature = "sql"), allow(unused_variables))]
     pub fn begin(&self, terms: &Terms) -> Result<Link, Fault> {
@@ -67,7 +78,7 @@ impl Link {
         match self {
             Self::Memory(session) => session.savepoint(),
             #[cfg(feature = "sql")]
-            Self::Sql(lease) => lease.control("SAVEPOINT woven")?,
+            Self::Sql(lease) => lease.control_often("SAVEPOINT woven")?,
         }
         Ok(())
     }
@@ -78,7 +89,7 @@ impl Link {
             Self::Memory(session) if keep => session.release(),
             Self::Memory(session) => session.rollback_to_savepoint(),
             #[cfg(feature = "sql")]
-            Self::Sql(lease) if keep => lease.control("RELEASE woven")?,
+            Self::Sql(lease) if keep => lease.control_often("RELEASE woven")?,
             #[cfg(feature = "sql")]
             Self::Sql(lease) => lease.control("ROLLBACK TO woven; RELEASE woven")?,
         }

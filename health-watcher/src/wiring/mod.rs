@@ -80,6 +80,8 @@ fn local(
     let import = || named("import_complaints");
     // Two administrators who demote each other must not both succeed.
     let last_admin = || named("update_employee");
+    // It reads one row of one table, so it needs no snapshot.
+    let tracking = || named("track_complaint");
     let weave = Weave::new()
         .beside(CitizensFacade::join_points())
         .beside(StaffFacade::join_points())
@@ -92,9 +94,10 @@ fn local(
         .with(named("file_complaint"), filing_limit(settings))
         .with(named("sign_in"), guessing_limit(settings))
         .with(!bulk(), ValidateArguments)
-        .with(named("track_complaint"), Load::new(LoadLevel::SHALLOW.including(["opinion"])))
+        .with(tracking(), Load::new(LoadLevel::SHALLOW.including(["opinion"])))
         .with(within::<GuideFacade>().and(queries()).and(!bulk()), Cached)
-        .with(queries(), Transaction::read_only(store))
+        .with(queries().and(!tracking()), Transaction::read_only(store))
+        .with(tracking(), Transaction::read_only(store).isolation(Isolation::ReadCommitted))
         .with(commands().and(!last_admin()), Transaction::read_write(store))
         .with(last_admin(), serializable())
         .with(commands().and(!with_secrets()), Idempotent::new(store.repository()))

@@ -1,6 +1,7 @@
 //! A pooled connection with a transaction open on it.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use anyhow::anyhow;
 use diesel::connection::{AnsiTransactionManager as Transactions, TransactionManager};
@@ -10,39 +11,66 @@ use tower_aspects::{Fault, flow};
 use super::Database;
 use super::observer::Observer;
 use super::pool::Checkout;
-use crate::Connection;
 use crate::connection::on_either;
 use crate::engine::Terms;
 use crate::sql::Tables;
 use crate::sql_error::{self, Meaning};
+use crate::{Connection, Isolation};
+
+/// A connection that answered this lately is taken to be alive. Any other is tried with `BEGIN`.
+const LATELY: Duration = Duration::from_millis(50);
 
 pub(crate) struct Lease {
     database: Arc<Database>,
     pooled: Checkout,
     /// What undoes [`forbid_writes`](Self::forbid_writes).
     allow_writes: Option<&'static str>,
+    /// The terms of a `BEGIN` that is put off, perhaps for good.
+    due: Option<Terms>,
 }
 
 impl Lease {
-    /// Begins through diesel, so that a `transaction` in hand-written code becomes a savepoint.
+    /// Reads that need not share a snapshot need no `BEGIN` and `COMMIT`, which on PostgreSQL are
+    /// two round trips. Only a repository is trusted to do nothing but read.
     pub(super) fn begin(
         database: Arc<Database>,
-        mut checkout: Checkout,
+        pooled: Checkout,
         terms: &Terms,
     ) -> QueryResult<Self> {
-        let pooled = &mut **checkout;
-        let begun = match &mut pooled.connection {
+        #[cfg(feature = "sqlite")]
+        pooled.sqlite.stop_at(terms.deadline);
+        let can_wait = !terms.writes
+            && terms.isolation == Isolation::ReadCommitted
+            && terms.are_usual()
+            && pooled.answered.is_some_and(|at| at.elapsed() < LATELY);
+        let mut lease = Self { database, pooled, allow_writes: None, due: Some(*terms) };
+        if !can_wait {
+            lease.send_begin()?;
+        }
+        Ok(lease)
+    }
+
+    /// Makes sure that there is a transaction, for statements other than a repository's.
+    pub fn ensure_begun(&mut self) -> Result<(), Fault> {
+        self.send_begin().map_err(sql_error::fault)
+    }
+
+    /// Begins through diesel, so that a `transaction` in hand-written code becomes a savepoint.
+    fn send_begin(&mut self) -> QueryResult<()> {
+        let Some(terms) = &self.due else { return Ok(()) };
+        let begun = match &mut self.pooled.connection {
             #[cfg(feature = "sqlite")]
             Connection::Sqlite(inner) => {
-                Transactions::begin_transaction_sql(inner, pooled.sqlite.begin(terms))
+                Transactions::begin_transaction_sql(inner, super::sqlite::begin(terms))
             }
             #[cfg(feature = "postgres")]
             Connection::Postgres(inner) => {
                 Transactions::begin_transaction_sql(inner, &super::postgres::begin(terms))
             }
         };
-        pooled.broken = begun.as_ref().is_err_and(|e| sql_error::meaning(e) != Meaning::Locked);
-        begun.map(|()| Self { database, pooled: checkout, allow_writes: None })
+        self.pooled.broken |=
+            begun.as_ref().is_err_and(|e| sql_error::meaning(e) != Meaning::Locked);
+        begun.map(|()| self.due = None)
     }
 
     fn observer(&mut self) -> Option<&mut Observer> {
@@ -50,7 +78,21 @@ impl Lease {
     }
 
     pub fn control(&mut self, sql: &str) -> Result<(), Fault> {
+        self.ensure_begun()?;
         self.pooled.connection.batch(sql).map_err(sql_error::fault)
+    }
+
+    /// [`control`](Self::control), for one statement that each call of a group runs.
+    pub fn control_often(&mut self, sql: &'static str) -> Result<(), Fault> {
+        self.ensure_begun()?;
+        match &mut self.pooled.connection {
+            #[cfg(feature = "sqlite")]
+            Connection::Sqlite(inner) => {
+                super::sqlite::run_prepared(inner, sql).map_err(sql_error::fault)
+            }
+            #[cfg(feature = "postgres")]
+            Connection::Postgres(_) => self.control(sql),
+        }
     }
 
     /// SQLite's `BEGIN` does not touch the file.
@@ -98,10 +140,14 @@ impl Lease {
             self.pooled.broken = true;
             failure.get_or_insert(fault);
         }
+        self.pooled.answered = failure.is_none().then(Instant::now);
         failure
     }
 
     pub fn commit(mut self, news: impl FnOnce() -> Option<String>) -> Result<(), Fault> {
+        if self.due.is_some() {
+            return Ok(());
+        }
         let news = self.database.channel.as_ref().and_then(|channel| Some((channel, news()?)));
         let committed = match (news, &mut self.pooled.connection) {
             // One round trip. diesel learns from libpq that the transaction has ended.
@@ -119,6 +165,9 @@ impl Lease {
 
     /// A connection that cannot roll back is discarded, which rolls back too.
     pub fn roll_back(mut self) {
+        if self.due.is_some() {
+            return;
+        }
         let connection = &mut self.pooled.connection;
         if let Err(error) =
             on_either!(connection, inner => Transactions::rollback_transaction(inner))

@@ -23,6 +23,8 @@ pub(super) type Checkout = r2d2::PooledConnection<Manager>;
 pub(super) struct Pooled {
     pub connection: Connection,
     pub broken: bool,
+    /// When its last statement ended, if that went well.
+    pub answered: Option<Instant>,
     #[cfg(feature = "sqlite")]
     pub sqlite: super::sqlite::State,
 }
@@ -53,6 +55,7 @@ impl ManageConnection for Manager {
         Ok(Box::new(Pooled {
             connection,
             broken: false,
+            answered: None,
             #[cfg(feature = "sqlite")]
             sqlite,
         }))

@@ -78,7 +78,7 @@ pub(super) fn begin(terms: &Terms) -> String {
     };
     let access = if terms.writes { "" } else { " READ ONLY" };
     let mut sql = format!("BEGIN ISOLATION LEVEL {isolation}{access}");
-    if terms.limited {
+    if terms.limited && !terms.are_usual() {
         let left = terms.deadline.saturating_duration_since(Instant::now()).as_millis();
         sql += &format!("; SET LOCAL statement_timeout = {}", (left + 1).min(i32::MAX as u128));
     }

@@ -7,8 +7,9 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use diesel::sqlite::{BusyDecision, ProgressDecision};
-use diesel::{Connection as _, ConnectionError, SqliteConnection};
+use diesel::query_builder::{AstPass, QueryFragment, QueryId};
+use diesel::sqlite::{BusyDecision, ProgressDecision, Sqlite};
+use diesel::{Connection as _, ConnectionError, QueryResult, SqliteConnection};
 use parking_lot::Mutex;
 #[cfg(unix)]
 use rustix::fs::{Access, access};
@@ -36,11 +37,37 @@ pub(super) struct State {
 }
 
 impl State {
-    /// A writer takes the lock at once: a reader that upgrades later can fail without waiting.
-    pub fn begin(&self, terms: &Terms) -> &'static str {
-        *self.deadline.lock() = Some(terms.deadline);
-        if terms.writes { "BEGIN IMMEDIATE" } else { "BEGIN" }
+    /// From then on, no lock is waited for and a reader is interrupted.
+    pub fn stop_at(&self, deadline: Instant) {
+        *self.deadline.lock() = Some(deadline);
     }
+}
+
+/// A writer takes the lock at once: a reader that upgrades later can fail without waiting.
+pub(super) fn begin(terms: &Terms) -> &'static str {
+    if terms.writes { "BEGIN IMMEDIATE" } else { "BEGIN" }
+}
+
+/// Runs a statement and keeps it prepared, which diesel does for no text of ours.
+pub(super) fn run_prepared(
+    connection: &mut SqliteConnection,
+    sql: &'static str,
+) -> QueryResult<()> {
+    struct Fixed(&'static str);
+
+    impl QueryId for Fixed {
+        type QueryId = ();
+        const HAS_STATIC_QUERY_ID: bool = false;
+    }
+
+    impl QueryFragment<Sqlite> for Fixed {
+        fn walk_ast<'b>(&'b self, mut pass: AstPass<'_, 'b, Sqlite>) -> QueryResult<()> {
+            pass.push_sql(self.0);
+            Ok(())
+        }
+    }
+
+    connection.execute_returning_count(&Fixed(sql)).map(drop)
 }
 
 /// Opens a file that exists. SQLite would quietly replace one that has gone with an empty one.

@@ -32,6 +32,7 @@ impl Store {
         execute(&scope, false, |link| match link {
             Link::Memory(_) => Err(other_store()),
             Link::Sql(lease) => {
+                lease.ensure_begun()?;
                 if guarded {
                     lease.forbid_writes()?;
                 }

@@ -67,11 +67,14 @@ pub enum Propagation {
     Never,
 }
 
-/// The least isolation that a transaction needs. SQLite and memory are always serializable.
+/// The least isolation that a transaction needs. On SQLite and in memory, whatever writes is
+/// serializable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Isolation {
     /// Each statement sees what was committed when it began. The default for read-write calls.
+    ///
+    /// The cheapest choice for a query of one statement, which is then sent with no `BEGIN`.
     ReadCommitted,
     /// Every statement sees one snapshot. The default for read-only calls.
     RepeatableRead,

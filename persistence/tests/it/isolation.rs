@@ -26,6 +26,30 @@ fn a_query_sees_one_snapshot() {
 }
 
 #[test]
+fn a_query_that_needs_no_snapshot_still_cannot_write() {
+    use tower_aspects_persistence::{Isolation, Propagation};
+    on(DATABASES, async |rig| {
+        rig.add("a").await.unwrap();
+        let loose = rig.read_only().isolation(Isolation::ReadCommitted);
+        let count = |rig: Rig| async move { Ok(rig.books.count(Criteria::new())?) };
+        let nested = loose.clone().propagation(Propagation::Nested);
+        // Only a connection that has just been used goes without `BEGIN`.
+        for _ in 0..10 {
+            assert_eq!(rig.call(Method::Query, loose.clone(), count).await, Ok(1));
+            let nested = nested.clone();
+            let outer = move |rig: Rig| rig.call(Method::Query, nested, count);
+            assert_eq!(rig.call(Method::Query, loose.clone(), outer).await, Ok(1));
+            let writer = rig.call(Method::Query, loose.clone(), |rig| async move {
+                rig.books.count(Criteria::new())?;
+                Ok(rig.sql("UPDATE books SET title = 'b'")?)
+            });
+            assert_says(writer.await, "cannot write");
+        }
+        assert_eq!(rig.titles().await, "a");
+    });
+}
+
+#[test]
 fn a_query_neither_sees_nor_waits_for_a_write_that_is_not_committed() {
     on(EVERY_STORE, async |rig| {
         let gate = Gate::default();

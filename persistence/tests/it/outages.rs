@@ -6,6 +6,7 @@ use std::sync::Arc;
 use futures_util::future::join_all;
 use tower_aspects::FaultKind;
 use tower_aspects::model::Criteria;
+use tower_aspects_persistence::Isolation;
 
 use crate::rig::*;
 
@@ -53,6 +54,11 @@ fn service_resumes_unaided_after_the_database_restarts() {
             })
         });
         assert_eq!(join_all(fill_the_pool).await, vec![Ok(()); 10]);
+
+        cluster.control("--restart");
+        let loose = rig.read_only().isolation(Isolation::ReadCommitted);
+        let count = |rig: Rig| async move { Ok(rig.books.count(Criteria::new())?) };
+        assert_eq!(rig.call(Method::Query, loose, count).await, Ok(1));
 
         cluster.control("--restart");
         rig.add("b").await.unwrap();
