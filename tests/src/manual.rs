@@ -11,6 +11,9 @@ struct DistributionReadme;
 #[doc = include_str!("../../docs/adopting.md")]
 struct Adopting;
 
+#[doc = include_str!("../../docs/annotations.md")]
+struct Annotations;
+
 #[doc = include_str!("../../docs/cache.md")]
 struct Cache;
 

@@ -29,7 +29,3 @@ pub use checker::{
 /// The version of `syn` in which validators receive syntax.
 pub use syn;
 pub use tree::{Syntax, Target};
-
-#[cfg(all(doctest, feature = "checker"))]
-#[doc = include_str!("../../../docs/annotations.md")]
-struct Manual;

@@ -57,7 +57,14 @@ impl<S: Send + Sync> FromRequest<S> for Posted {
             return Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, detail));
         }
         let body = Bytes::from_request(request, state).await;
-        let body = body.map_err(|refusal| Problem::new(refusal.status(), refusal.body_text()))?;
+        let body = body.map_err(|refusal| {
+            // axum does not tell what the limit is.
+            let detail = match refusal.status() {
+                StatusCode::PAYLOAD_TOO_LARGE => "The form is larger than this server accepts.",
+                _ => "The form did not arrive whole.",
+            };
+            Problem::new(refusal.status(), detail)
+        })?;
         if body.split(|byte| *byte == b'&').nth(MOST_VALUES).is_some() {
             let detail = format!("A form has at most {MOST_VALUES} values.");
             return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, detail));

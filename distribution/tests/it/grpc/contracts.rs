@@ -59,7 +59,9 @@ fn a_bad_package_or_numbers_file_is_refused_with_the_cause() {
 fn a_facade_that_the_contract_lacks_is_refused_on_both_sides() {
     let empty = Contract::builder("lab.v1").build().unwrap();
     let server = Server::new(&empty).serve(&Bench::default().handle()).into_router().unwrap_err();
-    let client = connect::<LabFacade>(&empty, ["http://127.0.0.1:8080"]).err().unwrap();
+    let held = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://{}", held.local_addr().unwrap());
+    let client = connect::<LabFacade>(&empty, [url]).err().unwrap();
     assert!(server.to_string().contains(".facade::<LabFacade>()"));
     assert_eq!(client.to_string(), server.to_string());
 }
@@ -68,11 +70,13 @@ fn a_facade_that_the_contract_lacks_is_refused_on_both_sides() {
 fn a_bad_address_is_refused_without_repeating_a_password() {
     let refusal =
         |urls: &[&str]| Client::builder(&lab::contract()).connect(urls).err().unwrap().to_string();
+    let held = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let at = held.local_addr().unwrap().to_string();
     for url in
-        ["127.0.0.1:8080", "ftp://127.0.0.1", "http://127.0.0.1:99999", "http://127.0.0.1/api", ""]
+        [&at, &format!("ftp://{at}"), "http://127.0.0.1:99999", &format!("http://{at}/api"), ""]
     {
         assert!(refusal(&[url]).contains("such as http://backend:8080"), "{url}");
     }
-    assert!(!refusal(&["http://me:hush@127.0.0.1"]).contains("hush"));
+    assert!(!refusal(&[&format!("http://me:hush@{at}")]).contains("hush"));
     assert!(refusal(&[]).contains("needs the address"));
 }

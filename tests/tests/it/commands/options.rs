@@ -22,10 +22,11 @@ fn with_no_command_it_serves_whatever_option_comes_first() {
 #[test]
 fn wrong_options_exit_with_2_and_say_what_is_right() {
     let shell = Shell::new();
+    let server = Server::start(["--database", "memory"]);
     for (arguments, advice) in [
         (&["imprt", "a.csv"][..], "'import'"),
         (&["--database"], "a value is required"),
-        (&["export", "--database", "a.db", "--remote", "http://127.0.0.1:1"], "not both"),
+        (&["export", "--database", "a.db", "--remote", &server.url], "not both"),
         (&["export", "--timezone", "New York"], "did you mean America/New_York?"),
         (&["export", "--timezone", "UTC+3"], "an offset such as"),
         (&["export", "--log", "verbose"], "debug"),

@@ -99,7 +99,7 @@ async fn an_http_request_past_a_limit_is_refused_with_the_limit_and_without_wait
     for (request, status, limit) in [
         (endless, "413", "1048576 bytes"),
         (chunked, "413", "1048576 bytes"),
-        (long_form, "413", "2097152 bytes"),
+        (long_form, "413", "larger than this server accepts"),
         (long_head, "431", ""),
         (huge_head, "431", ""),
     ] {
