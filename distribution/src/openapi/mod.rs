@@ -29,6 +29,10 @@ impl About {
         let (title, version) = (title.to_owned(), version.to_owned());
         Self { title, version, description: String::new(), authenticated: None, idempotent: None }
     }
+
+    pub fn needs_token(&self, binding: &Binding) -> bool {
+        operation::covers(self.authenticated.as_ref(), binding)
+    }
 }
 
 pub(crate) fn document(about: &About, bindings: &[&Binding]) -> Value {

@@ -13,7 +13,7 @@ pub(super) struct Writer<'a> {
     pub schemas: Schemas,
 }
 
-fn covers(methods: Option<&Pointcut>, binding: &Binding) -> bool {
+pub(super) fn covers(methods: Option<&Pointcut>, binding: &Binding) -> bool {
     methods.is_some_and(|methods| methods.may_match(binding.point))
 }
 
@@ -21,7 +21,7 @@ impl Writer<'_> {
     pub fn operation(&mut self, at: usize) -> Value {
         let binding = self.bindings[at];
         let doc = match binding.style {
-            Style::Search => "The same list, with criteria too long for an address in the body.",
+            Style::Search => "The same list, with its criteria in the body.",
             _ => binding.point.doc(),
         };
         let (summary, description) = doc.split_once("\n\n").unwrap_or((doc, ""));
@@ -40,7 +40,7 @@ impl Writer<'_> {
                 json!({"required": binding.style != Style::Search, "content": content});
         }
         operation["responses"] = self.responses(binding);
-        if covers(self.about.authenticated.as_ref(), binding) {
+        if self.about.needs_token(binding) {
             operation["security"] = json!([{"bearer": []}]);
         }
         operation
@@ -143,7 +143,7 @@ impl Writer<'_> {
             success["headers"] = json!({"Location": location});
         }
         let writes = binding.point.kind() != Kind::Query;
-        let is_guarded = covers(self.about.authenticated.as_ref(), binding);
+        let is_guarded = self.about.needs_token(binding);
         let takes_secret =
             binding.point.parameters().iter().any(|field| field.shape.holds_secret());
         let errors = problems::references(|status| match status {

@@ -102,7 +102,8 @@ impl Api {
         self
     }
 
-    /// Documents that these methods need a bearer token. Enforcing it is an aspect's job.
+    /// Documents that these methods need a bearer token. Enforcing it is an aspect's job, except
+    /// that a request which has no token and cannot be read is answered 401, not 400.
     pub fn authenticated(mut self, methods: Pointcut) -> Self {
         self.about.authenticated = Some(methods);
         self
@@ -188,6 +189,7 @@ impl Api {
             body_limit: self.body_limit,
             locates: self.bindings.iter().any(|(_, other)| binding.is_located_by(other)),
             is_secret: binding.reply.holds_secret(),
+            needs_token: self.about.needs_token(binding),
         }
     }
 }

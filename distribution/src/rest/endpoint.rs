@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use axum::body::{Body, Bytes};
 use axum::extract::{FromRequestParts, OriginalUri, RawPathParams, Request};
-use axum::http::header::{CACHE_CONTROL, LOCATION};
+use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, LOCATION};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
@@ -24,6 +24,8 @@ pub(super) struct Endpoint {
     pub locates: bool,
     /// Whether caches must not keep the reply.
     pub is_secret: bool,
+    /// Whether it is documented to need a token.
+    pub needs_token: bool,
 }
 
 /// The only part that is compiled once for each facade.
@@ -35,14 +37,14 @@ pub(super) async fn answer<F: Facade>(
     let (mut parts, body) = request.into_parts();
     let (captures, text) = match endpoint.receive(&mut parts, body).await {
         Ok(received) => received,
-        Err(problem) => return problem.into_response(),
+        Err(problem) => return endpoint.refuse(&parts, problem),
     };
     let (mut arguments, query) =
         (<F as Facade>::Request::blank(), parts.uri.query().unwrap_or_default());
     let received = Received { binding, captures, query, body: text.as_deref(), zone };
     let defects = match received.fill(arguments.slot()) {
         Ok(defects) => defects,
-        Err(fault) => return Problem::from(fault).into_response(),
+        Err(fault) => return endpoint.refuse(&parts, fault.into()),
     };
     match handle.run(Call::new(arguments).with_defects(defects)).await {
         Ok(reply) => endpoint.respond(&parts, F::result(&reply)),
@@ -66,6 +68,16 @@ impl Endpoint {
             _ => Some(body::receive(&parts.headers, body, self.body_limit).await?),
         };
         Ok((captures, text))
+    }
+
+    /// A request that cannot be read makes no call, so no aspect can tell its sender what comes first.
+    fn refuse(&self, request: &Parts, problem: Problem) -> Response {
+        let is_anonymous = self.needs_token && !request.headers.contains_key(AUTHORIZATION);
+        if is_anonymous && problem.status() == StatusCode::BAD_REQUEST {
+            let detail = "This route needs a bearer token.";
+            return Problem::new(StatusCode::UNAUTHORIZED, detail).into_response();
+        }
+        problem.into_response()
     }
 
     fn respond(&self, request: &Parts, result: View<'_>) -> Response {

@@ -84,6 +84,14 @@ impl Schemas {
             _ => field.shape,
         };
         let mut schema = self.shape(shape, Some(field).filter(|_| is_input), usage);
+        let stored = if let Shape::Deferred(inner) = field.shape { *inner } else { field.shape };
+        // In a patch, null empties a list or a map.
+        if usage == Usage::Patch
+            && matches!(stored, Shape::List(_) | Shape::Map(_))
+            && !needs_items(field)
+        {
+            schema = nullable(schema);
+        }
         extend(&mut schema, keywords::annotations(field, usage == Usage::Input));
         schema
     }
@@ -238,16 +246,18 @@ impl Schemas {
 #[doc(hidden)]
 pub fn is_required_input(field: &Field) -> bool {
     let fixed = |kind| field.facets.fixed(kind);
-    let needs_items = fixed(Kind::MinCardinality)
-        .is_some_and(|it| it != crate::reflect::View::Int(0))
-        || fixed(Kind::RequiredValues).is_some();
     field.facets.default_value().is_none()
         && match field.shape {
             Shape::Unit | Shape::Deferred(_) | Shape::Criteria(_) => false,
             Shape::Option(_) => fixed(Kind::NotNull).is_some(),
-            Shape::List(_) | Shape::Map(_) => needs_items,
+            Shape::List(_) | Shape::Map(_) => needs_items(field),
             _ => true,
         }
+}
+
+fn needs_items(field: &Field) -> bool {
+    field.facets.fixed(Kind::MinCardinality).is_some_and(|it| it != crate::reflect::View::Int(0))
+        || field.facets.fixed(Kind::RequiredValues).is_some()
 }
 
 fn suffixed(name: &str, usage: Usage) -> String {

@@ -92,7 +92,7 @@ fn a_date_stands_for_that_whole_day_in_the_zone() {
         assert_eq!(Criteria::read([("addedAt", text)], &zone), Ok(condition.into()), "{text}");
     }
     let open_ended = read("addedAt=lte:9999-12-31");
-    assert_eq!(read(&open_ended.query().print(Product::RECORD).unwrap()), open_ended);
+    assert_eq!(read(&open_ended.print().unwrap()), open_ended);
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn the_first_day_of_the_calendar_can_be_sent_on_from_any_zone() {
     for text in ["gte:0000-01-01", "gte:0000-01-01T00:00", "gte:0000-01-01T00:00:00+05:00"] {
         let criteria = Criteria::<Product>::read([("addedAt", text)], &east).unwrap();
         assert_eq!(criteria, Product::ADDED_AT.gte(time("0000-01-01T00:00:00Z")).into());
-        assert_eq!(read(&criteria.query().print(Product::RECORD).unwrap()), criteria);
+        assert_eq!(read(&criteria.print().unwrap()), criteria);
     }
     assert!(Value::parse(Timestamp::SHAPE, "0000-01-01T00:00:00+05:00").is_err());
 }
@@ -150,6 +150,22 @@ fn a_mistake_is_named_with_the_choices() {
     ] {
         assert!(refusal(text).contains(expected), "{text}: {}", refusal(text));
     }
+}
+
+#[test]
+fn the_habits_of_other_apis_are_answered_with_this_ones_syntax() {
+    assert!(refusal("id=in:1,2").ends_with("Lists are written as in:A;B."));
+    for order in ["-price,id", "price+desc"] {
+        assert!(refusal(&format!("sortBy={order}")).contains("Join keys with a semicolon"));
+    }
+}
+
+#[test]
+fn escapes_in_another_encoding_are_refused_and_a_replacement_character_can_be_sought() {
+    assert!(
+        refusal("id=1&name=S%E3o").starts_with("name=S%E3o: the percent escapes are not UTF-8")
+    );
+    assert_eq!(read("name=S%EF%BF%BDo"), Product::NAME.eq("S\u{fffd}o").into());
 }
 
 #[test]
@@ -234,11 +250,10 @@ fn a_cursor_is_only_good_for_the_order_it_was_made_for() {
 
 #[test]
 fn empty_lists_are_printed_as_what_they_mean() {
-    let print =
-        |condition: Condition<Product>| Criteria::from(condition).query().print(Product::RECORD);
+    let print = |condition: Condition<Product>| Criteria::from(condition).print();
     assert_eq!(print(Product::NAME.one_of([""; 0])).unwrap(), "anyOf=");
     assert_eq!(print(Product::NAME.none_of([""; 0])).unwrap(), "");
-    assert_eq!(read("anyOf=").query().print(Product::RECORD).unwrap(), "anyOf=");
+    assert_eq!(read("anyOf=").print().unwrap(), "anyOf=");
 }
 
 fn condition() -> impl Strategy<Value = Condition<Product>> {
@@ -292,7 +307,7 @@ proptest! {
 
     #[test]
     fn printing_then_parsing_is_the_identity(criteria in criteria()) {
-        prop_assert_eq!(read(&criteria.query().print(Product::RECORD).unwrap()), criteria);
+        prop_assert_eq!(read(&criteria.print().unwrap()), criteria);
     }
 
     #[test]
@@ -301,8 +316,8 @@ proptest! {
         text in "((in|btn|nin|null|gt):)?(2024-03-10|9999-12-31|T10:00|name=|priceNear\\(|[-+ 0-9:;|\\\\().é\0]|\\PC){0,5}",
     ) {
         if let Ok(criteria) = Criteria::<Product>::read([(name, text)], &TimeZone::UTC) {
-            let printed = criteria.query().print(Product::RECORD).unwrap();
-            prop_assert_eq!(read(&printed).query().print(Product::RECORD).unwrap(), printed);
+            let printed = criteria.print().unwrap();
+            prop_assert_eq!(read(&printed).print().unwrap(), printed);
         }
     }
 }

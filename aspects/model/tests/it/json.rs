@@ -1,5 +1,6 @@
 use serde_json::json;
 use tower_aspects_model::query::TimeZone;
+use tower_aspects_model::schema::{Direction, Schemas};
 use tower_aspects_model::{Bytes, Change, Criteria, Id, Model, Page, Ref, json};
 
 use crate::shop::{Category, Fuel, Power, Product};
@@ -109,6 +110,17 @@ fn a_whole_number_may_be_written_with_a_fraction_of_zero() {
     assert_eq!(read::<u8>("4.0"), (4, vec![]));
     assert_eq!(read::<u64>(u64::MAX), (u64::MAX, vec![]));
     assert_eq!(read::<f32>("1e300").1, [" type"]);
+    let criteria = Product::STOCK.eq(3).and(Product::PRICE.eq(2.5)).page_size(5);
+    assert_eq!(read(r#"{"inStock": 3.0, "price": 2.5, "pageSize": 5.0}"#), (criteria, vec![]));
+}
+
+#[test]
+fn text_that_is_not_json_or_not_utf_8_is_called_that() {
+    let cause = |text: &[u8]| json::from_slice::<String>(text).unwrap_err().to_string();
+    assert_eq!(cause(b"```"), "invalid JSON: expected value at line 1 column 1");
+    for text in [&b"\"S\xe3o\""[..], b"\xff\xfe\"\0\"\0", b"\"\0a\0\"\0"] {
+        assert!(cause(text).starts_with("the text is not in UTF-8"), "{}", cause(text));
+    }
 }
 
 #[test]
@@ -138,6 +150,15 @@ fn null_in_a_patch_clears_an_option_or_a_list_and_takes_a_variant_away() {
     assert_eq!(product.categories.get().unwrap().len(), 0);
     let product = patched(json!({"version": 2, "power": {"fuel": "gas", "electric": null}}));
     assert_eq!(product.power, Power::Fuel(Fuel::Gas));
+}
+
+#[test]
+fn the_schema_of_a_patch_admits_null_where_it_clears() {
+    let mut schemas = Schemas::new("#/");
+    schemas.of(Change::<Product>::SHAPE, Direction::Input);
+    let fields = &schemas.into_definitions()["ProductChange"]["properties"];
+    assert_eq!(fields["categories"]["type"], json!(["array", "null"]));
+    assert_eq!(fields["name"]["type"], "string");
 }
 
 #[test]

@@ -121,6 +121,7 @@ async fn what_cannot_be_read_is_a_400_that_names_it() {
         ("GET /products?shelf=1&shelf=2", "", "shelf: Given twice"),
         ("GET /products?shelf=300", "", "shelf: Must be a whole number from 0 to 255"),
         ("GET /products?nmae=a", "", "Did you mean name?"),
+        ("GET /products?name=S%E3o", "", "not UTF-8"),
         ("POST /products/search", "{\"addedAt\": \"null:true\"}", "Cannot filter by \"addedAt\""),
     ] {
         let detail = ask(&router, line, body).await.problem(400);

@@ -10,7 +10,6 @@ use axum::{Extension, Router};
 use jiff::tz::TimeZone;
 use parking_lot::Mutex;
 use tower_aspects::flow::{self, IdempotencyKey, Peer, Token, TraceContext};
-use tower_aspects::model::Entity;
 use tower_aspects::pointcut::{all, route};
 use tower_aspects::{Call, Failure, Fault, FaultKind, Proceed, TimeLimit, Weave, around};
 use tower_aspects_distribution::http::*;
@@ -201,7 +200,7 @@ async fn criteria_are_an_extractor_beside_others_and_an_added_filter_stays() {
         CriteriaQuery(criteria): CriteriaQuery<Product>,
     ) -> String {
         let criteria = criteria.and(Product::PRICE.lte(300_u32));
-        format!("{} {}", pairs[0].1, criteria.query().print(Product::RECORD).unwrap())
+        format!("{} {}", pairs[0].1, criteria.print().unwrap())
     }
     let options = CriteriaOptions::new(TimeZone::UTC).beside(&["lang"]);
     let router = Router::new().route("/", get(list)).layer(Extension(options));

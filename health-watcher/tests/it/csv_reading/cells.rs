@@ -34,6 +34,17 @@ fn a_zip_code_survives_having_been_a_number() {
 }
 
 #[test]
+fn a_count_is_read_however_it_is_spelt_unless_it_is_ambiguous_or_not_whole() {
+    let eaters = |cell| value("details.food.eaters", cell);
+    for cell in ["1200.0", "1,200", "1\u{a0}200", "1’200", "1.200E+03", "1,2e3", "１２００"] {
+        assert_eq!(eaters(cell), "1200", "{cell}");
+    }
+    for cell in ["1.200", "12 00", "4 0", "1.25E+01", "1E-02", "1E+99", "E3"] {
+        assert_eq!(eaters(cell), "", "{cell}");
+    }
+}
+
+#[test]
 fn a_reference_that_was_a_number_is_mended_or_dropped() {
     assert_eq!(value("Case ID", "38270553.0"), "38270553");
     assert_eq!(value("Case ID", "007"), "007");

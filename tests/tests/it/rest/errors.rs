@@ -26,6 +26,10 @@ async fn staff_routes_ask_for_a_token_before_they_look_at_the_request() {
                 problem(401, answer);
             }
         }
+        for path in ["/api/complaints?colour=red", "/api/complaints/seven"] {
+            problem(401, site.anyone("GET", path).send().await);
+        }
+        problem(400, site.anyone("GET", "/api/diseases?colour=red").send().await);
         let sign_in = |credentials| site.anyone("POST", "/api/tokens").json(&credentials).send();
         assert_eq!(
             problem(401, sign_in(json!({"login": "admin", "password": "wrong"})).await),
