@@ -6,7 +6,7 @@ use crate::query::{Condition, Filter, Grouping, Key, Order, Sort, Test};
 use crate::reflect::{Path, Value};
 
 /// A typed path from a `T` to a `V`. The derive makes one constant per field and per variant with
-/// data, so a renamed field is a compile error: `Complaint::ADDRESS.then(Address::ZIP)`.
+/// data, so a renamed field is a compile error: `Customer::ADDRESS.then(Address::ZIP)`.
 pub struct Property<T, V>(Path, PhantomData<fn(T) -> V>);
 
 impl<T, V> Clone for Property<T, V> {

@@ -50,7 +50,7 @@ async fn what_cannot_be_read_found_or_held_is_a_problem_document() {
             problem(400, post(text.to_owned()).await);
         }
         let deep = format!("{{\"description\": {}{}}}", "[".repeat(5_000), "]".repeat(5_000));
-        problem(400, post(deep).await);
+        assert_eq!(violations(post(deep).await), ["address", "description", "details"]);
         problem(400, site.admin("GET", "/api/complaints/seven").send().await);
         problem(400, site.admin("GET", "/api/complaints/1?colour=red").send().await);
         problem(404, site.admin("GET", "/api/complaints/1").send().await);

@@ -6,7 +6,7 @@ use tempfile::NamedTempFile;
 use super::site::{Site, body, texts};
 
 /// 22 January begins with b and ends with d. In UTC it would have a, b and c.
-const FILE: &str = r"reference,opened,closed,status,category,description,street,city,zip,eaters,sick
+const FILE: &str = r"reference,opened,closed,status,category,description,street,city,zip,details.food.eaters,details.food.sick
 a,2018-01-21 23:59:59,2018-01-25 09:00,Closed,Food Poisoning,Bad oysters,Pier 1,Bronx,10451,9,3
 b,2018-01-22 00:00:00,,Open,Rodent,100% rats,Elm St,Brooklyn,11212,,
 c,2018-01-22 05:00:00,,Hold,Food Poisoning,ÉCLAIR gone off,Ash St,Brooklyn,11212,9,1
