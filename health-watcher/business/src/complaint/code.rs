@@ -5,6 +5,7 @@ use tower_aspects::{Fault, Model};
 /// Crockford's alphabet: no I, L, O or U, which are misread or misheard.
 const ALPHABET: &[u8; 32] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 const SYMBOLS: usize = 16;
+const SHARED: usize = 2;
 
 /// Eighty random bits that can be read out over the phone: `7KQ2-M9XD-04TR-B6WH`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Model)]
@@ -16,6 +17,16 @@ impl TrackingCode {
         let mut bytes = [0; SYMBOLS];
         getrandom::fill(&mut bytes).map_err(Fault::internal)?;
         Ok(Self::grouped(bytes.map(|byte| ALPHABET[usize::from(byte % 32)])))
+    }
+
+    /// A random code that begins with the first two symbols of this one.
+    ///
+    /// Codes that are stored together then lie together in their index, where unrelated ones would
+    /// each rewrite a page of it. Whoever holds one still has seventy bits to guess of another.
+    pub(crate) fn neighbour(&self) -> Result<Self, Fault> {
+        let Self(mut code) = Self::random()?;
+        code.replace_range(..SHARED, &self.0[..SHARED]);
+        Ok(Self(code))
     }
 
     /// Reads a code as a person typed it: case, dashes and spaces do not matter, O is 0, and I and
@@ -61,6 +72,14 @@ mod tests {
         {
             assert_eq!(TrackingCode::parse(typed).unwrap().as_str(), "7KQ2-M9XD-04TR-B1WH");
         }
+    }
+
+    #[test]
+    fn neighbours_share_two_symbols_and_vary_in_every_other() {
+        let first = TrackingCode::random().unwrap();
+        let codes: Vec<_> = (0..100).map(|_| first.neighbour().unwrap().0.into_bytes()).collect();
+        let is_fixed = |at: &usize| codes.iter().all(|code| code[*at] == first.0.as_bytes()[*at]);
+        assert_eq!(Vec::from_iter((0..first.0.len()).filter(is_fixed)), [0, 1, 4, 9, 14]);
     }
 
     #[test]

@@ -35,7 +35,7 @@ impl Desk {
         let mut attendants = HashMap::new();
         let (mut outcomes, mut new) =
             (Vec::with_capacity(records.len()), Vec::with_capacity(records.len()));
-        let now = self.clock.now();
+        let (now, batch) = (self.clock.now(), TrackingCode::random()?);
         for ComplaintRecord { mut complaint, attendant } in records {
             let has_code = !complaint.code.as_str().is_empty();
             outcomes.push(if marks(&complaint).any(|mark| taken.contains(&mark)) {
@@ -49,7 +49,7 @@ impl Desk {
             } else {
                 taken.extend(marks(&complaint));
                 if !has_code {
-                    complaint.code = TrackingCode::random()?;
+                    complaint.code = batch.neighbour()?;
                 }
                 (complaint.kind, complaint.history) = (complaint.details.kind(), Owned::default());
                 let outcome = self.find_attendant(&mut complaint, attendant, &mut attendants)?;
