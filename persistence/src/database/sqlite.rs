@@ -104,9 +104,11 @@ pub(super) fn connect_pooled(
         });
     }
     let own = match writes {
-        // Savepoints journal to temporary storage.
+        // Savepoints journal to temporary storage. A page that many commits change is copied once
+        // for each checkpoint, so those come a quarter as often as SQLite would have them.
         true => {
-            "temp_store = MEMORY; PRAGMA cache_size = -16384; PRAGMA journal_size_limit = 67108864"
+            "temp_store = MEMORY; PRAGMA cache_size = -16384; \
+             PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 67108864"
         }
         false => "query_only = ON",
     };

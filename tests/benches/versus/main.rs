@@ -39,7 +39,7 @@ fn main() -> anyhow::Result<()> {
     let Options { filters, rounds, window, bench } = Options::parse();
     // As in the servers, so that a call in this process opens its span too.
     tracing_subscriber::fmt()
-        .with_env_filter(EnvFilter::new("info"))
+        .with_env_filter(EnvFilter::new("info,tower_aspects_persistence=warn"))
         .with_writer(std::io::stderr)
         .init();
     let mut session = match bench {

@@ -20,8 +20,8 @@ const POSTGRES: EmbeddedMigrations = embed_migrations!("../health-watcher/migrat
 const CONNECTIONS: u32 = 10;
 const EVERY: &str = "PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; \
     PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL";
-const WRITER: &str =
-    "PRAGMA temp_store = MEMORY; PRAGMA cache_size = -16384; PRAGMA journal_size_limit = 67108864";
+const WRITER: &str = "PRAGMA temp_store = MEMORY; PRAGMA cache_size = -16384; \
+    PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 67108864";
 const READER: &str = "PRAGMA query_only = ON";
 
 type Pool<C> = r2d2::Pool<ConnectionManager<C>>;
