@@ -123,8 +123,10 @@ impl NotLoaded {
             Slot::Enum(choice) => self.mark(choice.payload_mut(), cause),
             Slot::Record(object) => {
                 let record = object.record();
-                for at in 0..record.fields.len() {
-                    Self(Some((record, at, cause))).mark(object.field_mut(at), cause);
+                for (at, field) in record.fields.iter().enumerate() {
+                    if may_be_partial(&field.shape) {
+                        Self(Some((record, at, cause))).mark(object.field_mut(at), cause);
+                    }
                 }
             }
             _ => {}
@@ -137,6 +139,14 @@ impl NotLoaded {
             self.mark(inner, cause);
         }
     }
+}
+
+/// Rules out scalars, which most fields are, without a call into the value.
+fn may_be_partial(mut shape: &Shape) -> bool {
+    while let Shape::Option(inner) | Shape::List(inner) = shape {
+        shape = inner;
+    }
+    matches!(shape, Shape::Deferred(_) | Shape::Ref(_) | Shape::Record(_) | Shape::Enum(_))
 }
 
 impl fmt::Display for NotLoaded {

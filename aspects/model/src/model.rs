@@ -27,6 +27,13 @@ pub trait Model: Clone + Send + Sync + 'static {
 
     /// Writes the value without naming its type.
     fn slot(&mut self) -> Slot<'_>;
+
+    /// As `slot`, except that an `Option` is filled and gives what is inside.
+    #[doc(hidden)]
+    #[inline]
+    fn slot_to_fill(&mut self) -> Slot<'_> {
+        self.slot()
+    }
 }
 
 /// A model with an identity and a version, which a repository can keep.

@@ -103,7 +103,15 @@ impl<'a> Decoder<'a> {
         each_member(message, input, |member, wire_type, input| {
             seen.insert(member.at);
             let known = self.defects.len();
-            self.member(member, wire_type, input, object.field_mut(member.at))?;
+            let slot = match member.label {
+                Label::Optional => object.field_to_fill(member.at),
+                _ => object.field_mut(member.at),
+            };
+            match slot {
+                // Most fields are text, which need not go through a jump table.
+                Slot::Text(text) if wire_type == DELIMITED => self.text(input, text),
+                slot => self.member(member, wire_type, input, slot),
+            }?;
             self.defects.locate(known, || &member.json_name);
             Ok(())
         })?;
@@ -278,14 +286,20 @@ impl<'a> Decoder<'a> {
             return Err(Malformed::WireType(number));
         }
         match (kind, slot) {
-            (Kind::Text, Slot::Text(text)) => match str::from_utf8(input.delimited()?) {
-                Ok(read) => *text = read.to_owned(),
-                Err(_) => self.defects.mistyped("Must be text in UTF-8."),
-            },
+            (Kind::Text, Slot::Text(text)) => self.text(input, text)?,
             (Kind::Message(message), slot) => {
                 self.message(message, Reader(input.delimited()?), slot)?;
             }
             (kind, slot) => self.scalar(kind, input, slot)?,
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn text(&mut self, input: &mut Reader<'_>, text: &mut String) -> Step {
+        match str::from_utf8(input.delimited()?) {
+            Ok(read) => *text = read.to_owned(),
+            Err(_) => self.defects.mistyped("Must be text in UTF-8."),
         }
         Ok(())
     }

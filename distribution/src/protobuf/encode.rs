@@ -8,14 +8,14 @@ use tower_aspects::{Fault, Model};
 use super::criteria::Criteria;
 use super::schema::{Form, Kind, Label, Member, Schema};
 use super::time::{put_date, put_time};
-use super::wire::{DELIMITED, put_bytes, put_delimited, put_key, put_varint};
+use super::wire::{DELIMITED, put_bytes, put_delimited, put_key, put_text, put_varint};
 
 impl Schema {
     /// Writes `value`, which must be of the type that the message was compiled from.
     pub(crate) fn encode(&self, message: usize, value: View<'_>) -> Result<Vec<u8>, Fault> {
         let encoder = Encoder { schema: self, refused: OnceCell::new() };
         let mut out = Vec::with_capacity(512);
-        encoder.message(message, value, &mut out);
+        encoder.message(message, &value, &mut out);
         encoder.refused.into_inner().map_or(Ok(out), Err)
     }
 }
@@ -26,15 +26,25 @@ struct Encoder<'a> {
     refused: OnceCell<Fault>,
 }
 
+/// Views are passed by reference: copying one that was just written stalls the processor.
 impl Encoder<'_> {
-    fn message(&self, message: usize, value: View<'_>, out: &mut Vec<u8>) {
+    fn message(&self, message: usize, value: &View<'_>, out: &mut Vec<u8>) {
         let message = &self.schema.messages[message];
         let members = message.members.iter();
         match (message.form, value) {
-            (Form::Wrapper, value) => members.for_each(|member| self.member(member, &value, out)),
+            (Form::Wrapper, value) => members.for_each(|member| self.member(member, value, out)),
             (_, View::Record(fields)) => {
                 for member in members {
-                    self.member(member, &fields.field(member.at), out);
+                    // Most fields are text or absent, and need not go through a jump table.
+                    match &fields.field(member.at) {
+                        View::Null if member.label == Label::Optional => {}
+                        View::Text(text)
+                            if !text.is_empty() && matches!(member.kind, Kind::Text) =>
+                        {
+                            put_text(out, member.number, text);
+                        }
+                        value => self.member(member, value, out),
+                    }
                 }
             }
             (_, View::Enum(choice)) => {
@@ -44,7 +54,7 @@ impl Encoder<'_> {
                 }
             }
             (_, View::Ref(id, target)) => {
-                let parts = [View::Id(id), target.map_or(View::Unloaded, View::Record)];
+                let parts = [View::Id(*id), target.map_or(View::Unloaded, View::Record)];
                 members.for_each(|member| self.member(member, &parts[member.at], out));
             }
             _ => {}
@@ -96,19 +106,23 @@ impl Encoder<'_> {
 
     #[inline]
     fn value(&self, kind: Kind, value: &View<'_>, out: &mut Vec<u8>) {
-        match (kind, *value) {
-            (Kind::Message(message), value) => {
-                put_delimited(out, |out| self.message(message, value, out));
-            }
+        match kind {
+            Kind::Message(message) => put_delimited(out, |out| self.message(message, value, out)),
+            _ => self.scalar(kind, value, out),
+        }
+    }
+
+    fn scalar(&self, kind: Kind, value: &View<'_>, out: &mut Vec<u8>) {
+        match (kind, value) {
             (_, View::Text(text) | View::Secret(text)) => put_bytes(out, text.as_bytes()),
-            (_, View::Int(number)) => put_varint(out, number as u64),
-            (_, View::Id(id)) => put_varint(out, id as u64),
-            (_, View::Bool(value)) => out.push(value.into()),
+            (_, &View::Int(number)) => put_varint(out, number as u64),
+            (_, &View::Id(id)) => put_varint(out, id as u64),
+            (_, &View::Bool(value)) => out.push(value.into()),
             (_, View::Bytes(bytes)) => put_bytes(out, bytes),
-            (_, View::Time(time)) => put_delimited(out, |out| put_time(out, time)),
-            (_, View::Date(date)) => put_date(out, date),
-            (Kind::Float, View::Float(number)) => out.extend((number as f32).to_le_bytes()),
-            (_, View::Float(number)) => out.extend(number.to_le_bytes()),
+            (_, &View::Time(time)) => put_delimited(out, |out| put_time(out, time)),
+            (_, &View::Date(date)) => put_date(out, date),
+            (Kind::Float, &View::Float(number)) => out.extend((number as f32).to_le_bytes()),
+            (_, &View::Float(number)) => out.extend(number.to_le_bytes()),
             (Kind::Enum(at), View::Enum(choice)) => {
                 put_varint(out, self.schema.enums[at].values[choice.selected()].number.into());
             }

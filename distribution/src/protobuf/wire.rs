@@ -59,6 +59,18 @@ pub(crate) fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
     out.extend_from_slice(bytes);
 }
 
+/// A whole field. A short text with a low number takes one byte each for its key and its length.
+#[inline(always)]
+pub(crate) fn put_text(out: &mut Vec<u8>, number: u32, text: &str) {
+    if number < 16 && text.len() < 0x80 {
+        out.extend_from_slice(&[(number as u8) << 3 | DELIMITED, text.len() as u8]);
+        out.extend_from_slice(text.as_bytes());
+    } else {
+        put_key(out, number, DELIMITED);
+        put_bytes(out, text.as_bytes());
+    }
+}
+
 /// Writes what `write` does, behind its length.
 ///
 /// One byte is set aside for the length, and the content moved in the rarer case that it needs

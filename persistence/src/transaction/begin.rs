@@ -17,19 +17,22 @@ const INNER_WAIT: Duration = Duration::from_secs(2);
 
 impl Transaction {
     /// Runs `work` in a transaction of its own. Also says whether it lost a race and was undone.
-    pub(super) fn begin<R: Send + 'static, E: Failure, W>(
+    ///
+    /// The future is made where it is awaited: one that is passed in is stored and copied twice.
+    pub(super) fn begin<R: Send + 'static, E: Failure, M, W>(
         &self,
         outer: Option<&Scope>,
         writes: bool,
         again: bool,
-        work: W,
-    ) -> impl Future<Output = (Result<R, E>, bool)> + use<R, E, W>
+        work: M,
+    ) -> impl Future<Output = (Result<R, E>, bool)> + use<R, E, M, W>
     where
+        M: FnOnce() -> W + Send + 'static,
         W: Future<Output = Result<R, E>> + Send + 'static,
     {
         let rule = self.commit_on.as_ref().map(|(_, rule)| rule.clone());
         let body = Box::pin(async move {
-            let outcome = work.await;
+            let outcome = work().await;
             Finished {
                 keep: keeps(rule.as_ref(), &outcome),
                 contended: outcome.as_ref().is_err_and(|e| e.kind() == FaultKind::Contention),

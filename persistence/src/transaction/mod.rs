@@ -146,7 +146,7 @@ impl Transaction {
             Plan::Outside => work.await,
             Plan::Join(outer) => self.join(outer, self.writes, Box::pin(work)).await,
             Plan::Begin(outer) => {
-                self.begin(outer.as_ref(), self.writes, false, sync::apart(work)).await.0
+                self.begin(outer.as_ref(), self.writes, false, || sync::apart(work)).await.0
             }
         }
     }
@@ -216,10 +216,13 @@ impl<T: Target> Advice<T> for Transaction {
         let mut attempt = 0;
         loop {
             let spare = (may_lose && attempt < self.retries).then(|| call.try_clone()).flatten();
-            let next = next.clone();
-            let (work, inner) = (async move { next.run(call).await }, outer.is_some());
-            let work =
-                async move { if inner { sync::apart(Box::pin(work)).await } else { work.await } };
+            let (next, inner) = (next.clone(), outer.is_some());
+            let work = move || async move {
+                match inner {
+                    true => sync::apart(Box::pin(async { next.run(call).await })).await,
+                    false => next.run(call).await,
+                }
+            };
             let (outcome, lost) = self.begin(outer.as_ref(), writes, attempt > 0, work).await;
             match spare.filter(|_| lost) {
                 Some(spare) => call = spare,

@@ -109,6 +109,12 @@ pub fn named(
                     _ => #model::reflect::Slot::Unit,
                 }
             }
+            fn field_to_fill(&mut self, at: usize) -> #model::reflect::Slot<'_> {
+                match at {
+                    #(#at => #types::slot_to_fill(&mut self.#idents),)*
+                    _ => #model::reflect::Slot::Unit,
+                }
+            }
             fn boxed_clone(&self) -> ::std::boxed::Box<dyn #model::reflect::Object> {
                 ::std::boxed::Box::new(::core::clone::Clone::clone(self))
             }

@@ -64,6 +64,11 @@ impl<T: Model> Model for Option<T> {
     fn slot(&mut self) -> Slot<'_> {
         Slot::Option(self)
     }
+
+    #[inline]
+    fn slot_to_fill(&mut self) -> Slot<'_> {
+        self.get_or_insert_with(T::blank).slot()
+    }
 }
 
 impl<T: Model> Optional for Option<T> {

@@ -103,6 +103,12 @@ pub trait Object: Fields {
     fn field_mut(&mut self, at: usize) -> Slot<'_>;
     /// A copy.
     fn boxed_clone(&self) -> Box<dyn Object>;
+
+    /// As `field_mut`, but it may fill an `Option` and give what is inside, which saves a call.
+    #[doc(hidden)]
+    fn field_to_fill(&mut self, at: usize) -> Slot<'_> {
+        self.field_mut(at)
+    }
 }
 
 impl dyn Object {
