@@ -43,7 +43,7 @@ impl<'a> Cell<'a> {
 pub(super) enum Bind<'a> {
     One(Cell<'a>),
     /// An array on PostgreSQL and JSON on SQLite: one bound value, however many there are.
-    Set(Kind, Vec<Cell<'a>>),
+    Set(#[cfg_attr(not(feature = "postgres"), expect(dead_code))] Kind, Vec<Cell<'a>>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
