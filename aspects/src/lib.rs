@@ -48,6 +48,7 @@ mod method;
 mod metrics;
 pub mod pointcut;
 mod proceed;
+mod projection;
 mod repository;
 pub mod storage;
 pub mod sync;

@@ -5,7 +5,8 @@ use crate::model::query::{
     DEFAULT_PAGE_SIZE, Group, GroupBy, Grouping, MAX_PAGE_SIZE, Position, Query,
 };
 use crate::model::reflect::{Described, Object, Record, Slot};
-use crate::model::{Criteria, Entity, Id, Page};
+use crate::model::{Criteria, Entity, Id, Model, Page};
+use crate::projection::Projection;
 use crate::storage::{Row, Select, Storage};
 use crate::{Fault, FaultKind, LoadLevel, Tracked, sync};
 
@@ -50,6 +51,30 @@ impl<T: Entity> Repository<T> {
     pub fn first(&self, criteria: impl Into<Criteria<T>>) -> Result<Option<Tracked<T>>, Fault> {
         let mut rows = select(&*self.storage, T::RECORD, criteria.into().query(), Some(1), None)?;
         rows.pop().map(|row| self.track(row.entity)).transpose()
+    }
+
+    /// Some fields of the first match, of which no others are read.
+    ///
+    /// Each field of `P` has the name and the type of one of the entity's, or the build fails. A
+    /// `Deferred<V>` may be named as `V`, and is loaded whatever the load level.
+    pub fn first_as<P: Model + Object>(
+        &self,
+        criteria: impl Into<Criteria<T>>,
+    ) -> Result<Option<P>, Fault> {
+        sync::flush()?;
+        let criteria = criteria.into();
+        let rows = self.storage.select(&Select {
+            entity: T::RECORD,
+            filters: &criteria.query().filters,
+            order: &criteria.query().total_order(&T::RECORD),
+            after: None,
+            offset: 0,
+            limit: Some(1),
+            level: &LoadLevel::DEEP,
+            only: Some(Projection::<T, P>::SOURCES),
+            keys: false,
+        })?;
+        rows.first().map(|row| Projection::<T, P>::of(&*row.entity)).transpose()
     }
 
     /// Every match, whatever page the criteria name. For sets known to be small.
@@ -139,6 +164,7 @@ fn select(
         offset: offset.unwrap_or(0),
         limit,
         level: &level,
+        only: None,
         keys: offset.is_some(),
     })?;
     rows.iter_mut().for_each(|row| level.explain(Slot::Record(&mut *row.entity)));

@@ -69,6 +69,8 @@ pub struct Select<'a> {
     pub limit: Option<u32>,
     /// How much of each to load.
     pub level: &'a LoadLevel,
+    /// The positions of the only fields that will be read. The others may be left blank.
+    pub only: Option<&'a [usize]>,
     /// Whether each [`Row`] must carry its sort keys.
     pub keys: bool,
 }

@@ -20,8 +20,8 @@ use tower_aspects::pointcut::{
 };
 use tower_aspects::sync::OnWrite;
 use tower_aspects::{
-    Facade, FaultKind, Handle, HandleErrors, Idempotent, Load, LoadLevel, Metrics, Pointcut,
-    SyncState, Throttle, TimeLimit, Trace, ValidateArguments, Weave, WeaveError,
+    Facade, FaultKind, Handle, HandleErrors, Idempotent, Metrics, Pointcut, SyncState, Throttle,
+    TimeLimit, Trace, ValidateArguments, Weave, WeaveError,
 };
 use tower_aspects_distribution::grpc::Client;
 use tower_aspects_persistence::{Cache, Cached, Isolation, Store, Transaction};
@@ -94,7 +94,6 @@ fn local(
         .with(named("file_complaint"), filing_limit(settings))
         .with(named("sign_in"), guessing_limit(settings))
         .with(!bulk(), ValidateArguments)
-        .with(tracking(), Load::new(LoadLevel::SHALLOW.including(["opinion"])))
         .with(within::<GuideFacade>().and(queries()).and(!bulk()), Cached)
         .with(queries().and(!tracking()), Transaction::read_only(store))
         .with(tracking(), Transaction::read_only(store).isolation(Isolation::ReadCommitted))

@@ -69,8 +69,8 @@ impl<'a> Visit<'a> {
         select: &Select<'_>,
         load: impl FnOnce() -> Result<Vec<Row>, Fault>,
     ) -> Result<Vec<Row>, Fault> {
-        let Select { filters, order, after, offset, limit, level, keys, .. } = *select;
-        let text = format!("{:?}", (filters, order, after, offset, limit, keys));
+        let Select { filters, order, after, offset, limit, level, only, keys, .. } = *select;
+        let text = format!("{:?}", (filters, order, after, offset, limit, only, keys));
         if text.len() > MAX_KEY {
             return load();
         }

@@ -6,6 +6,7 @@ mod criteria;
 mod declarations;
 mod dice;
 mod loading;
+mod projections;
 mod random;
 mod rig;
 mod schema;

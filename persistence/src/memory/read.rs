@@ -31,7 +31,7 @@ impl State {
         };
         let mut copies: Vec<_> =
             ids.iter().filter_map(|id| self.row(&entity, *id)).map(copy).collect();
-        load_relations(&mut copies, level, &mut |target, ids, level| {
+        load_relations(&mut copies, level, None, &mut |target, ids, level| {
             self.load(target, ids, level)
         })?;
         Ok(copies)

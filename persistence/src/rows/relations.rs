@@ -41,14 +41,17 @@ type Fetch<'f> = &'f mut dyn FnMut(
 
 type Targets = HashMap<(TypeId, i64), Box<dyn Object>>;
 
-/// Gives each relation of `entities` that `level` reaches its target.
+/// Gives each relation of `entities` that `level` reaches its target, in all fields or `only` some.
 pub(crate) fn load_relations(
     entities: &mut [Box<dyn Object>],
     level: &LoadLevel,
+    only: Option<&[usize]>,
     fetch: Fetch<'_>,
 ) -> Result<(), Refusal> {
     let Some(record) = entities.first().map(|entity| entity.record()) else { return Ok(()) };
-    let fields = || record.fields.iter().enumerate().filter(|(_, field)| level.loads(field));
+    let is_read = |at: &usize| only.is_none_or(|only| only.contains(at));
+    let fields =
+        || record.fields.iter().enumerate().filter(|(at, field)| is_read(at) && level.loads(field));
     // By name, so that the statements come in the same order in every build.
     let mut wanted = BTreeMap::<_, (Described<Record>, Vec<i64>)>::new();
     for (at, field) in fields() {

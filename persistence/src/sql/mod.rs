@@ -5,6 +5,7 @@ mod criteria;
 mod driver;
 mod layout;
 mod mapping;
+mod narrow;
 mod read;
 mod statement;
 mod verify;

@@ -10,6 +10,7 @@ use super::criteria::{Compiler, Pass, SortKey};
 use super::driver::{self, EachRow, Keep, Outcome};
 use super::layout::{List, Mapping, POSITION};
 use super::mapping::Kind;
+use super::narrow::Narrow;
 use super::statement::{Cell, MAX_BINDS, Sql};
 use super::{Tables, codec};
 use crate::Connection;
@@ -37,12 +38,21 @@ impl Tables {
         let compiler = Compiler { pass: pass(select), ..self.compiler(connection, select.entity)? };
         let (mapping, level) = (compiler.mapping, select.level);
         let condition = compiler.condition(select.filters)?;
-        let mut head = Sql::new(mapping.select_for(level), condition.binds().len() + 2);
+        let narrow = select.only.map(|fields| Narrow { mapping, fields });
+        let binds = condition.binds().len() + 2;
+        let (mut head, width) = match &narrow {
+            Some(narrow) => narrow.select(binds),
+            None => (Sql::new(mapping.select_for(level), binds), mapping.table.columns.len()),
+        };
+        let entity = |row: &dyn driver::Row| match &narrow {
+            Some(narrow) => narrow.entity(row),
+            None => mapping.entity(row, level),
+        };
         let (mut entities, mut values) = (Vec::new(), Vec::new());
         if is_lookup(select) {
             head.push(&mapping.from).append(&condition);
             driver::select(connection, &head, Keep::Yes, &mut |row| {
-                entities.push(mapping.entity(row, level)?);
+                entities.push(entity(row)?);
                 Ok(())
             })?;
         } else {
@@ -68,15 +78,15 @@ impl Tables {
                 sql.push(" LIMIT 0 + ").bind(Cell::Int(left));
                 sql.push(" OFFSET 0 + ").bind(Cell::Int(select.offset as i64));
                 self.query(connection, &sql, &mut |row| {
-                    entities.push(mapping.entity(row, level)?);
-                    let columns = (mapping.table.columns.len()..).zip(shown);
+                    entities.push(entity(row)?);
+                    let columns = (width..).zip(shown);
                     values
                         .push(columns.map(|(at, key)| key.read(row, at)).collect::<Outcome<_>>()?);
                     Ok(())
                 })?;
             }
         }
-        self.complete(connection, mapping, &mut entities, level)?;
+        self.complete(connection, mapping, &mut entities, level, select.only)?;
         values.resize_with(entities.len(), Vec::new);
         Ok(entities.into_iter().zip(values).map(|(entity, keys)| Row { entity, keys }).collect())
     }
@@ -174,7 +184,7 @@ impl Tables {
             entities.push(mapping.entity(row, level)?);
             Ok(())
         })?;
-        self.complete(connection, mapping, &mut entities, level)?;
+        self.complete(connection, mapping, &mut entities, level, None)?;
         Ok(entities)
     }
 
@@ -185,13 +195,15 @@ impl Tables {
         mapping: &Mapping,
         entities: &mut Entities,
         level: &LoadLevel,
+        only: Option<&[usize]>,
     ) -> Outcome {
         for list in &mapping.lists {
-            if !entities.is_empty() && mapping.loads(list.field, level) {
+            let is_read = only.is_none_or(|only| only.contains(&list.field));
+            if !entities.is_empty() && is_read && mapping.loads(list.field, level) {
                 list.load(connection, entities)?;
             }
         }
-        load_relations(entities, level, &mut |target, ids, level| {
+        load_relations(entities, level, only, &mut |target, ids, level| {
             self.load(connection, target, ids, level)
         })
     }

@@ -9,16 +9,6 @@ impl Citizens for Desk {
 
     async fn track_complaint(&self, code: String) -> Result<Progress, Error> {
         let code = TrackingCode::parse(&code).ok_or(Error::UnknownCode)?;
-        let complaint =
-            self.complaints.first(Complaint::CODE.eq(code))?.ok_or(Error::UnknownCode)?;
-        let Complaint { situation, opened_at, closed_at, opinion, description, .. } =
-            complaint.into_inner();
-        Ok(Progress {
-            situation,
-            opened_at,
-            closed_at,
-            opinion: opinion.get()?.clone(),
-            description,
-        })
+        self.complaints.first_as(Complaint::CODE.eq(code))?.ok_or(Error::UnknownCode)
     }
 }
