@@ -61,7 +61,8 @@ impl<A, N> Clone for Advised<A, N> {
 }
 
 impl<T: Target, A: Advice<T>, N: Next<T>> Next<T> for Advised<A, N> {
-    #[inline]
+    // Returned from a call, the whole future is copied at each aspect, which doubles a chain's cost.
+    #[inline(always)]
     fn run(&self, call: Call<T>) -> impl Future<Output = Outcome<T>> + Send {
         let AdvisedParts { residues, advice, inner } = &*self.0;
         match applies(residues, &call) {
