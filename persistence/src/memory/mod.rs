@@ -70,7 +70,7 @@ impl Session {
         id: i64,
         level: &LoadLevel,
     ) -> Result<Option<Box<dyn Object>>, Fault> {
-        Ok(self.state.load(entity, &[id], level)?.pop())
+        Ok(self.state.load(entity, &[id], level, None)?.pop())
     }
 
     pub fn select(&self, select: &Select<'_>) -> Result<Vec<Row>, Fault> {

@@ -14,11 +14,14 @@ type Rows<'a> = Box<dyn Iterator<Item = &'a dyn Object> + 'a>;
 
 impl State {
     /// Copies of the rows with these ids, loaded to `level`.
+    ///
+    /// With `only`, the relations of other fields are not followed.
     pub fn load(
         &self,
         entity: Described<Record>,
         ids: &[i64],
         level: &LoadLevel,
+        only: Option<&[usize]>,
     ) -> Result<Vec<Box<dyn Object>>, Refusal> {
         let copy = |row: &dyn Object| {
             let mut copy = row.boxed_clone();
@@ -31,8 +34,8 @@ impl State {
         };
         let mut copies: Vec<_> =
             ids.iter().filter_map(|id| self.row(&entity, *id)).map(copy).collect();
-        load_relations(&mut copies, level, None, &mut |target, ids, level| {
-            self.load(target, ids, level)
+        load_relations(&mut copies, level, only, &mut |target, ids, level| {
+            self.load(target, ids, level, None)
         })?;
         Ok(copies)
     }
@@ -64,7 +67,7 @@ impl State {
         let page = found.get(skipped..).unwrap_or_default();
         let ids: Vec<_> =
             page.iter().map(|(_, row)| row.identity().unwrap_or_default().0).collect();
-        let rows = self.load(select.entity, &ids, select.level)?.into_iter().zip(page);
+        let rows = self.load(select.entity, &ids, select.level, select.only)?.into_iter().zip(page);
         let keys = |keys: &[View<'_>]| {
             keys.iter().filter(|_| select.keys).map(|key| key.to_value()).collect()
         };
