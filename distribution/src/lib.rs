@@ -6,10 +6,6 @@ pub mod forms;
 pub mod grpc;
 pub mod http;
 #[cfg(feature = "rest")]
-mod openapi;
-#[cfg(feature = "grpc")]
-mod protobuf;
-#[cfg(feature = "rest")]
 pub mod rest;
 #[cfg(feature = "serve")]
 pub mod serve;

@@ -9,8 +9,8 @@ use tower_aspects::model::reflect::{Shape, Slot};
 use tower_aspects::{Facade, Failure, JoinPoint, Model};
 
 use super::metadata::Carried;
-use crate::protobuf::schema::{Kind, Method, Schema, Service};
-use crate::protobuf::{Compiler, ContractError, Numbers};
+use super::protobuf::schema::{Kind, Method, Schema, Service};
+use super::protobuf::{Compiler, ContractError, Numbers};
 
 /// A protobuf package with a service for each facade. Servers and clients are both made from it.
 /// Cheap to clone.

@@ -1,8 +1,8 @@
 use std::path::Path;
 use std::{env, fs, io};
 
+use super::protobuf::Numbers;
 use super::{Contract, ContractError};
-use crate::protobuf::Numbers;
 
 const VARIABLE: &str = "UPDATE_CONTRACT";
 

@@ -35,12 +35,13 @@ mod contract;
 mod drift;
 mod framing;
 mod metadata;
+mod protobuf;
 mod server;
 mod status;
 
-pub use crate::protobuf::ContractError;
 pub use client::{Client, ClientBuilder, ClientError, connect};
 pub use codec::Codec;
 pub use contract::{Contract, ContractBuilder};
 pub use drift::Update;
+pub use protobuf::ContractError;
 pub use server::Server;

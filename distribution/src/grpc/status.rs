@@ -9,8 +9,8 @@ use tower_aspects::model::reflect::{Choice, Shape, Slot, View};
 use tower_aspects::model::{Violation, Violations};
 use tower_aspects::{Fault, FaultKind, Model};
 
-use crate::protobuf::Decoder;
-use crate::protobuf::schema::Schema;
+use super::protobuf::Decoder;
+use super::protobuf::schema::Schema;
 
 // A status travels in headers, of which most gRPC libraries take 8 KiB. The details grow by a third
 // in Base64.

@@ -5,9 +5,9 @@ use jiff::tz::TimeZone;
 use tower_aspects::{Facade, Handle, JoinPoint, Method, Pointcut};
 
 use super::endpoint::{Endpoint, answer};
+use super::openapi::{self, About};
 use super::{Binding, Style, body};
 use crate::http::Routes;
-use crate::openapi::{self, About};
 
 /// Adds a route whose handle is known.
 type Connector = Arc<dyn Fn(Routes, Endpoint) -> Routes + Send + Sync>;

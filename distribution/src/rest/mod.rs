@@ -7,6 +7,7 @@ mod arguments;
 mod binding;
 mod body;
 mod endpoint;
+mod openapi;
 
 pub use api::{Api, BindError};
 pub(crate) use binding::{Binding, Body, Style};

@@ -12,8 +12,8 @@ use tower_aspects::{Call, Facade, Fault, FaultKind, JoinPoint, Kind, Model, Next
 use super::Shared;
 use super::delivery::{Delivery, Failed, Repeat};
 use crate::grpc::metadata;
-use crate::protobuf::Decoder;
-use crate::protobuf::schema::Schema;
+use crate::grpc::protobuf::Decoder;
+use crate::grpc::protobuf::schema::Schema;
 
 #[derive(Clone)]
 pub(super) struct Remote(Arc<Stub>);

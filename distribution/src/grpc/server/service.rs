@@ -22,9 +22,9 @@ use tower_aspects::{Concern, Fault, FaultKind};
 use super::{Dispatch, Settings};
 use crate::grpc::framing::{self, Encoded, WORTH_COMPRESSING};
 use crate::grpc::metadata::{self, REDELIVERED};
+use crate::grpc::protobuf::Decoder;
+use crate::grpc::protobuf::schema::Schema;
 use crate::grpc::{Contract, status};
-use crate::protobuf::Decoder;
-use crate::protobuf::schema::Schema;
 use crate::serve::Share;
 
 type Response = http::Response<tonic::body::Body>;
