@@ -55,3 +55,7 @@ struct WritingAnAspect;
 
 #[doc = include_str!("../../persistence/README.md")]
 struct PersistenceReadme;
+
+/// The code blocks of the first release's manual, unchanged.
+#[doc = include_str!("../releases/0.1.0/manual.md")]
+struct FirstRelease;

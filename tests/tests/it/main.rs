@@ -11,6 +11,7 @@ mod faults;
 mod forms;
 mod pages;
 mod parsers;
+mod releases;
 mod remote_sync;
 mod rest;
 mod storage;

@@ -1,0 +1,6 @@
+CREATE TABLE books (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    version BIGINT NOT NULL,
+    title TEXT NOT NULL,
+    copies BIGINT NOT NULL
+);
