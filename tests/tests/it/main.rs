@@ -4,6 +4,7 @@ mod access;
 mod allocations;
 mod baseline;
 mod behaviour;
+mod circles;
 mod commands;
 mod drafts;
 #[cfg(target_os = "linux")]
