@@ -13,8 +13,10 @@ mod reader;
 mod render;
 mod sheet;
 mod site;
+mod submission;
 
-pub use editor::{Editor, EditorError, Screen};
+pub use editor::builder::{Editor, Screen};
+pub use editor::routes::EditorError;
 pub use form::Form;
 pub use posted::Posted;
 

@@ -1,15 +1,13 @@
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use axum::http::StatusCode;
 use jiff::tz::TimeZone;
-use tower_aspects::model::facet::{English, Messages, Validator};
-use tower_aspects::model::reflect::{self, Shape, Slot, Value, View};
-use tower_aspects::model::{Violation, Violations};
+use tower_aspects::model::Violations;
+use tower_aspects::model::facet::{English, Messages};
+use tower_aspects::model::reflect::{self, Shape, Value, View};
 
 use super::entries::Entries;
-use super::posted::Posted;
-use super::reader::Reader;
 use super::site::{Site, is_under};
 use crate::http::Problem;
 
@@ -27,7 +25,7 @@ pub(super) struct Wording {
     pub options: Option<Vec<(String, String)>>,
 }
 
-/// A [`Form`](super::Form) without its type.
+/// A `Form` without its type.
 #[derive(Clone)]
 pub(super) struct Sheet {
     pub shape: Shape,
@@ -98,7 +96,7 @@ impl Sheet {
     }
 
     /// Whether there is a control at this path, or above or under it.
-    fn covers(&self, path: &str) -> bool {
+    pub fn covers(&self, path: &str) -> bool {
         let top = path.split(['.', '[']).next().unwrap_or_default();
         let is_for_callers = match self.shape {
             Shape::Record(record) if record.identity().is_some() => {
@@ -131,83 +129,6 @@ impl Sheet {
         let digests: Vec<_> =
             names.map(|name| format!("{name}={}", self.shown.digest(name))).collect();
         Some((entity.identity()?.1, digests.join(" ")))
-    }
-
-    /// Reads into `slot`, which holds the base value if there is one. Then call [`judge`](Self::judge).
-    pub fn read(&mut self, posted: &Posted, slot: Slot<'_>) {
-        let mut entries = Entries::posted(posted);
-        let version = posted.get("version").and_then(|version| version.parse::<u32>().ok());
-        let is_stale = self.edition().is_some_and(|(current, _)| version != Some(current));
-        if is_stale {
-            self.clashes = self.merge(&mut entries, posted.get(SEEN));
-        }
-        let mut reader = Reader { sheet: self, entries, defects: Violations::default() };
-        reader.read(&Site::root(self.shape), slot, self.base.is_some());
-        let Reader { entries, defects, .. } = reader;
-        (self.typed, self.violations) = (Some(entries), defects);
-        (self.status, self.alert) = (StatusCode::OK, None);
-        if is_stale {
-            let advice = match self.clashes.is_empty() {
-                true => {
-                    "Their changes are now in the form, along with yours. Check it and save again."
-                }
-                false => {
-                    "Where you both changed a field, the form shows both values. Check it and save again."
-                }
-            };
-            self.alert = Some(format!(
-                "Someone else changed this record while you were editing it. {advice}"
-            ));
-            self.status = StatusCode::CONFLICT;
-        }
-    }
-
-    /// Brings what was stored meanwhile into the controls that the user left alone.
-    fn merge(&self, entries: &mut Entries, seen: Option<&str>) -> BTreeSet<String> {
-        let digests = seen.unwrap_or_default().split(' ').filter_map(|pair| pair.split_once('='));
-        let digests: BTreeMap<_, _> = digests.collect();
-        let names = self.shown.under("").chain(entries.under("")).map(|(name, _)| name.clone());
-        let mut names: BTreeSet<_> = names.filter(|name| self.covers(name)).collect();
-        names.retain(|name| {
-            let (typed, stored) = (entries.digest(name), self.shown.digest(name));
-            let first = seen.map(|_| digests.get(name.as_str()).copied().unwrap_or_default());
-            if first == Some(&typed) {
-                entries.set(name, self.shown.all(name));
-                return false;
-            }
-            first != Some(&stored) && typed != stored
-        });
-        names
-    }
-
-    /// Adds what the facets say about the value that was read. `before` is the edited entity.
-    pub fn judge(
-        &mut self,
-        posted: &Posted,
-        before: Option<View<'_>>,
-        value: View<'_>,
-    ) -> Result<(), Violations> {
-        if posted.get(MORE).is_some() && self.status == StatusCode::OK {
-            self.violations = Violations::default();
-            return Err(Violations::default());
-        }
-        let validator = Validator::worded(&*self.messages);
-        let found = match (before.filter(|_| self.is_editing), value) {
-            (Some(View::Record(before)), View::Record(after)) => validator.edit(before, after),
-            _ => validator.value(value),
-        };
-        let found = found.err().unwrap_or_default().into_iter();
-        self.violations
-            .merge(found.filter(|it| self.is_editing || self.covers(&it.path)).collect());
-        if self.status == StatusCode::CONFLICT {
-            let stale =
-                Violation::new("version", "version", self.alert.clone().unwrap_or_default());
-            return Err(self.violations.iter().cloned().chain([stale]).collect());
-        }
-        if !self.violations.is_empty() {
-            self.status = StatusCode::UNPROCESSABLE_ENTITY;
-        }
-        self.violations.clone().into_result()
     }
 
     pub fn refuse(&mut self, problem: &Problem) {

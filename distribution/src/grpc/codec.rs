@@ -5,8 +5,9 @@ use tower_aspects::model::Violations;
 use tower_aspects::model::reflect::Shape;
 use tower_aspects::{Fault, Model};
 
-use super::protobuf::Decoder;
-use super::{Contract, ContractError};
+use super::contract::Contract;
+use super::protobuf::decode::Decoder;
+use super::protobuf::error::ContractError;
 
 /// Writes and reads one of a contract's messages outside any call, as for a queue or a file.
 pub struct Codec<T> {

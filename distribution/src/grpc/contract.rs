@@ -9,8 +9,10 @@ use tower_aspects::model::reflect::{Shape, Slot};
 use tower_aspects::{Facade, Failure, JoinPoint, Model};
 
 use super::metadata::Carried;
+use super::protobuf::compile::Compiler;
+use super::protobuf::error::ContractError;
+use super::protobuf::numbers::Numbers;
 use super::protobuf::schema::{Kind, Method, Schema, Service};
-use super::protobuf::{Compiler, ContractError, Numbers};
 
 /// A protobuf package with a service for each facade. Servers and clients are both made from it.
 /// Cheap to clone.

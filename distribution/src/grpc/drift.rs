@@ -1,8 +1,9 @@
 use std::path::Path;
 use std::{env, fs, io};
 
-use super::protobuf::Numbers;
-use super::{Contract, ContractError};
+use super::contract::Contract;
+use super::protobuf::error::ContractError;
+use super::protobuf::numbers::Numbers;
 
 const VARIABLE: &str = "UPDATE_CONTRACT";
 

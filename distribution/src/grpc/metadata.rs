@@ -8,7 +8,7 @@ use tower_aspects::flow::{
 };
 use tower_aspects::{Fault, FaultKind, LoadLevel};
 
-use super::ContractError;
+use super::protobuf::error::ContractError;
 
 pub(super) const TIMEOUT: HeaderName = HeaderName::from_static("grpc-timeout");
 /// Marks a command that may have been delivered before. A server that keeps no receipts for the

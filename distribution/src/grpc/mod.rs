@@ -39,9 +39,11 @@ mod protobuf;
 mod server;
 mod status;
 
-pub use client::{Client, ClientBuilder, ClientError, connect};
+pub use client::builder::ClientBuilder;
+pub use client::connect::{Client, connect};
+pub use client::error::ClientError;
 pub use codec::Codec;
 pub use contract::{Contract, ContractBuilder};
 pub use drift::Update;
-pub use protobuf::ContractError;
-pub use server::Server;
+pub use protobuf::error::ContractError;
+pub use server::builder::Server;

@@ -9,7 +9,7 @@ use tower_aspects::model::reflect::{Choice, Shape, Slot, View};
 use tower_aspects::model::{Violation, Violations};
 use tower_aspects::{Fault, FaultKind, Model};
 
-use super::protobuf::Decoder;
+use super::protobuf::decode::Decoder;
 use super::protobuf::schema::Schema;
 
 // A status travels in headers, of which most gRPC libraries take 8 KiB. The details grow by a third

@@ -4,9 +4,11 @@ use std::sync::Arc;
 use jiff::tz::TimeZone;
 use tower_aspects::{Facade, Handle, JoinPoint, Method, Pointcut};
 
+use super::binding::{Binding, Style};
+use super::body;
 use super::endpoint::{Endpoint, answer};
-use super::openapi::{self, About};
-use super::{Binding, Style, body};
+use super::openapi::info::About;
+use super::openapi::{document, page};
 use crate::http::Routes;
 
 /// Adds a route whose handle is known.
@@ -146,7 +148,7 @@ impl Api {
             return Err(BindError(self.problems.clone()));
         }
         let bindings: Vec<_> = self.bindings.iter().map(|(_, binding)| binding).collect();
-        Ok(openapi::document(&self.about, &bindings))
+        Ok(document::document(&self.about, &bindings))
     }
 
     /// The join points of the bound routes, for [`Weave::beside`](tower_aspects::Weave::beside)
@@ -176,7 +178,7 @@ impl Api {
         match &self.docs {
             _ if !problems.is_empty() => Err(BindError(problems)),
             Some([page, document]) => {
-                Ok(routes.merge(openapi::page(page, document, &self.openapi()?)))
+                Ok(routes.merge(page::page(page, document, &self.openapi()?)))
             }
             None => Ok(routes),
         }

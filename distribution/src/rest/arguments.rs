@@ -8,8 +8,8 @@ use tower_aspects::model::reflect::{Object, Shape, Slot, Value, View};
 use tower_aspects::model::{Violation, Violations, json};
 use tower_aspects::{Fault, FaultKind};
 
+use super::binding::{Binding, Body};
 use super::body::unreadable;
-use super::{Binding, Body};
 
 /// What a request to a route brought.
 pub(super) struct Received<'a> {

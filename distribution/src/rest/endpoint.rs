@@ -12,7 +12,8 @@ use tower_aspects::model::reflect::View;
 use tower_aspects::{Call, Facade, Handle, Target};
 
 use super::arguments::Received;
-use super::{Binding, Style, body};
+use super::binding::{Binding, Style};
+use super::body;
 use crate::http::Problem;
 
 /// One bound route, apart from its facade's types.

@@ -10,5 +10,4 @@ mod endpoint;
 mod openapi;
 
 pub use api::{Api, BindError};
-pub(crate) use binding::{Binding, Body, Style};
 pub use body::Json;

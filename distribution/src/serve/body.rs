@@ -12,7 +12,7 @@ use http_body::{Body, Frame, SizeHint};
 use hyper::body::Incoming;
 use tokio::time::{Sleep, sleep};
 
-use super::connection::Activity;
+use super::activity::Activity;
 use super::memory::Share;
 use crate::http::Problem;
 

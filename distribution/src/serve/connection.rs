@@ -4,8 +4,6 @@ use std::convert::Infallible;
 use std::net::SocketAddr;
 use std::pin::pin;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::time::Duration;
 
 use axum::Router;
@@ -23,7 +21,7 @@ use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 use tower::Service;
 
-use super::Listener;
+use super::activity::{Activity, Handling};
 use super::body::{Bounded, Watched};
 use super::linger::Lingering;
 use super::memory::Memory;
@@ -48,11 +46,11 @@ pub(super) struct Connections {
 }
 
 impl Connections {
-    pub fn new(router: Router, listener: &Listener) -> Self {
+    pub fn new(router: Router, client_time_limit: Duration, max_held_bytes: usize) -> Self {
         let mut http = Builder::new(TokioExecutor::new());
         http.http1()
             .timer(TokioTimer::new())
-            .header_read_timeout(listener.client_time_limit)
+            .header_read_timeout(client_time_limit)
             .max_buf_size(MAX_HEAD_BYTES as usize);
         http.http2()
             .timer(TokioTimer::new())
@@ -65,12 +63,17 @@ impl Connections {
             // Without this, axum builds a handler's service anew for each request.
             router: router.with_state(()),
             http,
-            patience: listener.client_time_limit,
-            memory: Memory::new(listener.max_held_bytes),
+            patience: client_time_limit,
+            memory: Memory::new(max_held_bytes),
             closing: Closing::default(),
             #[cfg(feature = "tls")]
-            tls: listener.tls.clone(),
+            tls: None,
         }
+    }
+
+    #[cfg(feature = "tls")]
+    pub fn with_tls(self, tls: Option<tokio_rustls::TlsAcceptor>) -> Self {
+        Self { tls, ..self }
     }
 
     /// Lets every connection finish what it has begun, and begin nothing more.
@@ -159,39 +162,5 @@ impl Connections {
             ending = true;
             connection.as_mut().graceful_shutdown();
         }
-    }
-}
-
-/// Whether a connection is of use. Pings and the bytes of an unfinished head do not count.
-#[derive(Default)]
-pub(super) struct Activity {
-    handling: AtomicUsize,
-    noted: AtomicBool,
-}
-
-impl Activity {
-    pub fn note(&self) {
-        self.noted.store(true, Relaxed);
-    }
-
-    /// Whether anything has happened since the last time this was asked.
-    fn take(&self) -> bool {
-        self.noted.swap(false, Relaxed) || self.handling.load(Relaxed) > 0
-    }
-}
-
-struct Handling(Arc<Activity>);
-
-impl Handling {
-    fn begin(activity: &Arc<Activity>) -> Self {
-        activity.handling.fetch_add(1, Relaxed);
-        Self(Arc::clone(activity))
-    }
-}
-
-impl Drop for Handling {
-    fn drop(&mut self) {
-        self.0.note();
-        self.0.handling.fetch_sub(1, Relaxed);
     }
 }

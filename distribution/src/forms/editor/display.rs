@@ -3,7 +3,7 @@
 use tower_aspects::model::facet::Kind;
 use tower_aspects::model::reflect::{Field, Fields, Shape, View};
 
-use super::Editor;
+use super::builder::Editor;
 use crate::forms::control::title;
 use crate::forms::html::{Text, link};
 

@@ -7,10 +7,10 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 use axum::response::Response;
 
+use super::builder::{Editor, Screen};
 use super::exposed::Exposed;
-use super::{Editor, Screen};
-use crate::forms::Posted;
 use crate::forms::html::{Text, attribute, hidden, when};
+use crate::forms::posted::Posted;
 use crate::http::Problem;
 
 pub(super) type Answer = Result<Response, Problem>;

@@ -15,7 +15,8 @@ use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 
-use super::{ClientBuilder, ClientError};
+use super::builder::ClientBuilder;
+use super::error::ClientError;
 
 const PROBE_INTERVAL: Duration = Duration::from_millis(500);
 

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use futures_util::stream::{FuturesUnordered, StreamExt};
 
-use super::ClientError;
 use super::backend::Backend;
+use super::error::ClientError;
 
 pub(super) struct Backends {
     all: Vec<Arc<Backend>>,

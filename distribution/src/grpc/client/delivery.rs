@@ -12,12 +12,13 @@ use tonic::client::Grpc;
 use tonic::codec::CompressionEncoding::Gzip;
 use tonic::metadata::MetadataMap;
 use tonic::{Code, Extensions, Request, Status};
-use tower::retry::budget::Budget;
+use tower::retry::budget::{Budget, TpsBudget};
 use tower_aspects::flow::Deadline;
 use tower_aspects::{Fault, FaultKind};
 
-use super::Shared;
 use super::backend::{Backend, InFlight, is_unsent};
+use super::balance::Backends;
+use super::builder::ClientBuilder;
 use crate::grpc::framing::{Encoded, WORTH_COMPRESSING};
 use crate::grpc::metadata::{self, REDELIVERED, TIMEOUT};
 use crate::grpc::status::{self, Received};
@@ -62,6 +63,12 @@ enum Setback {
     /// The server could not reach its store; another may.
     Declined(Received),
     Final(Failed),
+}
+
+pub(super) struct Shared {
+    pub settings: ClientBuilder,
+    pub backends: Backends,
+    pub budget: TpsBudget,
 }
 
 impl Shared {

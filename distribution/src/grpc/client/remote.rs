@@ -9,10 +9,9 @@ use tower_aspects::model::Violations;
 use tower_aspects::model::reflect::{Choice, Slot, View};
 use tower_aspects::{Call, Facade, Fault, FaultKind, JoinPoint, Kind, Model, Next, Outcome};
 
-use super::Shared;
-use super::delivery::{Delivery, Failed, Repeat};
+use super::delivery::{Delivery, Failed, Repeat, Shared};
 use crate::grpc::metadata;
-use crate::grpc::protobuf::Decoder;
+use crate::grpc::protobuf::decode::Decoder;
 use crate::grpc::protobuf::schema::Schema;
 
 #[derive(Clone)]

@@ -6,8 +6,8 @@ use heck::{ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
 use tower_aspects::Model;
 use tower_aspects::model::reflect::{Enumeration, Field, IntKind, Record, Role, Shape};
 
-use super::ContractError;
 use super::criteria::Criteria;
+use super::error::ContractError;
 use super::print::camel_case;
 use super::schema::{Enum, EnumValue, Form, Kind, Label, Member, Message, Schema};
 

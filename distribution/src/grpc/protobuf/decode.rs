@@ -13,12 +13,8 @@ use super::criteria::Criteria;
 use super::defects::Defects;
 use super::schema::{Form, Kind, Label, Member, Message, Schema};
 use super::time::{read_date, read_time};
-use super::wire::{DELIMITED, Malformed, Reader};
+use super::wire::{DELIMITED, MAX_DEPTH, MAX_ENTRIES, Malformed, Reader};
 
-pub(crate) const MAX_DEPTH: usize = 64;
-/// An entry takes two bytes on the wire and may take hundreds in memory, so a limit on the
-/// message's size is not enough. Packed numbers do not count.
-pub(crate) const MAX_ENTRIES: usize = 100_000;
 /// What an entry is taken to hold in memory.
 const ENTRY_BYTES: usize = 512;
 

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::ContractError;
 use super::compile::clash;
+use super::error::ContractError;
 use super::numbers::Numbers;
 use super::schema::{Form, Label, Member, Message, ONEOF, Schema};
 

@@ -1,32 +1,15 @@
 //! Protobuf from model metadata: the schema, its numbers, its descriptions and its codec.
 
-mod compile;
+pub(super) mod compile;
 mod criteria;
-mod decode;
+pub(super) mod decode;
 mod defects;
 mod descriptor;
 mod encode;
+pub(super) mod error;
 mod finish;
-mod numbers;
+pub(super) mod numbers;
 mod print;
-pub(crate) mod schema;
+pub(super) mod schema;
 mod time;
 mod wire;
-
-use std::fmt;
-
-pub(crate) use compile::Compiler;
-pub(crate) use decode::Decoder;
-pub(crate) use numbers::Numbers;
-
-/// Why a contract cannot be built, is out of date, or lacks what was asked of it.
-#[derive(Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct ContractError(pub(crate) String);
-
-/// As `Display`, since this is what `main` and `unwrap` print.
-impl fmt::Debug for ContractError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}

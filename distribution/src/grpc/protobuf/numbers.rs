@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::ContractError;
+use super::error::ContractError;
 use super::schema::Reserved;
 
 /// Protobuf keeps the numbers from here on for itself.

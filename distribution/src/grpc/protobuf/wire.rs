@@ -7,6 +7,11 @@ pub(crate) const FIXED64: u8 = 1;
 pub(crate) const DELIMITED: u8 = 2;
 pub(crate) const FIXED32: u8 = 5;
 
+pub(crate) const MAX_DEPTH: usize = 64;
+/// An entry takes two bytes on the wire and may take hundreds in memory, so a limit on the
+/// message's size is not enough. Packed numbers do not count.
+pub(crate) const MAX_ENTRIES: usize = 100_000;
+
 impl Kind {
     #[inline]
     pub(crate) fn wire_type(self) -> u8 {
@@ -31,9 +36,9 @@ pub(crate) enum Malformed {
     Key,
     #[error("field {0} has the wrong wire type; were both sides built from the same .proto?")]
     WireType(u32),
-    #[error("it is nested more than {} levels deep", super::decode::MAX_DEPTH)]
+    #[error("it is nested more than {} levels deep", MAX_DEPTH)]
     TooDeep,
-    #[error("its lists and maps hold more than {} entries", super::decode::MAX_ENTRIES)]
+    #[error("its lists and maps hold more than {} entries", MAX_ENTRIES)]
     TooMany,
     #[error("its criteria are refused")]
     Criteria,

@@ -6,15 +6,7 @@ use tower_aspects::model::reflect::{Choice, Slot};
 use tower_aspects::weave::Report;
 use tower_aspects::{Call, Facade, Failure, Handle, Model};
 
-use super::service::Invocation;
-
-pub(super) trait Dispatch: Send + Sync + 'static {
-    fn report(&self) -> &Report;
-
-    /// Reads the request, makes the call and writes the reply.
-    fn dispatch<'a>(&'a self, invocation: Invocation<'a>)
-    -> BoxFuture<'a, Result<Vec<u8>, Status>>;
-}
+use super::service::{Dispatch, Invocation};
 
 impl<F: Facade> Dispatch for Handle<F> {
     fn report(&self) -> &Report {

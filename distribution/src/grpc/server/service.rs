@@ -4,12 +4,15 @@ use std::collections::HashMap;
 use std::net::SocketAddr;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::extract::{ConnectInfo, Request};
 use bytes::Bytes;
 use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
 use http::StatusCode;
 use http::header::CONTENT_TYPE;
+use jiff::tz::TimeZone;
 use tonic::codec::CompressionEncoding::Gzip;
 use tonic::server::Grpc;
 use tonic::{Code, Status};
@@ -17,17 +20,36 @@ use tower_aspects::flow::{Deadline, Flow, Peer};
 use tower_aspects::model::Violations;
 use tower_aspects::model::facet::body_parameter;
 use tower_aspects::model::reflect::{ChoiceMut, Slot, View};
+use tower_aspects::weave::Report;
 use tower_aspects::{Concern, Fault, FaultKind};
 
-use super::{Dispatch, Settings};
+use crate::grpc::contract::Contract;
 use crate::grpc::framing::{self, Encoded, WORTH_COMPRESSING};
 use crate::grpc::metadata::{self, REDELIVERED};
-use crate::grpc::protobuf::Decoder;
+use crate::grpc::protobuf::decode::Decoder;
 use crate::grpc::protobuf::schema::Schema;
-use crate::grpc::{Contract, status};
-use crate::serve::Share;
+use crate::grpc::status;
+use crate::http::TrustedProxies;
+use crate::serve::memory::Share;
 
 type Response = http::Response<tonic::body::Body>;
+
+#[derive(Clone)]
+pub(super) struct Settings {
+    pub zone: TimeZone,
+    pub proxies: TrustedProxies,
+    pub time_limit: Duration,
+    pub max_request_bytes: usize,
+    pub max_reply_bytes: usize,
+}
+
+pub(super) trait Dispatch: Send + Sync + 'static {
+    fn report(&self) -> &Report;
+
+    /// Reads the request, makes the call and writes the reply.
+    fn dispatch<'a>(&'a self, invocation: Invocation<'a>)
+    -> BoxFuture<'a, Result<Vec<u8>, Status>>;
+}
 
 pub(super) struct Service {
     contract: Contract,

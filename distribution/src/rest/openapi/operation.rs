@@ -1,20 +1,17 @@
 use heck::ToLowerCamelCase;
 use serde_json::{Value, json};
+use tower_aspects::Kind;
 use tower_aspects::model::reflect::{Field, Shape};
 use tower_aspects::model::schema::{Direction, Schemas, is_required_input};
-use tower_aspects::{Kind, Pointcut};
 
-use super::{About, criteria, problems};
-use crate::rest::{Binding, Body, Style};
+use super::info::{About, covers};
+use super::{criteria, problems};
+use crate::rest::binding::{Binding, Body, Style};
 
 pub(super) struct Writer<'a> {
     pub about: &'a About,
     pub bindings: &'a [&'a Binding],
     pub schemas: Schemas,
-}
-
-pub(super) fn covers(methods: Option<&Pointcut>, binding: &Binding) -> bool {
-    methods.is_some_and(|methods| methods.may_match(binding.point))
 }
 
 impl Writer<'_> {

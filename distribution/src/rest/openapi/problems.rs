@@ -1,7 +1,6 @@
 use serde_json::{Value, json};
 
-use super::SCHEMAS;
-
+pub(super) const SCHEMAS: &str = "#/components/schemas/";
 pub(super) const SCHEMA_NAME: &str = "ProblemDocument";
 
 const STATUSES: [(&str, &str, &str); 11] = [

@@ -1,0 +1,28 @@
+use tower_aspects::Pointcut;
+
+use crate::rest::binding::Binding;
+
+/// What the document says that the bindings do not.
+#[derive(Clone)]
+pub(crate) struct About {
+    pub title: String,
+    pub version: String,
+    pub description: String,
+    pub authenticated: Option<Pointcut>,
+    pub idempotent: Option<Pointcut>,
+}
+
+impl About {
+    pub fn new(title: &str, version: &str) -> Self {
+        let (title, version) = (title.to_owned(), version.to_owned());
+        Self { title, version, description: String::new(), authenticated: None, idempotent: None }
+    }
+
+    pub fn needs_token(&self, binding: &Binding) -> bool {
+        covers(self.authenticated.as_ref(), binding)
+    }
+}
+
+pub(super) fn covers(methods: Option<&Pointcut>, binding: &Binding) -> bool {
+    methods.is_some_and(|methods| methods.may_match(binding.point))
+}
