@@ -3,26 +3,26 @@
 use tower_aspects::model::facet::Kind;
 use tower_aspects::model::reflect::{Fields, Record, Shape, View};
 
-use super::entries::written;
 use super::html::{Text, attribute, when};
-use super::sheet::Sheet;
-use super::site::Site;
+use super::node::Node;
+use super::state::FormState;
+use super::values::to_input_text;
 
 /// Text that may be longer than this gets a textarea.
-const LONGEST_LINE: i128 = 300;
+const MAX_INPUT_LENGTH: i128 = 300;
 
 /// The values to choose from, with their labels, if they can be listed.
-pub(super) fn options(sheet: &Sheet, site: &Site) -> Option<Vec<(String, String)>> {
-    if let Some(given) = sheet.wording.get(&site.path).and_then(|it| it.options.clone()) {
+pub(super) fn options(state: &FormState, node: &Node) -> Option<Vec<(String, String)>> {
+    if let Some(given) = state.overrides.get(&node.path).and_then(|it| it.options.clone()) {
         return Some(given);
     }
-    let listed = |kind| match site.fixed(kind) {
+    let listed = |kind| match node.fixed(kind) {
         Some(View::List(list)) => {
-            Some(list.items().map(|it| written(it, &sheet.zone)).collect::<Vec<_>>())
+            Some(list.items().map(|it| to_input_text(it, &state.zone)).collect::<Vec<_>>())
         }
         _ => None,
     };
-    let all: Vec<_> = match (site.shape.inner(), listed(Kind::ValidValues)) {
+    let all: Vec<_> = match (node.shape.inner(), listed(Kind::ValidValues)) {
         (Shape::Secret, _) => return None,
         (Shape::Enum(choices), _) => {
             choices.variants.iter().map(|it| (it.wire_name.to_owned(), it.label())).collect()
@@ -50,8 +50,8 @@ pub(super) fn options(sheet: &Sheet, site: &Site) -> Option<Vec<(String, String)
 
 /// What a person calls `value`: its option's label, or the title of the entity that it refers to.
 pub(super) fn label_of(
-    sheet: &Sheet,
-    site: &Site,
+    state: &FormState,
+    node: &Node,
     options: &[(String, String)],
     value: &str,
 ) -> String {
@@ -59,11 +59,11 @@ pub(super) fn label_of(
         View::Ref(id, Some(entity)) if id.to_string() == value => Some(title(entity)),
         _ => None,
     };
-    let stored = || match sheet.stored(&site.path)? {
+    let stored = || match state.stored(&node.path)? {
         View::List(list) => list.items().find_map(titled),
         one => titled(one),
     };
-    let is_id = matches!(site.shape.inner(), Shape::Ref(_) | Shape::Id(_));
+    let is_id = matches!(node.shape.inner(), Shape::Ref(_) | Shape::Id(_));
     let listed = options.iter().find(|option| option.0 == value).map(|option| option.1.clone());
     listed.or_else(stored).unwrap_or_else(|| format!("{}{value}", when(is_id, "#")))
 }
@@ -87,22 +87,22 @@ pub(super) fn title(entity: &dyn Fields) -> String {
     }
 }
 
-/// `common` has the id, the name and the ARIA attributes. `is_checked` lets the browser check facets.
+/// `common` has the id, the name and the ARIA attributes. `is_validated` lets the browser check facets.
 pub(super) fn single(
-    sheet: &Sheet,
-    site: &Site,
+    state: &FormState,
+    node: &Node,
     value: &str,
     common: &str,
-    is_checked: bool,
+    is_validated: bool,
 ) -> String {
-    if let Some(options) = options(sheet, site) {
-        return select(sheet, site, &options, value, common);
+    if let Some(options) = options(state, node) {
+        return select(state, node, &options, value, common);
     }
-    let shape = site.shape.required();
-    let checks = if is_checked { constraints(sheet, site) } else { String::new() };
-    let has = |kind| site.fixed(kind).is_some();
-    let is_long = matches!(site.fixed(Kind::MaxLength), Some(View::Int(most)) if most > LONGEST_LINE)
-        || matches!(site.shape, Shape::Deferred(_));
+    let shape = node.shape.required();
+    let checks = if is_validated { constraints(state, node) } else { String::new() };
+    let has = |kind| node.fixed(kind).is_some();
+    let is_long = matches!(node.fixed(Kind::MaxLength), Some(View::Int(most)) if most > MAX_INPUT_LENGTH)
+        || matches!(node.shape, Shape::Deferred(_));
     let is_prose = is_long && ![Kind::Email, Kind::Url, Kind::Pattern].into_iter().any(has);
     let kind = match shape {
         Shape::Secret => return format!(r#"<input type="password"{common}{checks}>"#),
@@ -113,8 +113,8 @@ pub(super) fn single(
             let checks = when(!has(Kind::Pattern), &checks);
             return format!("<textarea rows=\"6\"{common}{checks}>\n{}</textarea>", Text(value));
         }
-        Shape::Text if has(Kind::Email) && is_checked => "email",
-        Shape::Text if has(Kind::Url) && is_checked => "url",
+        Shape::Text if has(Kind::Email) && is_validated => "email",
+        Shape::Text if has(Kind::Url) && is_validated => "url",
         Shape::Text => "text",
         // These controls blank what they cannot read, and it must be seen to be corrected.
         Shape::Date if value.is_empty() || value.parse::<jiff::civil::Date>().is_ok() => "date",
@@ -124,10 +124,10 @@ pub(super) fn single(
         _ if value.is_empty() || value.parse::<f64>().is_ok_and(f64::is_finite) => "number",
         _ => "text",
     };
-    let step = match (kind, shape, site.fixed(Kind::FractionDigits)) {
+    let step = match (kind, shape, node.fixed(Kind::FractionDigits)) {
         ("datetime-local", ..) => attribute("step", 1),
         ("number", _, Some(View::Int(digits @ 0..=6)))
-            if is_checked && is_on_grid(site, digits) =>
+            if is_validated && min_is_a_step(node, digits) =>
         {
             attribute("step", 1.0 / 10_f64.powi(digits as i32))
         }
@@ -139,14 +139,14 @@ pub(super) fn single(
 }
 
 /// A browser counts steps from `min`, so that must itself be a step.
-fn is_on_grid(site: &Site, digits: i128) -> bool {
-    let least = site.fixed(Kind::Min).or(site.fixed(Kind::MinExclusive)).and_then(View::to_text);
+fn min_is_a_step(node: &Node, digits: i128) -> bool {
+    let least = node.fixed(Kind::Min).or(node.fixed(Kind::MinExclusive)).and_then(View::to_text);
     least.is_some_and(|least| least.split('.').nth(1).unwrap_or_default().len() as i128 <= digits)
 }
 
 fn select(
-    sheet: &Sheet,
-    site: &Site,
+    state: &FormState,
+    node: &Node,
     options: &[(String, String)],
     value: &str,
     common: &str,
@@ -155,30 +155,30 @@ fn select(
         let selected = when(this == value, " selected");
         format!("<option{}{selected}>{}</option>", attribute("value", this), Text(label))
     };
-    let is_required = site.is_required() && !site.is_part;
+    let is_required = node.is_required() && !node.is_part;
     let empty = (value.is_empty() || !is_required)
         .then(|| (String::new(), if is_required { "Choose\u{2026}" } else { "None" }.to_owned()));
     // A value that is no longer offered must not turn into another by being saved.
     let is_unlisted = !value.is_empty() && options.iter().all(|option| option.0 != value);
-    let unlisted = is_unlisted.then(|| (value.to_owned(), label_of(sheet, site, options, value)));
+    let unlisted = is_unlisted.then(|| (value.to_owned(), label_of(state, node, options, value)));
     let all: String = empty.iter().chain(&unlisted).chain(options).map(option).collect();
     format!("<select{common}>{all}</select>")
 }
 
-fn constraints(sheet: &Sheet, site: &Site) -> String {
-    let shape = site.shape.required();
-    let bound = |closed, open, inward: i128| match (site.fixed(closed), site.fixed(open), shape) {
+fn constraints(state: &FormState, node: &Node) -> String {
+    let shape = node.shape.required();
+    let bound = |closed, open, inward: i128| match (node.fixed(closed), node.fixed(open), shape) {
         (None, Some(View::Int(bound)), Shape::Int(_)) => Some((bound + inward).to_string()),
         // No attribute excludes a bound; the server refuses that one value.
-        (closed, open, _) => closed.or(open).map(|bound| written(bound, &sheet.zone)),
+        (closed, open, _) => closed.or(open).map(|bound| to_input_text(bound, &state.zone)),
     };
     let is_text = matches!(shape, Shape::Text | Shape::Secret);
-    let count = |kind| match site.fixed(kind) {
+    let count = |kind| match node.fixed(kind) {
         Some(View::Int(count)) if is_text => Some(count),
         _ => None,
     };
     let unsigned = matches!(shape, Shape::Int(kind) if !kind.signed).then(|| "0".to_owned());
-    let pattern = site.field.and_then(|(field, _)| field.facets.anchored_pattern());
+    let pattern = node.field.and_then(|(field, _)| field.facets.anchored_pattern());
     let all = [
         ("min", bound(Kind::Min, Kind::MinExclusive, 1).or(unsigned)),
         ("max", bound(Kind::Max, Kind::MaxExclusive, -1)),
@@ -188,13 +188,13 @@ fn constraints(sheet: &Sheet, site: &Site) -> String {
         ),
         // Browsers count UTF-16 units, of which one character may take two.
         ("maxlength", count(Kind::MaxLength).map(|most| (2 * most).to_string())),
-        ("pattern", pattern.map(|pattern| for_browsers(&pattern))),
+        ("pattern", pattern.map(|pattern| escape_for_v_flag(&pattern))),
     ];
     all.into_iter().filter_map(|(name, value)| Some(attribute(name, value?))).collect()
 }
 
 /// Browsers read a pattern with the `v` flag, under which more characters need a backslash in a class.
-fn for_browsers(pattern: &str) -> String {
+fn escape_for_v_flag(pattern: &str) -> String {
     let (mut escaped, mut letters) = (String::new(), pattern.chars().peekable());
     let (mut in_class, mut can_range) = (false, false);
     while let Some(letter) = letters.next() {

@@ -10,7 +10,7 @@ use tower_aspects::model::{Change, Entity, Model, Violations};
 
 use super::posted::Posted;
 use super::render::Renderer;
-use super::sheet::Sheet;
+use super::state::FormState;
 use crate::http::Problem;
 
 /// An HTML form for a `T`. It displays as a whole `<form>` element, with all text escaped.
@@ -26,7 +26,7 @@ use crate::http::Problem;
 #[derive(Clone)]
 #[must_use]
 pub struct Form<T> {
-    sheet: Sheet,
+    state: FormState,
     base: Option<T>,
 }
 
@@ -48,8 +48,8 @@ impl<T: Model> Form<T> {
     }
 
     fn starting(base: Option<&T>, is_editing: bool) -> Self {
-        let sheet = Sheet::new(T::SHAPE, base.map(|base| base.view().to_value()), is_editing);
-        Self { sheet, base: base.cloned() }
+        let state = FormState::new(T::SHAPE, base.map(|base| base.view().to_value()), is_editing);
+        Self { state, base: base.cloned() }
     }
 
     fn known<P: AsRef<str>>(path: P) -> P {
@@ -67,55 +67,55 @@ impl<T: Model> Form<T> {
 
     /// Where it is posted. By default, to the page's own address.
     pub fn action(mut self, url: impl Into<String>) -> Self {
-        self.sheet.action = Some(url.into());
+        self.state.action = Some(url.into());
         self
     }
 
     /// The words on its button.
     pub fn submit(mut self, words: impl Into<String>) -> Self {
-        self.sheet.submit = words.into();
+        self.state.submit = words.into();
         self
     }
 
     /// Adds a hidden input, such as a CSRF token. Reading ignores names that are not the model's.
     pub fn hidden(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.sheet.hidden.push((name.into(), value.into()));
+        self.state.hidden.push((name.into(), value.into()));
         self
     }
 
     /// What its element ids begin with, where a page has several forms. By default, `form`.
     pub fn id(mut self, prefix: impl Into<String>) -> Self {
-        self.sheet.id = prefix.into();
+        self.state.id = prefix.into();
         self
     }
 
     /// The zone in which times are shown and typed. By default, UTC.
     pub fn time_zone(mut self, zone: TimeZone) -> Self {
-        self.sheet = self.sheet.in_zone(zone);
+        self.state = self.state.in_zone(zone);
         self
     }
 
     /// Words the violations of facets with `messages`.
     pub fn worded(mut self, messages: impl Messages + 'static) -> Self {
-        self.sheet.messages = Arc::new(messages);
+        self.state.messages = Arc::new(messages);
         self
     }
 
     /// Shows and reads only these paths.
     pub fn only(mut self, paths: impl IntoIterator<Item: Into<String>>) -> Self {
-        self.sheet.only.extend(paths.into_iter().map(|path| Self::known(path.into())));
+        self.state.only.extend(paths.into_iter().map(|path| Self::known(path.into())));
         self
     }
 
     /// Neither shows nor reads these paths.
     pub fn except(mut self, paths: impl IntoIterator<Item: Into<String>>) -> Self {
-        self.sheet.except.extend(paths.into_iter().map(|path| Self::known(path.into())));
+        self.state.except.extend(paths.into_iter().map(|path| Self::known(path.into())));
         self
     }
 
     /// Settles which variant the enum at `path` is, so that only that variant's fields are shown.
     pub fn variant(mut self, path: &str, wire_name: impl Into<String>) -> Self {
-        self.sheet.pinned.insert(Self::known(path).to_owned(), wire_name.into());
+        self.state.fixed_variants.insert(Self::known(path).to_owned(), wire_name.into());
         self
     }
 
@@ -127,25 +127,25 @@ impl<T: Model> Form<T> {
         options: impl IntoIterator<Item = (impl fmt::Display, impl Into<String>)>,
     ) -> Self {
         let options = options.into_iter().map(|(value, label)| (value.to_string(), label.into()));
-        self.sheet.wording(Self::known(path)).options = Some(options.collect());
+        self.state.overrides(Self::known(path)).options = Some(options.collect());
         self
     }
 
     /// Replaces a label.
     pub fn label(mut self, path: &str, label: impl Into<String>) -> Self {
-        self.sheet.wording(Self::known(path)).label = Some(label.into());
+        self.state.overrides(Self::known(path)).label = Some(label.into());
         self
     }
 
     /// Replaces the text under a label, which is the doc comment and a hint made from the facets.
     pub fn help(mut self, path: &str, help: impl Into<String>) -> Self {
-        self.sheet.wording(Self::known(path)).help = Some(help.into());
+        self.state.overrides(Self::known(path)).help = Some(help.into());
         self
     }
 
     /// Tells browsers what to fill a control with, such as `current-password`.
     pub fn autocomplete(mut self, path: &str, token: impl Into<String>) -> Self {
-        self.sheet.wording(Self::known(path)).autocomplete = Some(token.into());
+        self.state.overrides(Self::known(path)).autocomplete = Some(token.into());
         self
     }
 
@@ -154,24 +154,24 @@ impl<T: Model> Form<T> {
     /// The error is empty when the user only asked for another row of a list.
     pub fn read(&mut self, posted: &Posted) -> Result<T, Violations> {
         let mut value = self.base.clone().unwrap_or_else(T::blank);
-        self.sheet.read(posted, value.slot());
-        self.sheet.judge(posted, self.base.as_ref().map(T::view), value.view()).map(|()| value)
+        self.state.read(posted, value.slot());
+        self.state.validate(posted, self.base.as_ref().map(T::view), value.view()).map(|()| value)
     }
 
     /// Shows why a facade refused what was read: violations beside their fields, anything else on top.
     pub fn refuse(&mut self, problem: &Problem) {
-        self.sheet.refuse(problem);
+        self.state.refuse(problem);
     }
 
     /// The status to answer with: 200, 422 after violations, 409 after someone else's edit, or
     /// that of a refusal.
     pub fn status(&self) -> StatusCode {
-        self.sheet.status
+        self.state.status
     }
 
     /// The error summary, hidden inputs and controls alone, for a page that writes its own `<form>`.
     pub fn fields(&self) -> String {
-        Renderer::fields(&self.sheet)
+        Renderer::fields(&self.state)
     }
 }
 
@@ -194,6 +194,6 @@ impl<T: Entity> Form<T> {
 
 impl<T> fmt::Display for Form<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Renderer::form(&self.sheet))
+        f.write_str(&Renderer::form(&self.state))
     }
 }

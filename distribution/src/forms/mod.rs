@@ -4,16 +4,16 @@
 
 mod control;
 mod editor;
-mod entries;
 mod form;
-mod hint;
+mod help;
 mod html;
+mod node;
 mod posted;
 mod reader;
 mod render;
-mod sheet;
-mod site;
+mod state;
 mod submission;
+mod values;
 
 pub use editor::builder::{Editor, Screen};
 pub use editor::routes::EditorError;

@@ -5,7 +5,7 @@ use axum::http::header::CONTENT_TYPE;
 
 use crate::http::Problem;
 
-const MOST_VALUES: usize = 20_000;
+const MAX_VALUES: usize = 20_000;
 
 /// The names and values of a posted form, with line breaks as `\n`. As an extractor it keeps to
 /// axum's body limit and refuses more than 20,000 values.
@@ -65,8 +65,8 @@ impl<S: Send + Sync> FromRequest<S> for Posted {
             };
             Problem::new(refusal.status(), detail)
         })?;
-        if body.split(|byte| *byte == b'&').nth(MOST_VALUES).is_some() {
-            let detail = format!("A form has at most {MOST_VALUES} values.");
+        if body.split(|byte| *byte == b'&').nth(MAX_VALUES).is_some() {
+            let detail = format!("A form has at most {MAX_VALUES} values.");
             return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, detail));
         }
         Ok(Self::parse(&body))

@@ -4,59 +4,59 @@ use jiff::civil::DateTime;
 use tower_aspects::model::reflect::{Shape, Slot, Value, View};
 use tower_aspects::model::{Violation, Violations, json};
 
-use super::entries::Entries;
-use super::sheet::Sheet;
-use super::site::{Layout, Site};
+use super::node::{Node, Widget};
+use super::state::FormState;
+use super::values::FormValues;
 
 /// Reads entries into a value, gathering what cannot be read.
 pub(super) struct Reader<'a> {
-    pub sheet: &'a Sheet,
-    pub entries: Entries,
+    pub state: &'a FormState,
+    pub values: FormValues,
     pub defects: Violations,
 }
 
 impl Reader<'_> {
     /// `is_shown` says that the slot holds the value that the form showed. What the user left alone
     /// is then not written, so that it keeps what a control cannot hold, such as microseconds.
-    pub fn read(&mut self, site: &Site, slot: Slot<'_>, is_shown: bool) {
-        if is_shown && self.entries.under(&site.path).eq(self.sheet.shown.under(&site.path)) {
+    pub fn read(&mut self, node: &Node, slot: Slot<'_>, is_shown: bool) {
+        if is_shown && self.values.under(&node.path).eq(self.state.shown.under(&node.path)) {
             return;
         }
-        match (slot, site.layout()) {
-            (_, Layout::Nothing) => {}
-            (Slot::Deferred(inner), _) => self.read(site, inner.fill(), is_shown),
-            (Slot::Option(inner), _) if self.is_left_empty(site) => inner.clear(),
+        match (slot, node.widget()) {
+            (_, Widget::Nothing) => {}
+            (Slot::Deferred(inner), _) => self.read(node, inner.fill(), is_shown),
+            (Slot::Option(inner), _) if self.is_left_empty(node) => inner.clear(),
             (Slot::Option(inner), _) => {
                 let was_present = inner.present().is_some();
-                self.read(site, inner.fill(), is_shown && was_present);
+                self.read(node, inner.fill(), is_shown && was_present);
             }
-            (Slot::Bool(ticked), Layout::Checkbox) => {
-                *ticked = self.entries.first(site.name()).is_some_and(|value| value != "false");
+            (Slot::Bool(ticked), Widget::Checkbox) => {
+                *ticked = self.values.first(node.name()).is_some_and(|value| value != "false");
             }
-            (Slot::Record(object), Layout::Group(fields)) => {
+            (Slot::Record(object), Widget::Group(fields)) => {
                 for at in 0..fields.len() {
-                    let site = site.field(fields, at);
-                    if self.sheet.shows(&site) {
-                        self.read(&site, object.field_mut(at), is_shown);
+                    let node = node.field(fields, at);
+                    if self.state.shows(&node) {
+                        self.read(&node, object.field_mut(at), is_shown);
                     } else if !is_shown {
                         json::fill_left_out(&fields[at], object.field_mut(at));
                     }
                 }
             }
-            (Slot::Enum(choice), Layout::Variants(variants)) => {
-                let name = self.sheet.pinned.get(&site.path).map(String::as_str);
-                let name = name.or(self.entries.first(site.name()));
+            (Slot::Enum(choice), Widget::Variants(variants)) => {
+                let name = self.state.fixed_variants.get(&node.path).map(String::as_str);
+                let name = name.or(self.values.first(node.name()));
                 let Some(at) = name.and_then(|name| choice.enumeration().position(name)) else {
-                    return self.refuse(site, "required", "Choose one.");
+                    return self.refuse(node, "required", "Choose one.");
                 };
                 let is_shown = is_shown && choice.selected() == at;
                 choice.select(at);
-                self.read(&site.variant(&variants[at]), choice.payload_mut(), is_shown);
+                self.read(&node.variant(&variants[at]), choice.payload_mut(), is_shown);
             }
-            (Slot::List(list), Layout::Ticks) => {
+            (Slot::List(list), Widget::Checkboxes) => {
                 list.clear();
-                let item = Site { path: site.path.clone(), ..site.row(0) };
-                for text in self.entries.all(site.name()).to_vec() {
+                let item = Node { path: node.path.clone(), ..node.row(0) };
+                for text in self.values.all(node.name()).to_vec() {
                     self.scalar(&item, &text, list.push());
                 }
             }
@@ -64,13 +64,13 @@ impl Reader<'_> {
                 // A row that was left alone keeps what no control holds, wherever it has moved.
                 let mut stored = HashMap::<_, VecDeque<_>>::new();
                 for at in (0..list.len()).filter(|_| is_shown) {
-                    let content = self.sheet.shown.content(&site.row(at).path);
+                    let content = self.state.shown.content(&node.row(at).path);
                     stored.entry(content).or_default().push_back(list.item(at).to_value());
                 }
                 list.clear();
-                for at in 0..self.entries.close_gaps(&site.path) {
-                    let (row, slot) = (site.row(at), list.push());
-                    let same = stored.get_mut(&self.entries.content(&row.path));
+                for at in 0..self.values.renumber_rows(&node.path) {
+                    let (row, slot) = (node.row(at), list.push());
+                    let same = stored.get_mut(&self.values.content(&row.path));
                     match same.and_then(VecDeque::pop_front) {
                         // It came out of this list, so it fits.
                         Some(item) => drop(slot.assign(item.view())),
@@ -81,9 +81,9 @@ impl Reader<'_> {
             (Slot::Map(map), _) => {
                 map.clear();
                 let mut keys = HashSet::new();
-                for at in 0..self.entries.close_gaps(&site.path) {
-                    let (key, value) = site.pair(at);
-                    match self.entries.first(key.name()).map(str::to_owned) {
+                for at in 0..self.values.renumber_rows(&node.path) {
+                    let (key, value) = node.pair(at);
+                    match self.values.first(key.name()).map(str::to_owned) {
                         None => self.refuse(&key, "required", "A value is required."),
                         Some(name) if !keys.insert(name.clone()) => {
                             self.refuse(&key, "duplicate_free", "This name is given twice.");
@@ -92,51 +92,51 @@ impl Reader<'_> {
                     }
                 }
             }
-            (slot, _) => match (self.entries.first(site.name()).map(str::to_owned), slot) {
-                (Some(text), slot) => self.scalar(site, &text, slot),
+            (slot, _) => match (self.values.first(node.name()).map(str::to_owned), slot) {
+                (Some(text), slot) => self.scalar(node, &text, slot),
                 (None, Slot::Text(text)) => text.clear(),
                 (None, Slot::Bytes(bytes)) => bytes.clear(),
                 (None, slot) => {
-                    let default = site.field.and_then(|(field, _)| field.facets.default_value());
+                    let default = node.field.and_then(|(field, _)| field.facets.default_value());
                     if default.is_none_or(|default| slot.assign(default).is_err()) {
-                        self.refuse(site, "required", "A value is required.");
+                        self.refuse(node, "required", "A value is required.");
                     }
                 }
             },
         }
     }
 
-    fn is_left_empty(&self, site: &Site) -> bool {
-        match site.layout() {
+    fn is_left_empty(&self, node: &Node) -> bool {
+        match node.widget() {
             // The fields of a variant that is not chosen count for nothing.
-            Layout::Variants(_) if self.sheet.pinned.contains_key(&site.path) => false,
-            Layout::Variants(_) => self.entries.first(site.name()).is_none(),
-            _ => self.entries.is_blank(&site.path),
+            Widget::Variants(_) if self.state.fixed_variants.contains_key(&node.path) => false,
+            Widget::Variants(_) => self.values.first(node.name()).is_none(),
+            _ => self.values.is_blank(&node.path),
         }
     }
 
-    fn scalar(&mut self, site: &Site, text: &str, slot: Slot<'_>) {
-        let local = |text: &str| self.sheet.zone.to_timestamp(text.parse::<DateTime>().ok()?).ok();
-        let value = match site.shape.required() {
+    fn scalar(&mut self, node: &Node, text: &str, slot: Slot<'_>) {
+        let local = |text: &str| self.state.zone.to_timestamp(text.parse::<DateTime>().ok()?).ok();
+        let value = match node.shape.required() {
             // NUL is for validation to refuse, under the same name on every transport.
             Shape::Text | Shape::Secret => Ok(Value::Text(text.to_owned())),
-            Shape::Time => Value::parse(site.shape, text.trim())
+            Shape::Time => Value::parse(node.shape, text.trim())
                 .or_else(|refusal| local(text.trim()).map(Value::Time).ok_or(refusal)),
             shape => Value::parse(shape, text.trim()),
         };
-        let overflows = |value: &Value| matches!((site.shape.required(), value.view()), (Shape::F32, View::Float(it)) if (it as f32).is_infinite());
+        let overflows = |value: &Value| matches!((node.shape.required(), value.view()), (Shape::F32, View::Float(it)) if (it as f32).is_infinite());
         if value.as_ref().is_ok_and(overflows) {
-            self.refuse(site, "type", "This number is too large.");
+            self.refuse(node, "type", "This number is too large.");
         } else if let Err(refusal) = value.and_then(|value| slot.assign(value.view())) {
-            self.refuse(site, "type", &refusal.to_string());
+            self.refuse(node, "type", &refusal.to_string());
         }
     }
 
-    fn refuse(&mut self, site: &Site, facet: &str, message: &str) {
+    fn refuse(&mut self, node: &Node, facet: &str, message: &str) {
         if self.defects.len() < 1000
-            && self.defects.last().is_none_or(|last| last.path != site.path)
+            && self.defects.last().is_none_or(|last| last.path != node.path)
         {
-            self.defects.push(Violation::new(&site.path, facet, message));
+            self.defects.push(Violation::new(&node.path, facet, message));
         }
     }
 }

@@ -7,28 +7,29 @@ use tower_aspects::model::facet::Validator;
 use tower_aspects::model::reflect::{Slot, View};
 use tower_aspects::model::{Violation, Violations};
 
-use super::entries::Entries;
+use super::node::Node;
 use super::posted::Posted;
 use super::reader::Reader;
-use super::sheet::{MORE, SEEN, Sheet};
-use super::site::Site;
+use super::state::{FormState, MORE, SEEN};
+use super::values::FormValues;
 
-impl Sheet {
-    /// Reads into `slot`, which holds the base value if there is one. Then call [`judge`](Self::judge).
+impl FormState {
+    /// Reads into `slot`, which holds the base value if there is one. Then call [`validate`](Self::validate).
     pub fn read(&mut self, posted: &Posted, slot: Slot<'_>) {
-        let mut entries = Entries::posted(posted);
+        let mut values = FormValues::posted(posted);
         let version = posted.get("version").and_then(|version| version.parse::<u32>().ok());
-        let is_stale = self.edition().is_some_and(|(current, _)| version != Some(current));
+        let is_stale =
+            self.version_and_digests().is_some_and(|(current, _)| version != Some(current));
         if is_stale {
-            self.clashes = self.merge(&mut entries, posted.get(SEEN));
+            self.conflicts = self.merge(&mut values, posted.get(SEEN));
         }
-        let mut reader = Reader { sheet: self, entries, defects: Violations::default() };
-        reader.read(&Site::root(self.shape), slot, self.base.is_some());
-        let Reader { entries, defects, .. } = reader;
-        (self.typed, self.violations) = (Some(entries), defects);
+        let mut reader = Reader { state: self, values, defects: Violations::default() };
+        reader.read(&Node::root(self.shape), slot, self.base.is_some());
+        let Reader { values, defects, .. } = reader;
+        (self.typed, self.violations) = (Some(values), defects);
         (self.status, self.alert) = (StatusCode::OK, None);
         if is_stale {
-            let advice = match self.clashes.is_empty() {
+            let advice = match self.conflicts.is_empty() {
                 true => {
                     "Their changes are now in the form, along with yours. Check it and save again."
                 }
@@ -44,16 +45,16 @@ impl Sheet {
     }
 
     /// Brings what was stored meanwhile into the controls that the user left alone.
-    fn merge(&self, entries: &mut Entries, seen: Option<&str>) -> BTreeSet<String> {
+    fn merge(&self, values: &mut FormValues, seen: Option<&str>) -> BTreeSet<String> {
         let digests = seen.unwrap_or_default().split(' ').filter_map(|pair| pair.split_once('='));
         let digests: BTreeMap<_, _> = digests.collect();
-        let names = self.shown.under("").chain(entries.under("")).map(|(name, _)| name.clone());
+        let names = self.shown.under("").chain(values.under("")).map(|(name, _)| name.clone());
         let mut names: BTreeSet<_> = names.filter(|name| self.covers(name)).collect();
         names.retain(|name| {
-            let (typed, stored) = (entries.digest(name), self.shown.digest(name));
+            let (typed, stored) = (values.digest(name), self.shown.digest(name));
             let first = seen.map(|_| digests.get(name.as_str()).copied().unwrap_or_default());
             if first == Some(&typed) {
-                entries.set(name, self.shown.all(name));
+                values.set(name, self.shown.all(name));
                 return false;
             }
             first != Some(&stored) && typed != stored
@@ -62,7 +63,7 @@ impl Sheet {
     }
 
     /// Adds what the facets say about the value that was read. `before` is the edited entity.
-    pub fn judge(
+    pub fn validate(
         &mut self,
         posted: &Posted,
         before: Option<View<'_>>,

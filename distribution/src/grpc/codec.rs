@@ -52,7 +52,7 @@ impl<T: Model> Codec<T> {
     /// length of lists, and without checking facets.
     pub fn decode(&self, bytes: &[u8]) -> Result<T, Fault> {
         let mut value = T::blank();
-        let mut decoder = Decoder::trusting(&self.contract.0.schema);
+        let mut decoder = Decoder::for_reply(&self.contract.0.schema);
         let defects = decoder.read(self.message, bytes, value.slot())?;
         if defects.is_empty() { Ok(value) } else { Err(Violations::from_iter(defects).into()) }
     }

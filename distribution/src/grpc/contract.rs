@@ -8,11 +8,11 @@ use tower_aspects::flow::WireValue;
 use tower_aspects::model::reflect::{Shape, Slot};
 use tower_aspects::{Facade, Failure, JoinPoint, Model};
 
-use super::metadata::Carried;
+use super::metadata::Propagator;
 use super::protobuf::compile::Compiler;
 use super::protobuf::error::ContractError;
 use super::protobuf::numbers::Numbers;
-use super::protobuf::schema::{Kind, Method, Schema, Service};
+use super::protobuf::schema::{FieldType, Method, Schema, Service};
 
 /// A protobuf package with a service for each facade. Servers and clients are both made from it.
 /// Cheap to clone.
@@ -22,7 +22,7 @@ pub struct Contract(pub(super) Arc<Compiled>);
 pub(super) struct Compiled {
     pub schema: Schema,
     pub numbers: Numbers,
-    pub carried: Vec<Carried>,
+    pub propagators: Vec<Propagator>,
 }
 
 impl Contract {
@@ -32,7 +32,7 @@ impl Contract {
             package: package.to_owned(),
             numbers: String::new(),
             facades: Vec::new(),
-            carried: Carried::standard(),
+            propagators: Propagator::standard(),
         }
     }
 
@@ -74,8 +74,8 @@ impl fmt::Debug for Contract {
 pub struct ContractBuilder {
     package: String,
     numbers: String,
-    facades: Vec<Listed>,
-    carried: Vec<Carried>,
+    facades: Vec<FacadeInfo>,
+    propagators: Vec<Propagator>,
 }
 
 impl fmt::Debug for ContractBuilder {
@@ -84,7 +84,7 @@ impl fmt::Debug for ContractBuilder {
     }
 }
 
-struct Listed {
+struct FacadeInfo {
     id: TypeId,
     name: &'static str,
     doc: &'static str,
@@ -97,7 +97,7 @@ struct Listed {
 impl ContractBuilder {
     /// Adds a service with every method of `F` that is not `#[internal]`.
     pub fn facade<F: Facade>(mut self) -> Self {
-        self.facades.push(Listed {
+        self.facades.push(FacadeInfo {
             id: TypeId::of::<F>(),
             name: F::NAME,
             doc: F::DOC,
@@ -121,7 +121,7 @@ impl ContractBuilder {
     /// Sends a flow value of your own with each call, beside the token, idempotency key, trace
     /// context, load level and deadline.
     pub fn carry<V: WireValue>(mut self) -> Self {
-        self.carried.push(Carried::of::<V>());
+        self.propagators.push(Propagator::of::<V>());
         self
     }
 
@@ -141,8 +141,8 @@ impl ContractBuilder {
         let mut schema = compiler.schema;
         schema.check_names()?;
         let numbers = schema.number(&pinned)?;
-        self.carried.iter().try_for_each(Carried::check)?;
-        Ok(Contract(Arc::new(Compiled { schema, numbers, carried: self.carried })))
+        self.propagators.iter().try_for_each(Propagator::check)?;
+        Ok(Contract(Arc::new(Compiled { schema, numbers, propagators: self.propagators })))
     }
 }
 
@@ -157,7 +157,7 @@ fn fault_variant<E: Failure + Model>() -> Option<usize> {
 
 fn service(
     compiler: &mut Compiler,
-    facade: &Listed,
+    facade: &FacadeInfo,
     pinned: &Numbers,
 ) -> Result<Service, ContractError> {
     let mut methods = Vec::new();
@@ -169,13 +169,13 @@ fn service(
         Shape::Enum(_) | Shape::Record(_) => Some(compiler.single(facade.error)?),
         _ => None,
     };
-    let error = if let Some(Kind::Message(message)) = error { Some(message) } else { None };
+    let error = if let Some(FieldType::Message(message)) = error { Some(message) } else { None };
     Ok(Service { facade: facade.id, name: facade.name, doc: facade.doc, methods, error })
 }
 
 fn method(
     compiler: &mut Compiler,
-    facade: &Listed,
+    facade: &FacadeInfo,
     point: &JoinPoint,
     pinned: &Numbers,
 ) -> Result<Method, ContractError> {

@@ -11,7 +11,7 @@ use tower_aspects::{Fault, FaultKind};
 pub(super) const MAX_REQUEST_BYTES: usize = 8 << 20;
 pub(super) const MAX_REPLY_BYTES: usize = 64 << 20;
 /// Compressing less than this costs more time than it saves.
-pub(super) const WORTH_COMPRESSING: usize = 8 << 10;
+pub(super) const MIN_COMPRESSED_BYTES: usize = 8 << 10;
 
 pub(super) fn too_large(limit: usize) -> Fault {
     Fault::new(FaultKind::TooLarge, format!("A request may take {limit} bytes at most."))
@@ -35,14 +35,14 @@ pub(super) async fn receive(body: Body, limit: usize) -> Result<Bytes, Fault> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Encoded;
+pub(super) struct BytesCodec;
 
 /// Most messages are far smaller than the 8 KiB that tonic would allocate for each.
 fn small_buffer() -> BufferSettings {
     BufferSettings::new(1000, 32 << 10)
 }
 
-impl Codec for Encoded {
+impl Codec for BytesCodec {
     type Encode = Bytes;
     type Decode = Bytes;
     type Encoder = Self;
@@ -57,7 +57,7 @@ impl Codec for Encoded {
     }
 }
 
-impl Encoder for Encoded {
+impl Encoder for BytesCodec {
     type Item = Bytes;
     type Error = Status;
 
@@ -71,7 +71,7 @@ impl Encoder for Encoded {
     }
 }
 
-impl Decoder for Encoded {
+impl Decoder for BytesCodec {
     type Item = Bytes;
     type Error = Status;
 

@@ -16,13 +16,13 @@ pub(super) const TIMEOUT: HeaderName = HeaderName::from_static("grpc-timeout");
 pub(super) const REDELIVERED: HeaderName = HeaderName::from_static("redelivered");
 
 /// A type of flow value that goes with each call.
-pub(super) struct Carried {
+pub(super) struct Propagator {
     header: &'static str,
     write: fn() -> Option<String>,
     read: fn(Flow, &str) -> Result<Flow, Fault>,
 }
 
-impl Carried {
+impl Propagator {
     pub fn of<V: WireValue>() -> Self {
         Self {
             header: V::HEADER,
@@ -67,9 +67,9 @@ fn not_ascii(header: &str) -> Fault {
 }
 
 /// The metadata for the current flow.
-pub(super) fn write(carried: &[Carried]) -> Result<HeaderMap, Fault> {
+pub(super) fn write(propagators: &[Propagator]) -> Result<HeaderMap, Fault> {
     let mut headers = HeaderMap::new();
-    for Carried { header, write, .. } in carried {
+    for Propagator { header, write, .. } in propagators {
         if let Some(text) = write() {
             let mut value = HeaderValue::try_from(text).map_err(|_| not_ascii(header))?;
             value.set_sensitive(*header == Token::HEADER);
@@ -80,8 +80,8 @@ pub(super) fn write(carried: &[Carried]) -> Result<HeaderMap, Fault> {
 }
 
 /// The current flow with what the metadata adds to it.
-pub(super) fn read(carried: &[Carried], headers: &HeaderMap) -> Result<Flow, Fault> {
-    carried.iter().try_fold(Flow::current(), |flow, Carried { header, read, .. }| {
+pub(super) fn read(propagators: &[Propagator], headers: &HeaderMap) -> Result<Flow, Fault> {
+    propagators.iter().try_fold(Flow::current(), |flow, Propagator { header, read, .. }| {
         match headers.get(*header) {
             Some(value) => read(flow, value.to_str().map_err(|_| not_ascii(header))?),
             None => Ok(flow),

@@ -42,9 +42,9 @@ fn code(kind: FaultKind) -> Code {
 }
 
 /// A status in the making.
-struct Draft(pb::Status);
+struct StatusBuilder(pb::Status);
 
-impl Draft {
+impl StatusBuilder {
     fn new(schema: &Schema, kind: FaultKind, message: &str, incident: Option<&str>) -> Self {
         let info = ErrorInfo {
             reason: kind.variant().name.to_shouty_snake_case(),
@@ -52,7 +52,7 @@ impl Draft {
             metadata: incident.map(|id| (INCIDENT.to_owned(), id.to_owned())).into_iter().collect(),
         };
         let details = vec![pack(ERROR_INFO, info.encode_to_vec())];
-        Self(pb::Status { code: code(kind).into(), message: shortened(message), details })
+        Self(pb::Status { code: code(kind).into(), message: truncated(message), details })
     }
 
     fn room(&self) -> usize {
@@ -68,12 +68,12 @@ impl Draft {
 /// Logs the fault, and tells the client what it may know of it.
 pub(super) fn of_fault(schema: &Schema, fault: &Fault) -> Status {
     fault.log();
-    let mut draft = Draft::new(schema, fault.kind(), fault.message(), fault.incident());
+    let mut builder = StatusBuilder::new(schema, fault.kind(), fault.message(), fault.incident());
     if !fault.violations().is_empty() {
-        let field_violations = as_many_as_fit(fault.violations(), draft.room());
-        draft.0.details.push(pack(BAD_REQUEST, BadRequest { field_violations }.encode_to_vec()));
+        let field_violations = as_many_as_fit(fault.violations(), builder.room());
+        builder.0.details.push(pack(BAD_REQUEST, BadRequest { field_violations }.encode_to_vec()));
     }
-    draft.finish()
+    builder.finish()
 }
 
 /// A business error goes whole if it fits, and else as its kind and text alone.
@@ -83,14 +83,14 @@ pub(super) fn of_error(
     (kind, text): (FaultKind, &str),
     error: View<'_>,
 ) -> Status {
-    let mut draft = Draft::new(schema, kind, text, None);
+    let mut builder = StatusBuilder::new(schema, kind, text, None);
     if let Some(message) = schema.services[service].error
         && let Ok(bytes) = schema.encode(message, error)
-        && bytes.len() <= draft.room()
+        && bytes.len() <= builder.room()
     {
-        draft.0.details.push(pack(&full_name(schema, message), bytes));
+        builder.0.details.push(pack(&full_name(schema, message), bytes));
     }
-    draft.finish()
+    builder.finish()
 }
 
 fn as_many_as_fit(violations: &[Violation], mut room: usize) -> Vec<FieldViolation> {
@@ -111,7 +111,7 @@ fn as_many_as_fit(violations: &[Violation], mut room: usize) -> Vec<FieldViolati
 }
 
 /// Cuts the text to what fits a header, in which a byte may be escaped as three.
-fn shortened(text: &str) -> String {
+fn truncated(text: &str) -> String {
     let mut size = 0;
     let too_long = |byte: u8| {
         size += if byte.is_ascii_alphanumeric() { 1 } else { 3 };
@@ -132,7 +132,7 @@ fn pack(name: &str, value: Vec<u8>) -> Any {
 }
 
 /// An error that one of our servers sent.
-pub(super) struct Received {
+pub(super) struct RemoteError {
     pub fault: Fault,
     details: Vec<Any>,
 }
@@ -142,7 +142,7 @@ fn unpack<'a>(details: &'a [Any], name: &str) -> Option<&'a [u8]> {
     found.map(|any| &*any.value)
 }
 
-impl Received {
+impl RemoteError {
     /// `None` if the status came from anything else: the network, a proxy, tonic itself.
     pub fn read(schema: &Schema, status: &Status) -> Option<Self> {
         let details = pb::Status::decode(status.details()).ok()?.details;
@@ -166,7 +166,9 @@ impl Received {
     pub fn business_error(&self, schema: &Schema, service: usize, slot: Slot<'_>) -> bool {
         let Some(message) = schema.services[service].error else { return false };
         let Some(bytes) = unpack(&self.details, &full_name(schema, message)) else { return false };
-        Decoder::trusting(schema).read(message, bytes, slot).is_ok_and(|defects| defects.is_empty())
+        Decoder::for_reply(schema)
+            .read(message, bytes, slot)
+            .is_ok_and(|defects| defects.is_empty())
     }
 }
 

@@ -4,15 +4,15 @@ use std::sync::Arc;
 use jiff::tz::TimeZone;
 use tower_aspects::{Facade, Handle, JoinPoint, Method, Pointcut};
 
-use super::binding::{Binding, Style};
+use super::binding::{Binding, RouteKind};
 use super::body;
 use super::endpoint::{Endpoint, answer};
-use super::openapi::info::About;
+use super::openapi::info::ApiInfo;
 use super::openapi::{document, page};
 use crate::http::Routes;
 
 /// Adds a route whose handle is known.
-type Connector = Arc<dyn Fn(Routes, Endpoint) -> Routes + Send + Sync>;
+type AddRoute = Arc<dyn Fn(Routes, Endpoint) -> Routes + Send + Sync>;
 
 /// A table of REST routes, each bound to a facade method.
 ///
@@ -25,9 +25,9 @@ type Connector = Arc<dyn Fn(Routes, Endpoint) -> Routes + Send + Sync>;
 #[derive(Clone)]
 #[must_use]
 pub struct Api {
-    about: About,
+    info: ApiInfo,
     bindings: Vec<(TypeId, Binding)>,
-    handles: Vec<(TypeId, Connector)>,
+    handles: Vec<(TypeId, AddRoute)>,
     problems: Vec<String>,
     docs: Option<[String; 2]>,
     zone: TimeZone,
@@ -39,11 +39,11 @@ pub struct Api {
 #[error("the routes cannot be bound:\n- {}", .0.join("\n- "))]
 pub struct BindError(Vec<String>);
 
-macro_rules! styles {
-    ($($(#[$doc:meta])* $name:ident $style:ident)*) => {$(
+macro_rules! route_kinds {
+    ($($(#[$doc:meta])* $name:ident $kind:ident)*) => {$(
         $(#[$doc])*
         pub fn $name<F: Facade>(self, path: &str, method: Method<F>) -> Self {
-            self.bind(Style::$style, path, TypeId::of::<F>(), method.join_point())
+            self.bind(RouteKind::$kind, path, TypeId::of::<F>(), method.join_point())
         }
     )*};
 }
@@ -52,7 +52,7 @@ impl Api {
     /// An empty table, with the title and version of its OpenAPI document.
     pub fn new(title: &str, version: &str) -> Self {
         Self {
-            about: About::new(title, version),
+            info: ApiInfo::new(title, version),
             bindings: Vec::new(),
             handles: Vec::new(),
             problems: Vec::new(),
@@ -62,7 +62,7 @@ impl Api {
         }
     }
 
-    styles! {
+    route_kinds! {
         /// `GET`, answering 200, or 404 if the method returns `None`.
         get Get
         /// `POST`, answering 201, with a `Location` if the result has an id and `{path}/{id}` is bound.
@@ -78,11 +78,22 @@ impl Api {
     /// `GET` with criteria in the query string, and `POST {path}/search` with them in a JSON body.
     pub fn list<F: Facade>(self, path: &str, method: Method<F>) -> Self {
         let search = format!("{}/search", path.trim_end_matches('/'));
-        self.get(path, method).bind(Style::Search, &search, TypeId::of::<F>(), method.join_point())
+        self.get(path, method).bind(
+            RouteKind::Search,
+            &search,
+            TypeId::of::<F>(),
+            method.join_point(),
+        )
     }
 
-    fn bind(mut self, style: Style, path: &str, facade: TypeId, point: &'static JoinPoint) -> Self {
-        let binding = Binding::new(style, path, point).and_then(|new| {
+    fn bind(
+        mut self,
+        kind: RouteKind,
+        path: &str,
+        facade: TypeId,
+        point: &'static JoinPoint,
+    ) -> Self {
+        let binding = Binding::new(kind, path, point).and_then(|new| {
             self.bindings.iter().find_map(|(_, old)| new.clash_with(old)).map_or(Ok(new), Err)
         });
         match binding {
@@ -100,20 +111,20 @@ impl Api {
 
     /// Opens the OpenAPI document with this text.
     pub fn description(mut self, text: &str) -> Self {
-        text.clone_into(&mut self.about.description);
+        text.clone_into(&mut self.info.description);
         self
     }
 
     /// Documents that these methods need a bearer token. Enforcing it is an aspect's job, except
     /// that a request which has no token and cannot be read is answered 401, not 400.
     pub fn authenticated(mut self, methods: Pointcut) -> Self {
-        self.about.authenticated = Some(methods);
+        self.info.authenticated = Some(methods);
         self
     }
 
     /// Documents that these methods honour an `Idempotency-Key`.
     pub fn idempotent(mut self, methods: Pointcut) -> Self {
-        self.about.idempotent = Some(methods);
+        self.info.idempotent = Some(methods);
         self
     }
 
@@ -148,7 +159,7 @@ impl Api {
             return Err(BindError(self.problems.clone()));
         }
         let bindings: Vec<_> = self.bindings.iter().map(|(_, binding)| binding).collect();
-        Ok(document::document(&self.about, &bindings))
+        Ok(document::document(&self.info, &bindings))
     }
 
     /// The join points of the bound routes, for [`Weave::beside`](tower_aspects::Weave::beside)
@@ -189,9 +200,9 @@ impl Api {
             binding: binding.clone(),
             zone: self.zone.clone(),
             body_limit: self.body_limit,
-            locates: self.bindings.iter().any(|(_, other)| binding.is_located_by(other)),
+            sends_location: self.bindings.iter().any(|(_, other)| binding.is_located_by(other)),
             is_secret: binding.reply.holds_secret(),
-            needs_token: self.about.needs_token(binding),
+            needs_token: self.info.needs_token(binding),
         }
     }
 }

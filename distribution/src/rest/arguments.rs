@@ -12,7 +12,7 @@ use super::binding::{Binding, Body};
 use super::body::unreadable;
 
 /// What a request to a route brought.
-pub(super) struct Received<'a> {
+pub(super) struct RawArguments<'a> {
     pub binding: &'a Binding,
     pub captures: Option<RawPathParams>,
     pub query: &'a str,
@@ -30,7 +30,7 @@ fn store(name: &str, shape: Shape, text: &str, slot: Slot<'_>) -> Result<(), Fau
         .map_err(|why| refuse(name, why))
 }
 
-impl Received<'_> {
+impl RawArguments<'_> {
     /// Makes `request` a call to the route's method, and returns what is missing or mistyped in it.
     pub fn fill(&self, request: Slot<'_>) -> Result<Violations, Fault> {
         let mut defects = Violations::default();
@@ -54,7 +54,7 @@ impl Received<'_> {
         if let Body::One(at) = self.binding.body {
             return json::read(text, record.fields[at].shape, arguments.field_mut(at), self.zone);
         }
-        let defects = json::read_remaining(text, arguments, &self.binding.given, self.zone)?;
+        let defects = json::read_remaining(text, arguments, &self.binding.in_path, self.zone)?;
         // Validation leaves this parameter's name out of its paths, and the two lists are merged.
         let Some(unnamed) = body_parameter(record).map(|at| record.fields[at].wire_name) else {
             return Ok(defects);

@@ -4,7 +4,7 @@ use tower_aspects::{JoinPoint, Kind};
 
 /// What a route does, which decides its HTTP method and its status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Style {
+pub(crate) enum RouteKind {
     Get,
     /// A list whose criteria are in the body.
     Search,
@@ -36,12 +36,12 @@ pub(crate) struct Capture {
 /// Where each parameter of a method is in a request. It is worked out once, when binding.
 #[derive(Clone, Debug)]
 pub(crate) struct Binding {
-    pub style: Style,
+    pub kind: RouteKind,
     pub path: String,
     pub point: &'static JoinPoint,
     pub captures: Vec<Capture>,
     /// The parameters that the path gives whole.
-    pub given: Vec<usize>,
+    pub in_path: Vec<usize>,
     /// The parameters in the query string, by name.
     pub query: Vec<usize>,
     /// The parameter that takes the rest of the query string.
@@ -52,10 +52,12 @@ pub(crate) struct Binding {
 }
 
 impl Binding {
-    pub fn new(style: Style, path: &str, point: &'static JoinPoint) -> Result<Self, String> {
+    pub fn new(kind: RouteKind, path: &str, point: &'static JoinPoint) -> Result<Self, String> {
         if point.is_internal() {
             return Err("it is #[internal]".to_owned());
-        } else if matches!(style, Style::Get | Style::Search) && point.kind() == Kind::Command {
+        } else if matches!(kind, RouteKind::Get | RouteKind::Search)
+            && point.kind() == Kind::Command
+        {
             return Err("a GET must change nothing, and this is a command; use `action`".to_owned());
         } else if !path.starts_with('/') {
             return Err("a path begins with a slash".to_owned());
@@ -63,29 +65,29 @@ impl Binding {
         let names = path.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0));
         let captures = names.map(|name| capture(name, point.parameters()));
         let captures = captures.collect::<Result<Vec<_>, _>>()?;
-        let given = captures.iter().filter(|capture| !capture.is_change_id);
+        let in_path = captures.iter().filter(|capture| !capture.is_change_id);
         let mut binding = Self {
-            style,
+            kind,
             path: path.to_owned(),
             point,
-            given: given.map(|capture| capture.at).collect(),
+            in_path: in_path.map(|capture| capture.at).collect(),
             captures,
             query: Vec::new(),
             criteria: None,
             body: Body::Nothing,
             reply: match point.result() {
-                Shape::Option(found) if style == Style::Get => *found,
+                Shape::Option(found) if kind == RouteKind::Get => *found,
                 other => other,
             },
         };
-        binding.place_the_rest()?;
+        binding.bind_other_parameters()?;
         Ok(binding)
     }
 
-    fn place_the_rest(&mut self) -> Result<(), String> {
+    fn bind_other_parameters(&mut self) -> Result<(), String> {
         let parameters = self.point.parameters();
-        let rest: Vec<_> = (0..parameters.len()).filter(|at| !self.given.contains(at)).collect();
-        if matches!(self.style, Style::Create | Style::Patch | Style::Action) {
+        let rest: Vec<_> = (0..parameters.len()).filter(|at| !self.in_path.contains(at)).collect();
+        if matches!(self.kind, RouteKind::Create | RouteKind::Patch | RouteKind::Action) {
             self.body = match rest[..] {
                 [] => Body::Nothing,
                 [only] if matches!(parameters[only].shape, Shape::Record(_)) => Body::One(only),
@@ -93,7 +95,7 @@ impl Binding {
             };
             return Ok(());
         }
-        let searches = self.style == Style::Search;
+        let searches = self.kind == RouteKind::Search;
         for at in rest {
             let Field { name, shape, .. } = parameters[at];
             let item = if let Shape::List(item) = shape { *item } else { shape };
@@ -120,17 +122,17 @@ impl Binding {
     }
 
     pub fn method(&self) -> Method {
-        match self.style {
-            Style::Get => Method::GET,
-            Style::Patch => Method::PATCH,
-            Style::Delete => Method::DELETE,
-            Style::Search | Style::Create | Style::Action => Method::POST,
+        match self.kind {
+            RouteKind::Get => Method::GET,
+            RouteKind::Patch => Method::PATCH,
+            RouteKind::Delete => Method::DELETE,
+            RouteKind::Search | RouteKind::Create | RouteKind::Action => Method::POST,
         }
     }
 
     pub fn status(&self) -> StatusCode {
-        match (self.style, self.reply) {
-            (Style::Create, _) => StatusCode::CREATED,
+        match (self.kind, self.reply) {
+            (RouteKind::Create, _) => StatusCode::CREATED,
             (_, Shape::Unit) => StatusCode::NO_CONTENT,
             _ => StatusCode::OK,
         }
@@ -159,7 +161,7 @@ impl Binding {
     /// Whether `other` gets what this route creates, at `{path}/{id}`.
     pub fn is_located_by(&self, other: &Self) -> bool {
         let Some(capture) = other.captures.last() else { return false };
-        (self.style, other.style) == (Style::Create, Style::Get)
+        (self.kind, other.kind) == (RouteKind::Create, RouteKind::Get)
             && other.path == format!("{}/{{{}}}", self.path, capture.name)
             && matches!(other.point.parameters()[capture.at].shape, Shape::Id(_))
     }

@@ -11,8 +11,8 @@ use tower_aspects::model::Model;
 use tower_aspects::model::reflect::View;
 use tower_aspects::{Call, Facade, Handle, Target};
 
-use super::arguments::Received;
-use super::binding::{Binding, Style};
+use super::arguments::RawArguments;
+use super::binding::{Binding, RouteKind};
 use super::body;
 use crate::http::Problem;
 
@@ -22,7 +22,7 @@ pub(super) struct Endpoint {
     pub zone: TimeZone,
     pub body_limit: usize,
     /// Whether what it creates can be got under its path.
-    pub locates: bool,
+    pub sends_location: bool,
     /// Whether caches must not keep the reply.
     pub is_secret: bool,
     /// Whether it is documented to need a token.
@@ -42,7 +42,7 @@ pub(super) async fn answer<F: Facade>(
     };
     let (mut arguments, query) =
         (<F as Facade>::Request::blank(), parts.uri.query().unwrap_or_default());
-    let received = Received { binding, captures, query, body: text.as_deref(), zone };
+    let received = RawArguments { binding, captures, query, body: text.as_deref(), zone };
     let defects = match received.fill(arguments.slot()) {
         Ok(defects) => defects,
         Err(fault) => return endpoint.refuse(&parts, fault.into()),
@@ -64,8 +64,8 @@ impl Endpoint {
             let found = RawPathParams::from_request_parts(parts, &()).await;
             captures = Some(found.map_err(|why| Problem::new(why.status(), why.body_text()))?);
         }
-        let text = match self.binding.style {
-            Style::Get | Style::Delete => None,
+        let text = match self.binding.kind {
+            RouteKind::Get | RouteKind::Delete => None,
             _ => Some(body::receive(&parts.headers, body, self.body_limit).await?),
         };
         Ok((captures, text))
@@ -83,7 +83,7 @@ impl Endpoint {
 
     fn respond(&self, request: &Parts, result: View<'_>) -> Response {
         let mut response = match result {
-            View::Null if self.binding.style == Style::Get => {
+            View::Null if self.binding.kind == RouteKind::Get => {
                 return Problem::new(StatusCode::NOT_FOUND, "There is no such record.")
                     .into_response();
             }
@@ -91,7 +91,7 @@ impl Endpoint {
             value => body::respond(value),
         };
         *response.status_mut() = self.binding.status();
-        if let Some(location) = self.locates.then(|| location(request, result)).flatten() {
+        if let Some(location) = self.sends_location.then(|| location(request, result)).flatten() {
             response.headers_mut().insert(LOCATION, location);
         }
         if self.is_secret {

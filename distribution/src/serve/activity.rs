@@ -7,33 +7,33 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 /// Whether a connection is of use. Pings and the bytes of an unfinished head do not count.
 #[derive(Default)]
 pub(super) struct Activity {
-    handling: AtomicUsize,
-    noted: AtomicBool,
+    in_flight: AtomicUsize,
+    touched: AtomicBool,
 }
 
 impl Activity {
-    pub fn note(&self) {
-        self.noted.store(true, Relaxed);
+    pub fn touch(&self) {
+        self.touched.store(true, Relaxed);
     }
 
     /// Whether anything has happened since the last time this was asked.
     pub fn take(&self) -> bool {
-        self.noted.swap(false, Relaxed) || self.handling.load(Relaxed) > 0
+        self.touched.swap(false, Relaxed) || self.in_flight.load(Relaxed) > 0
     }
 }
 
-pub(super) struct Handling(pub Arc<Activity>);
+pub(super) struct InFlight(pub Arc<Activity>);
 
-impl Handling {
+impl InFlight {
     pub fn begin(activity: &Arc<Activity>) -> Self {
-        activity.handling.fetch_add(1, Relaxed);
+        activity.in_flight.fetch_add(1, Relaxed);
         Self(Arc::clone(activity))
     }
 }
 
-impl Drop for Handling {
+impl Drop for InFlight {
     fn drop(&mut self) {
-        self.0.note();
-        self.0.handling.fetch_sub(1, Relaxed);
+        self.0.touch();
+        self.0.in_flight.fetch_sub(1, Relaxed);
     }
 }

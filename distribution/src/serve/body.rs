@@ -13,27 +13,27 @@ use hyper::body::Incoming;
 use tokio::time::{Sleep, sleep};
 
 use super::activity::Activity;
-use super::memory::Share;
+use super::memory::Reservation;
 use crate::http::Problem;
 
 type Next<E> = Poll<Option<Result<Frame<Bytes>, E>>>;
 
 /// A request body that must fit in memory, and arrive whole in a given time, counted from the first
 /// wait for it.
-pub(super) struct Bounded {
+pub(super) struct RequestBody {
     body: Incoming,
-    share: Arc<Share>,
+    reservation: Arc<Reservation>,
     limit: Duration,
     timer: Option<Pin<Box<Sleep>>>,
 }
 
-impl Bounded {
-    pub fn new(body: Incoming, share: Arc<Share>, limit: Duration) -> Self {
-        Self { body, share, limit, timer: None }
+impl RequestBody {
+    pub fn new(body: Incoming, reservation: Arc<Reservation>, limit: Duration) -> Self {
+        Self { body, reservation, limit, timer: None }
     }
 }
 
-impl Body for Bounded {
+impl Body for RequestBody {
     type Data = Bytes;
     type Error = BoxError;
 
@@ -45,12 +45,12 @@ impl Body for Bounded {
                 let timer = self.timer.get_or_insert_with(|| Box::pin(sleep(limit)));
                 ready!(timer.as_mut().poll(context));
                 let message = format!("The request's body did not arrive within {limit:?}.");
-                self.share.refuse(Problem::new(StatusCode::REQUEST_TIMEOUT, message));
+                self.reservation.refuse(Problem::new(StatusCode::REQUEST_TIMEOUT, message));
                 None
             }
         };
-        self.share.grow(next.as_ref().and_then(Frame::data_ref).map_or(0, Bytes::len));
-        Poll::Ready(match self.share.refusal() {
+        self.reservation.grow(next.as_ref().and_then(Frame::data_ref).map_or(0, Bytes::len));
+        Poll::Ready(match self.reservation.refusal() {
             Some(refusal) => Some(Err(refusal.detail().into())),
             None => next.map(Ok),
         })
@@ -66,15 +66,15 @@ impl Body for Bounded {
 }
 
 /// A response body that keeps its connection open for as long as the client takes it in.
-pub(super) struct Watched(pub axum::body::Body, pub Arc<Activity>);
+pub(super) struct ResponseBody(pub axum::body::Body, pub Arc<Activity>);
 
-impl Body for Watched {
+impl Body for ResponseBody {
     type Data = Bytes;
     type Error = axum::Error;
 
     fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Next<axum::Error> {
         let next = ready!(Pin::new(&mut self.0).poll_frame(context));
-        self.1.note();
+        self.1.touch();
         Poll::Ready(next)
     }
 

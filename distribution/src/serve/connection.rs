@@ -21,10 +21,10 @@ use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 use tower::Service;
 
-use super::activity::{Activity, Handling};
-use super::body::{Bounded, Watched};
-use super::linger::Lingering;
-use super::memory::Memory;
+use super::activity::{Activity, InFlight};
+use super::body::{RequestBody, ResponseBody};
+use super::linger::LingeringStream;
+use super::memory::MemoryBudget;
 
 const MAX_HEAD_BYTES: u32 = 64 * 1024;
 const MAX_STREAMS: u32 = 1024;
@@ -32,15 +32,15 @@ const PING_INTERVAL: Duration = Duration::from_secs(20);
 
 /// Tells a response that never ends by itself that the listener is shutting down.
 #[derive(Clone, Default)]
-pub(crate) struct Closing(pub Arc<CancellationToken>);
+pub(crate) struct ShutdownSignal(pub Arc<CancellationToken>);
 
 /// What all of a listener's connections share.
 pub(super) struct Connections {
     router: Router,
     http: Builder<TokioExecutor>,
-    patience: Duration,
-    memory: Arc<Memory>,
-    closing: Closing,
+    client_time_limit: Duration,
+    memory: Arc<MemoryBudget>,
+    closing: ShutdownSignal,
     #[cfg(feature = "tls")]
     tls: Option<tokio_rustls::TlsAcceptor>,
 }
@@ -63,9 +63,9 @@ impl Connections {
             // Without this, axum builds a handler's service anew for each request.
             router: router.with_state(()),
             http,
-            patience: client_time_limit,
-            memory: Memory::new(max_held_bytes),
-            closing: Closing::default(),
+            client_time_limit,
+            memory: MemoryBudget::new(max_held_bytes),
+            closing: ShutdownSignal::default(),
             #[cfg(feature = "tls")]
             tls: None,
         }
@@ -82,33 +82,34 @@ impl Connections {
     }
 
     pub async fn serve(self: Arc<Self>, stream: TcpStream, peer: SocketAddr) {
-        let stream = Lingering::new(stream);
+        let stream = LingeringStream::new(stream);
         #[cfg(feature = "tls")]
         if let Some(tls) = &self.tls {
-            let handshake = tokio::time::timeout(self.patience, tls.accept(stream));
+            let handshake = tokio::time::timeout(self.client_time_limit, tls.accept(stream));
             match self.closing.0.run_until_cancelled(handshake).await {
-                Some(Ok(Ok(stream))) => self.converse(stream, peer).await,
+                Some(Ok(Ok(stream))) => self.serve_http(stream, peer).await,
                 Some(Ok(Err(error))) => tracing::debug!(%peer, %error, "the TLS handshake failed"),
                 Some(Err(_)) | None => {}
             }
             return;
         }
-        self.converse(stream, peer).await;
+        self.serve_http(stream, peer).await;
     }
 
     fn answer(
         &self,
         mut request: http::Request<Incoming>,
     ) -> impl Future<Output = Response> + use<> {
-        let share = self.memory.admit(&request);
+        let reservation = self.memory.admit(&request);
         // A gRPC service words the refusal itself, as a status.
         let media = request.headers().get(CONTENT_TYPE);
         let is_grpc = request.method() == Method::POST
             && media.is_some_and(|media| media.as_bytes().starts_with(b"application/grpc"));
-        let handled = (is_grpc || share.refusal().is_none()).then(|| {
+        let handled = (is_grpc || reservation.refusal().is_none()).then(|| {
             request.extensions_mut().insert(self.closing.clone());
-            request.extensions_mut().insert(share.clone());
-            let request = request.map(|body| Bounded::new(body, share.clone(), self.patience));
+            request.extensions_mut().insert(reservation.clone());
+            let request = request
+                .map(|body| RequestBody::new(body, reservation.clone(), self.client_time_limit));
             // A router is always ready.
             self.router.clone().call(request)
         });
@@ -117,7 +118,7 @@ impl Connections {
                 Some(handled) => handled.await.into_response(),
                 None => StatusCode::SERVICE_UNAVAILABLE.into_response(),
             };
-            match share.refusal() {
+            match reservation.refusal() {
                 Some(refusal) if response.status().as_u16() >= 400 => {
                     refusal.clone().into_response()
                 }
@@ -126,18 +127,20 @@ impl Connections {
         }
     }
 
-    async fn converse<S>(&self, stream: S, peer: SocketAddr)
+    async fn serve_http<S>(&self, stream: S, peer: SocketAddr)
     where
         S: AsyncRead + AsyncWrite + Unpin + Send + 'static,
     {
         let activity = Arc::new(Activity::default());
         let service = service_fn(|mut request: http::Request<Incoming>| {
             request.extensions_mut().insert(ConnectInfo(peer));
-            let handling = Handling::begin(&activity);
+            let in_flight = InFlight::begin(&activity);
             let response = self.answer(request);
             async move {
                 let response = response.await;
-                Ok::<_, Infallible>(response.map(|body| Watched(body, Arc::clone(&handling.0))))
+                Ok::<_, Infallible>(
+                    response.map(|body| ResponseBody(body, Arc::clone(&in_flight.0))),
+                )
             }
         });
         let mut connection =
@@ -153,7 +156,7 @@ impl Connections {
                     return;
                 }
                 () = &mut closing, if !ending => {}
-                () = sleep(self.patience) => match (activity.take(), ending) {
+                () = sleep(self.client_time_limit) => match (activity.take(), ending) {
                     (true, _) => continue,
                     (false, true) => return,
                     (false, false) => {}

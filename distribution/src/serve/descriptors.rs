@@ -4,7 +4,7 @@
 ///
 /// Most systems start a process with room for 1,024 descriptors and let it ask for more.
 #[cfg(unix)]
-pub(super) fn make_room(wanted: usize) -> usize {
+pub(super) fn raise_limit(wanted: usize) -> usize {
     use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
     /// For files, the store's connections and the connections that are being refused.
@@ -28,6 +28,6 @@ pub(super) fn make_room(wanted: usize) -> usize {
 }
 
 #[cfg(not(unix))]
-pub(super) fn make_room(wanted: usize) -> usize {
+pub(super) fn raise_limit(wanted: usize) -> usize {
     wanted
 }

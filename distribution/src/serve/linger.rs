@@ -10,23 +10,23 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 use tokio::time::{Instant, Sleep, sleep};
 
-const QUIET: Duration = Duration::from_millis(500);
-const LONGEST: Duration = Duration::from_secs(5);
+const IDLE_TIMEOUT: Duration = Duration::from_millis(500);
+const MAX_LINGER: Duration = Duration::from_secs(5);
 
 /// A socket whose shutdown discards what the client sends, until it closes or falls quiet.
-pub(super) struct Lingering {
+pub(super) struct LingeringStream {
     stream: TcpStream,
     /// The wait for the client's next bytes, and when to stop whatever it does.
     closing: Option<(Pin<Box<Sleep>>, Instant)>,
 }
 
-impl Lingering {
+impl LingeringStream {
     pub fn new(stream: TcpStream) -> Self {
         Self { stream, closing: None }
     }
 }
 
-impl AsyncRead for Lingering {
+impl AsyncRead for LingeringStream {
     fn poll_read(
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
@@ -36,7 +36,7 @@ impl AsyncRead for Lingering {
     }
 }
 
-impl AsyncWrite for Lingering {
+impl AsyncWrite for LingeringStream {
     fn poll_write(
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
@@ -67,7 +67,7 @@ impl AsyncWrite for Lingering {
             Some(closing) => closing,
             None => {
                 ready!(Pin::new(&mut *stream).poll_shutdown(context))?;
-                closing.insert((Box::pin(sleep(QUIET)), Instant::now() + LONGEST))
+                closing.insert((Box::pin(sleep(IDLE_TIMEOUT)), Instant::now() + MAX_LINGER))
             }
         };
         let mut scratch = [0; 16 << 10];
@@ -75,7 +75,7 @@ impl AsyncWrite for Lingering {
             let mut unread = ReadBuf::new(&mut scratch);
             match Pin::new(&mut *stream).poll_read(context, &mut unread) {
                 Poll::Ready(Ok(())) if !unread.filled().is_empty() => {
-                    quiet.as_mut().reset(Instant::now() + QUIET);
+                    quiet.as_mut().reset(Instant::now() + IDLE_TIMEOUT);
                 }
                 Poll::Ready(_) => break,
                 Poll::Pending => return quiet.as_mut().poll(context).map(Ok),

@@ -120,7 +120,7 @@ impl Listener {
         #[cfg(feature = "tls")]
         let shared = shared.with_tls(self.tls.clone());
         let shared = Arc::new(shared);
-        let max_connections = descriptors::make_room(self.max_connections);
+        let max_connections = descriptors::raise_limit(self.max_connections);
         let (mut open, mut refused) = (JoinSet::new(), JoinSet::new());
         let mut shutdown = pin!(shutdown);
         loop {

@@ -14,37 +14,38 @@ const CALL_BYTES: usize = 16 << 10;
 /// Requests that hold more than this share half of the memory, so they cannot shut out the rest.
 const SMALL_BYTES: usize = 128 << 10;
 
-pub(super) struct Memory {
+pub(super) struct MemoryBudget {
     held: AtomicUsize,
     limit: usize,
 }
 
-impl Memory {
+impl MemoryBudget {
     pub fn new(limit: usize) -> Arc<Self> {
         Arc::new(Self { held: AtomicUsize::new(0), limit })
     }
 
     /// The share of a request whose head has arrived. It may be refused already.
-    pub fn admit<B>(self: &Arc<Self>, request: &http::Request<B>) -> Arc<Share> {
-        let share = Share { memory: self.clone(), bytes: 0.into(), refusal: OnceLock::new() };
+    pub fn admit<B>(self: &Arc<Self>, request: &http::Request<B>) -> Arc<Reservation> {
+        let reservation =
+            Reservation { memory: self.clone(), bytes: 0.into(), refusal: OnceLock::new() };
         let headers: usize = request.headers().values().map(|value| value.len()).sum();
         let target = request.uri().path_and_query().map_or(0, |target| target.as_str().len());
-        share.grow(CALL_BYTES + headers + target);
-        Arc::new(share)
+        reservation.grow(CALL_BYTES + headers + target);
+        Arc::new(reservation)
     }
 }
 
 /// What one request holds, until the last owner drops it.
-pub(crate) struct Share {
-    memory: Arc<Memory>,
+pub(crate) struct Reservation {
+    memory: Arc<MemoryBudget>,
     bytes: AtomicUsize,
     refusal: OnceLock<Box<Problem>>,
 }
 
-impl Share {
+impl Reservation {
     /// Counts `more` bytes, or refuses the request if there is no room for them.
     pub fn grow(&self, more: usize) {
-        let (Memory { held, limit }, own) = (&*self.memory, self.bytes.load(Relaxed));
+        let (MemoryBudget { held, limit }, own) = (&*self.memory, self.bytes.load(Relaxed));
         // A handler that reads more than this streams it. Thus a request alone is never refused.
         let more = more.min((limit / 4).saturating_sub(own));
         let room = if own + more > SMALL_BYTES { limit / 2 } else { *limit };
@@ -67,7 +68,7 @@ impl Share {
     }
 }
 
-impl Drop for Share {
+impl Drop for Reservation {
     fn drop(&mut self) {
         self.memory.held.fetch_sub(*self.bytes.get_mut(), Relaxed);
     }

@@ -5,42 +5,42 @@ use tower_aspects::Fault;
 use tower_aspects::model::query::{DEFAULT_PAGE_SIZE, Filter, Position, PublicField, Query, Test};
 use tower_aspects::model::reflect::{Object, Path, Record, Shape};
 
-use super::exposed::Rows;
-use super::visit::{Answer, Visit, action, notice};
+use super::context::{PageResult, RequestContext, action, notice};
+use super::resource::EntityPage;
 use crate::forms::control::{title, title_field};
 use crate::forms::html::{Text, attribute, hidden, link, when};
 use crate::http::Problem;
 
 const SEARCH: &str = "q";
-const LONGEST_SEARCH: usize = 200;
-const MOST_COLUMNS: usize = 4;
+const MAX_SEARCH_LENGTH: usize = 200;
+const MAX_COLUMNS: usize = 4;
 
-impl Visit {
-    pub async fn list(&self) -> Answer {
+impl RequestContext {
+    pub async fn list(&self) -> PageResult {
         self.list_after("").await
     }
 
     /// The list, under a notice. Any parameter but the search is read as criteria.
-    pub async fn list_after(&self, notice: &str) -> Answer {
-        let model = self.model();
+    pub async fn list_after(&self, notice: &str) -> PageResult {
+        let resource = self.resource();
         let (searches, pairs): (Vec<_>, Vec<_>) =
             self.parameters().partition(|pair| pair.0 == SEARCH);
         let search = searches.first().map_or("", |pair| pair.1.trim());
         let query = self.query(pairs, search)?;
         let (size, position) = (query.size.unwrap_or(DEFAULT_PAGE_SIZE), query.position.clone());
         let is_narrowed = !query.filters.is_empty();
-        let rows = model.page(query).await?;
-        let add = model
-            .create
-            .map(|_| action(&format!("{}/new", model.url), "", &format!("Add {}", model.noun())));
-        let all = is_narrowed.then(|| link(&model.url, "Show all"));
+        let rows = resource.page(query).await?;
+        let add = resource.create.map(|_| {
+            action(&format!("{}/new", resource.url), "", &format!("Add {}", resource.noun()))
+        });
+        let all = is_narrowed.then(|| link(&resource.url, "Show all"));
         let actions: String = add.into_iter().chain(all).collect();
         let table = match (rows.entities.is_empty(), is_narrowed) {
             (false, _) => self.table(&rows.entities),
             (true, true) => "<p>Nothing matches. Try fewer words, or show all.</p>".to_owned(),
             (true, false) => format!(
                 "<p>There is nothing here yet.{}</p>",
-                when(model.create.is_some(), " Add the first with the button above."),
+                when(resource.create.is_some(), " Add the first with the button above."),
             ),
         };
         let content = format!(
@@ -48,13 +48,13 @@ impl Visit {
             self.search_form(search),
             self.pager(&rows, &position, size.into()),
         );
-        self.answer(StatusCode::OK, model.heading(), &content)
+        self.respond(StatusCode::OK, resource.heading(), &content)
     }
 
     fn query(&self, mut pairs: Vec<(String, String)>, search: &str) -> Result<Query, Problem> {
-        let record = self.model().record;
-        if search.chars().count() > LONGEST_SEARCH || search.contains('\0') {
-            let detail = format!("A search is text of at most {LONGEST_SEARCH} characters.");
+        let record = self.resource().record;
+        if search.chars().count() > MAX_SEARCH_LENGTH || search.contains('\0') {
+            let detail = format!("A search is text of at most {MAX_SEARCH_LENGTH} characters.");
             return Err(Problem::new(StatusCode::BAD_REQUEST, detail));
         }
         let by_title = title_field(&record).map(|at| &record.fields[at].query).filter(|it| it.sort);
@@ -72,15 +72,15 @@ impl Visit {
     }
 
     fn search_form(&self, search: &str) -> String {
-        if searchable(&self.model().record).next().is_none() {
+        if searchable(&self.resource().record).next().is_none() {
             return String::new();
         }
         let kept = self
             .parameters()
             .filter(|pair| ![SEARCH, "pageNumber", "cursor"].contains(&pair.0.as_str()));
         format!(
-            r#"<form class="ta-search" role="search"{}>{}<label>Search <input type="search" name="{SEARCH}" maxlength="{LONGEST_SEARCH}"{}></label><button class="ta-button ta-quiet">Search</button></form>"#,
-            attribute("action", &self.model().url),
+            r#"<form class="ta-search" role="search"{}>{}<label>Search <input type="search" name="{SEARCH}" maxlength="{MAX_SEARCH_LENGTH}"{}></label><button class="ta-button ta-quiet">Search</button></form>"#,
+            attribute("action", &self.resource().url),
             kept.map(|(name, value)| hidden(&name, &value)).collect::<String>(),
             attribute("value", search),
         )
@@ -94,13 +94,13 @@ impl Visit {
         let mut query = form_urlencoded::Serializer::new(String::new());
         format!(
             "{}?{}",
-            self.model().url,
+            self.resource().url,
             query.extend_pairs(kept).append_pair(name, value).finish()
         )
     }
 
     fn table(&self, entities: &[Box<dyn Object>]) -> String {
-        let (model, record) = (self.model(), self.model().record.get());
+        let (resource, record) = (self.resource(), self.resource().record.get());
         let (id, version) = record.identity().unwrap_or_default();
         let first = title_field(record).unwrap_or(id);
         let is_short = |at: &usize| match record.fields[*at].shape {
@@ -113,7 +113,7 @@ impl Visit {
             },
         };
         let others: Vec<_> =
-            (0..record.fields.len()).filter(is_short).take(MOST_COLUMNS - 1).collect();
+            (0..record.fields.len()).filter(is_short).take(MAX_COLUMNS - 1).collect();
         let sorted = self.parameters().find(|pair| pair.0 == "sortBy").map(|pair| pair.1);
         let heading = |at: &usize| {
             let (label, query) = (record.fields[*at].label(), &record.fields[*at].query);
@@ -133,7 +133,7 @@ impl Visit {
                 format!("<td>{}</td>", self.editor.field(&record.fields[*at], entity.field(*at)))
             };
             let name =
-                link(&model.url_of(entity.identity().unwrap_or_default().0), &title(&**entity));
+                link(&resource.url_of(entity.identity().unwrap_or_default().0), &title(&**entity));
             format!("<tr><td>{name}</td>{}</tr>", others.iter().map(cell).collect::<String>())
         });
         format!(
@@ -143,7 +143,7 @@ impl Visit {
         )
     }
 
-    fn pager(&self, rows: &Rows, position: &Position, size: u64) -> String {
+    fn pager(&self, rows: &EntityPage, position: &Position, size: u64) -> String {
         let page =
             |number: u64, words| link(&self.url_with("pageNumber", &number.to_string()), words);
         let parts = match (position, rows.total, &rows.next_cursor) {
@@ -163,35 +163,36 @@ impl Visit {
         format!(r#"<nav class="ta-actions" aria-label="Pages">{parts}</nav>"#)
     }
 
-    pub async fn show(&self, id: i64) -> Answer {
-        let (model, entity) = (self.model(), self.model().get(id).await?);
+    pub async fn show(&self, id: i64) -> PageResult {
+        let (resource, entity) = (self.resource(), self.resource().get(id).await?);
         let is_new =
             self.parameters().any(|pair| pair.0 == "added") && entity.identity() == Some((id, 1));
-        let undo = model
+        let undo = resource
             .delete
-            .map(|_| action(&format!("{}/delete", model.url_of(id)), "ta-quiet", "Undo"));
+            .map(|_| action(&format!("{}/delete", resource.url_of(id)), "ta-quiet", "Undo"));
         self.show_after(&*entity, when(is_new, &notice("Added.", &undo.unwrap_or_default())))
     }
 
-    pub fn show_after(&self, entity: &dyn Object, notice: &str) -> Answer {
-        let (model, id) = (self.model(), entity.identity().unwrap_or_default().0);
-        let edit = model.update.map(|_| action(&format!("{}/edit", model.url_of(id)), "", "Edit"));
-        let delete = model
+    pub fn show_after(&self, entity: &dyn Object, notice: &str) -> PageResult {
+        let (resource, id) = (self.resource(), entity.identity().unwrap_or_default().0);
+        let edit =
+            resource.update.map(|_| action(&format!("{}/edit", resource.url_of(id)), "", "Edit"));
+        let delete = resource
             .delete
-            .map(|_| action(&format!("{}/delete", model.url_of(id)), "ta-quiet", "Delete"));
+            .map(|_| action(&format!("{}/delete", resource.url_of(id)), "ta-quiet", "Delete"));
         let content = format!(
             r#"{notice}{}{}<div class="ta-actions">{}</div>"#,
             self.editor.values(entity),
             self.referrers(id),
             edit.into_iter().chain(delete).collect::<String>(),
         );
-        self.answer(StatusCode::OK, title(entity), &content)
+        self.respond(StatusCode::OK, title(entity), &content)
     }
 
     /// Links to the lists of what refers to an entity, where those can be filtered by it.
     pub fn referrers(&self, id: i64) -> String {
-        let (own, mut links) = (self.model(), String::new());
-        for other in &self.editor.models {
+        let (own, mut links) = (self.resource(), String::new());
+        for other in &self.editor.resources {
             let filters = PublicField::filters(other.record);
             for field in other.record.fields {
                 let name = format!("{}.id", field.query.name);

@@ -8,7 +8,7 @@ use tower_aspects::model::facet::{English, Messages};
 use tower_aspects::model::reflect::Record;
 use tower_aspects::{Facade, Handle};
 
-use super::exposed::Exposed;
+use super::resource::Resource;
 
 type Layout = dyn Fn(&Parts, Screen) -> Response + Send + Sync;
 type Hidden = dyn Fn(&Parts) -> Vec<(String, String)> + Send + Sync;
@@ -26,7 +26,7 @@ pub struct Editor {
     pub(super) hidden: Box<Hidden>,
     pub(super) zone: TimeZone,
     pub(super) messages: Arc<dyn Messages>,
-    pub(super) models: Vec<Exposed>,
+    pub(super) resources: Vec<Resource>,
     pub(super) errors: Vec<String>,
 }
 
@@ -52,7 +52,7 @@ impl Editor {
             hidden: Box::new(|_| Vec::new()),
             zone: TimeZone::UTC,
             messages: Arc::new(English),
-            models: Vec::new(),
+            resources: Vec::new(),
             errors: Vec::new(),
         }
     }
@@ -87,13 +87,14 @@ impl Editor {
     /// | `update…`, `edit…` | `Change<T>` | |
     /// | `delete…`, `remove…` | `Id<T>` | |
     pub fn expose<T: Entity>(mut self, slug: &str, facade: &Handle<impl Facade>) -> Self {
-        let is_taken = slug == "problems" || self.models.iter().any(|model| model.slug == slug);
+        let is_taken =
+            slug == "problems" || self.resources.iter().any(|resource| resource.slug == slug);
         let is_word = |letter: char| letter.is_ascii_alphanumeric() || matches!(letter, '-' | '_');
-        match Exposed::new(T::RECORD, slug, format!("{}/{slug}", self.base), facade) {
+        match Resource::new(T::RECORD, slug, format!("{}/{slug}", self.base), facade) {
             _ if is_taken || slug.is_empty() || !slug.chars().all(is_word) => {
                 self.errors.push(format!("the slug {slug:?} is taken, or is not a plain word"));
             }
-            Ok(model) => self.models.push(model),
+            Ok(resource) => self.resources.push(resource),
             Err(error) => self.errors.push(error),
         }
         self
@@ -103,7 +104,7 @@ impl Editor {
         format!("{}/problems", self.base)
     }
 
-    pub(super) fn model_of(&self, record: &Record) -> Option<&Exposed> {
-        self.models.iter().find(|model| model.record.type_id == record.type_id)
+    pub(super) fn resource_of(&self, record: &Record) -> Option<&Resource> {
+        self.resources.iter().find(|resource| resource.record.type_id == record.type_id)
     }
 }

@@ -49,7 +49,8 @@ impl Editor {
                     View::Ref(_, Some(target)) => title(target),
                     _ => format!("{} #{id}", record.label()),
                 };
-                let linked = self.model_of(&record).map(|model| link(&model.url_of(id), &words));
+                let linked =
+                    self.resource_of(&record).map(|resource| link(&resource.url_of(id), &words));
                 linked.unwrap_or_else(|| Text(&words).to_string())
             }
             (View::List(list), _) => items(

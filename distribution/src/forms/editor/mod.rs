@@ -3,8 +3,8 @@
 mod browse;
 pub(super) mod builder;
 mod change;
+mod context;
 mod display;
-mod exposed;
 mod problems;
+mod resource;
 pub(super) mod routes;
-mod visit;

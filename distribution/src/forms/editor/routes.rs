@@ -6,7 +6,7 @@ use axum::extract::{Path, Request};
 use axum::http::StatusCode;
 
 use super::builder::Editor;
-use super::visit::Visit;
+use super::context::RequestContext;
 use crate::http::{Problem, Routes};
 
 /// A model cannot be exposed as asked.
@@ -21,37 +21,37 @@ impl Editor {
             return Err(EditorError(self.errors.join("; ")));
         } else if !self.base.is_empty() && !self.base.starts_with('/') {
             return Err(EditorError(format!("the base {:?} does not begin with /", self.base)));
-        } else if self.models.is_empty() {
+        } else if self.resources.is_empty() {
             return Err(EditorError("the editor exposes no model".to_owned()));
         }
         let editor = Arc::new(self);
-        // A handler for `Visit::$page`, which is about the entity in the path if `$id` is given.
+        // A handler for `RequestContext::$page`, which is about the entity in the path if `$id` is given.
         macro_rules! page {
-            ($model:expr, $page:ident $(, $id:ident)?) => {{
-                let (editor, model) = (editor.clone(), $model);
+            ($resource:expr, $page:ident $(, $id:ident)?) => {{
+                let (editor, resource) = (editor.clone(), $resource);
                 move |$(Path($id): Path<String>,)? request: Request| async move {
-                    Visit::begin(editor, model, request).await?.$page($(id_in(&$id)?)?).await
+                    RequestContext::begin(editor, resource, request).await?.$page($(id_in(&$id)?)?).await
                 }
             }};
         }
         let home = if editor.base.is_empty() { "/" } else { &editor.base };
         let mut routes =
             Routes::new().get(home, page!(0, list)).get(&editor.problems_url(), page!(0, problems));
-        for (at, model) in editor.models.iter().enumerate() {
-            let under = |rest| format!("{}/{rest}", model.url);
+        for (at, resource) in editor.resources.iter().enumerate() {
+            let under = |rest| format!("{}/{rest}", resource.url);
             routes =
-                routes.get(&model.url, page!(at, list)).get(&under("{id}"), page!(at, show, id));
-            if model.create.is_some() {
+                routes.get(&resource.url, page!(at, list)).get(&under("{id}"), page!(at, show, id));
+            if resource.create.is_some() {
                 routes = (routes.get(&under("new"), page!(at, create)))
                     .post(&under("new"), page!(at, create))
                     .post(&under("restore"), page!(at, restore));
             }
-            if model.update.is_some() {
+            if resource.update.is_some() {
                 routes = (routes.get(&under("{id}/edit"), page!(at, edit, id)))
                     .post(&under("{id}/edit"), page!(at, edit, id))
                     .post(&under("{id}/set"), page!(at, set, id));
             }
-            if model.delete.is_some() {
+            if resource.delete.is_some() {
                 routes = (routes.get(&under("{id}/delete"), page!(at, delete, id)))
                     .post(&under("{id}/delete"), page!(at, delete, id));
             }

@@ -24,7 +24,7 @@ pub(super) struct Backend {
     endpoint: Endpoint,
     /// Made at the first call, since it needs a runtime. It reconnects by itself.
     channel: OnceLock<Channel>,
-    patience: Duration,
+    timeout: Duration,
     in_flight: AtomicUsize,
     down: AtomicBool,
     next_probe: Mutex<Instant>,
@@ -32,17 +32,17 @@ pub(super) struct Backend {
 
 impl Backend {
     pub fn new(url: &str, settings: &ClientBuilder) -> Result<Arc<Self>, ClientError> {
-        let patience = settings.keepalive;
+        let timeout = settings.keepalive;
         let endpoint = Endpoint::from(address(url)?)
             .tcp_nodelay(true)
-            .connect_timeout(patience)
-            .http2_keep_alive_interval(patience)
-            .keep_alive_timeout(patience)
+            .connect_timeout(timeout)
+            .http2_keep_alive_interval(timeout)
+            .keep_alive_timeout(timeout)
             .keep_alive_while_idle(true);
         Ok(Arc::new(Self {
-            endpoint: secured(endpoint, settings)?,
+            endpoint: with_tls(endpoint, settings)?,
             channel: OnceLock::new(),
-            patience,
+            timeout,
             in_flight: AtomicUsize::new(0),
             down: AtomicBool::new(false),
             next_probe: Mutex::new(Instant::now()),
@@ -80,7 +80,7 @@ impl Backend {
         if now < *next {
             return;
         }
-        *next = now + self.patience + PROBE_INTERVAL;
+        *next = now + self.timeout + PROBE_INTERVAL;
         let this = Arc::clone(self);
         tokio::spawn(async move {
             this.set_down(!this.is_serving().await);
@@ -90,7 +90,7 @@ impl Backend {
 
     pub async fn is_serving(&self) -> bool {
         let mut health = HealthClient::new(self.channel());
-        match timeout(self.patience, health.check(HealthCheckRequest::default())).await {
+        match timeout(self.timeout, health.check(HealthCheckRequest::default())).await {
             Ok(Ok(answer)) => answer.get_ref().status() == ServingStatus::Serving,
             // A server with no health service is there, at least.
             Ok(Err(status)) => status.code() == Code::Unimplemented,
@@ -160,7 +160,7 @@ fn address(url: &str) -> Result<Uri, ClientError> {
     })
 }
 
-fn secured(endpoint: Endpoint, _settings: &ClientBuilder) -> Result<Endpoint, ClientError> {
+fn with_tls(endpoint: Endpoint, _settings: &ClientBuilder) -> Result<Endpoint, ClientError> {
     let url = endpoint.uri().clone();
     if url.scheme_str() != Some("https") {
         return Ok(endpoint);

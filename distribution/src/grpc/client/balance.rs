@@ -8,17 +8,17 @@ use futures_util::stream::{FuturesUnordered, StreamExt};
 use super::backend::Backend;
 use super::error::ClientError;
 
-pub(super) struct Backends {
+pub(super) struct Balancer {
     all: Vec<Arc<Backend>>,
-    turn: AtomicUsize,
+    round_robin: AtomicUsize,
 }
 
-impl Backends {
+impl Balancer {
     pub fn new(all: Vec<Arc<Backend>>) -> Result<Self, ClientError> {
         if all.is_empty() {
             return Err(ClientError::Address("a client needs the address of a server".to_owned()));
         }
-        Ok(Self { all, turn: AtomicUsize::new(0) })
+        Ok(Self { all, round_robin: AtomicUsize::new(0) })
     }
 
     pub fn len(&self) -> usize {
@@ -35,7 +35,7 @@ impl Backends {
             }
             (tried.iter().filter(|&&was| was == at).count(), backend.is_down(), backend.in_flight())
         };
-        let first = self.turn.fetch_add(1, Ordering::Relaxed) % self.len();
+        let first = self.round_robin.fetch_add(1, Ordering::Relaxed) % self.len();
         let at = (first..self.len()).chain(0..first).min_by_key(rank).unwrap_or(first);
         (at, &self.all[at])
     }

@@ -6,11 +6,11 @@ use tower::retry::budget::TpsBudget;
 use tower_aspects::{Facade, Handle};
 
 use super::backend::Backend;
-use super::balance::Backends;
+use super::balance::Balancer;
 use super::builder::ClientBuilder;
-use super::delivery::Shared;
 use super::error::ClientError;
 use super::remote::Remote;
+use super::transport::Transport;
 use crate::grpc::contract::Contract;
 use crate::grpc::framing::MAX_REPLY_BYTES;
 
@@ -24,7 +24,7 @@ pub fn connect<F: Facade>(
 
 /// Connections to servers that all offer the same services. Cheap to clone.
 #[derive(Clone)]
-pub struct Client(Arc<Shared>);
+pub struct Client(Arc<Transport>);
 
 impl Client {
     /// Starts from the default settings.
@@ -68,9 +68,9 @@ impl ClientBuilder {
     /// until the first call, so this needs no runtime and no server.
     pub fn connect(self, urls: impl IntoIterator<Item: AsRef<str>>) -> Result<Client, ClientError> {
         let backends = urls.into_iter().map(|url| Backend::new(url.as_ref(), &self));
-        let backends = Backends::new(backends.collect::<Result<_, _>>()?)?;
+        let backends = Balancer::new(backends.collect::<Result<_, _>>()?)?;
         // Over ten seconds: ten retries a second, and one more for every five calls.
         let budget = TpsBudget::new(Duration::from_secs(10), 10, 0.2);
-        Ok(Client(Arc::new(Shared { settings: self, backends, budget })))
+        Ok(Client(Arc::new(Transport { settings: self, backends, budget })))
     }
 }

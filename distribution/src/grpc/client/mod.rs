@@ -4,6 +4,6 @@ mod backend;
 mod balance;
 pub(super) mod builder;
 pub(super) mod connect;
-mod delivery;
 pub(super) mod error;
 mod remote;
+mod transport;

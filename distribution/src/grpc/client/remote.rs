@@ -9,7 +9,7 @@ use tower_aspects::model::Violations;
 use tower_aspects::model::reflect::{Choice, Slot, View};
 use tower_aspects::{Call, Facade, Fault, FaultKind, JoinPoint, Kind, Model, Next, Outcome};
 
-use super::delivery::{Delivery, Failed, Repeat, Shared};
+use super::transport::{CallError, OutgoingCall, RetryPolicy, Transport};
 use crate::grpc::metadata;
 use crate::grpc::protobuf::decode::Decoder;
 use crate::grpc::protobuf::schema::Schema;
@@ -18,7 +18,7 @@ use crate::grpc::protobuf::schema::Schema;
 pub(super) struct Remote(Arc<Stub>);
 
 struct Stub {
-    client: Arc<Shared>,
+    client: Arc<Transport>,
     service: usize,
     /// By join point.
     methods: Vec<Option<Route>>,
@@ -33,7 +33,7 @@ struct Route {
 }
 
 impl Remote {
-    pub fn new(client: Arc<Shared>, service: usize, points: &[JoinPoint]) -> Self {
+    pub fn new(client: Arc<Transport>, service: usize, points: &[JoinPoint]) -> Self {
         let Schema { package, services, .. } = &client.settings.contract.0.schema;
         let methods = services[service].methods.iter().zip(points).map(|(method, point)| {
             let method = method.as_ref()?;
@@ -53,16 +53,16 @@ impl<F: Facade> Next<F> for Remote {
     async fn run(&self, call: Call<F>) -> Outcome<F> {
         let (stub, point) = (&*self.0, call.join_point());
         let request = call.into_request()?;
-        let (route, delivery) = stub.prepare(point, request.selected(), request.payload())?;
+        let (route, outgoing) = stub.prepare(point, request.selected(), request.payload())?;
         drop(request);
-        match stub.client.deliver(delivery).await {
+        match stub.client.send(outgoing).await {
             Ok(bytes) => {
                 let mut reply = <F as Facade>::Reply::blank();
                 stub.read(point, route, &bytes, reply.slot())?;
                 Ok(reply)
             }
-            Err(Failed::Local(fault)) => Err(fault.into()),
-            Err(Failed::Remote(received)) => {
+            Err(CallError::Local(fault)) => Err(fault.into()),
+            Err(CallError::Remote(received)) => {
                 let mut error = <F as Facade>::Error::blank();
                 let typed = received.business_error(stub.schema(), stub.service, error.slot());
                 Err(if typed { error } else { received.fault.into() })
@@ -81,7 +81,7 @@ impl Stub {
         point: &JoinPoint,
         method: usize,
         arguments: View<'_>,
-    ) -> Result<(&Route, Delivery<'_>), Fault> {
+    ) -> Result<(&Route, OutgoingCall<'_>), Fault> {
         if method != point.index() {
             let cause =
                 anyhow::anyhow!("an aspect turned a call to {point} into a call to another method");
@@ -92,19 +92,19 @@ impl Stub {
             return Err(Fault::new(FaultKind::Unsupported, message));
         };
         let settings = &self.client.settings;
-        let mut headers = metadata::write(&settings.contract.0.carried)?;
+        let mut headers = metadata::write(&settings.contract.0.propagators)?;
         let keyed = flow::get::<IdempotencyKey>().is_some();
         if route.takes_key && settings.keyed && !keyed {
             let key = IdempotencyKey::random()?.to_header();
             headers.insert(IdempotencyKey::HEADER, key.try_into().map_err(Fault::internal)?);
         }
-        let repeat = match point.kind() {
-            Kind::Query => Repeat::Freely,
-            _ if route.takes_key && (keyed || settings.keyed) => Repeat::ByKey,
-            _ => Repeat::Never,
+        let retry = match point.kind() {
+            Kind::Query => RetryPolicy::Always,
+            _ if route.takes_key && (keyed || settings.keyed) => RetryPolicy::WithKey,
+            _ => RetryPolicy::Never,
         };
         let message = Bytes::from(self.schema().encode(route.request, arguments)?);
-        Ok((route, Delivery { path: &route.path, headers, message, repeat }))
+        Ok((route, OutgoingCall { path: &route.path, headers, message, retry }))
     }
 
     fn read(
@@ -116,7 +116,7 @@ impl Stub {
     ) -> Result<(), Fault> {
         let Slot::Enum(methods) = reply else { return Ok(()) };
         methods.select(point.index());
-        let cause = match Decoder::trusting(self.schema()).read(
+        let cause = match Decoder::for_reply(self.schema()).read(
             route.response,
             bytes,
             methods.payload_mut(),

@@ -9,7 +9,7 @@ use tower_aspects::model::reflect::{Enumeration, Field, IntKind, Record, Role, S
 use super::criteria::Criteria;
 use super::error::ContractError;
 use super::print::camel_case;
-use super::schema::{Enum, EnumValue, Form, Kind, Label, Member, Message, Schema};
+use super::schema::{Enum, EnumValue, FieldType, Label, Layout, Member, Message, Schema};
 
 type Compiled<T> = Result<T, ContractError>;
 
@@ -21,20 +21,22 @@ pub(crate) struct Compiler {
 
 impl Compiler {
     /// The type of a value where protobuf allows exactly one: in a list, a map or a oneof.
-    pub fn single(&mut self, shape: Shape) -> Compiled<Kind> {
+    pub fn single(&mut self, shape: Shape) -> Compiled<FieldType> {
         Ok(match shape {
-            Shape::Bool => Kind::Bool,
-            Shape::Int(IntKind { bits: 64, signed: true }) | Shape::Id(_) => Kind::Int64,
-            Shape::Int(IntKind { bits: 64, signed: false }) => Kind::Uint64,
-            Shape::Int(IntKind { signed: true, .. }) => Kind::Int32,
-            Shape::Int(_) => Kind::Uint32,
-            Shape::F32 => Kind::Float,
-            Shape::F64 => Kind::Double,
-            Shape::Text | Shape::Secret => Kind::Text,
-            Shape::Bytes => Kind::Bytes,
-            Shape::Time => Kind::Time,
-            Shape::Date => Kind::Date,
-            Shape::Unit => Kind::Message(self.empty("Nothing".to_owned(), None, "No data.")?),
+            Shape::Bool => FieldType::Bool,
+            Shape::Int(IntKind { bits: 64, signed: true }) | Shape::Id(_) => FieldType::Int64,
+            Shape::Int(IntKind { bits: 64, signed: false }) => FieldType::Uint64,
+            Shape::Int(IntKind { signed: true, .. }) => FieldType::Int32,
+            Shape::Int(_) => FieldType::Uint32,
+            Shape::F32 => FieldType::Float,
+            Shape::F64 => FieldType::Double,
+            Shape::Text | Shape::Secret => FieldType::Text,
+            Shape::Bytes => FieldType::Bytes,
+            Shape::Time => FieldType::Time,
+            Shape::Date => FieldType::Date,
+            Shape::Unit => {
+                FieldType::Message(self.empty("Nothing".to_owned(), None, "No data.")?)
+            }
             Shape::Option(_) => self.wrapper(shape, "Option", "value", "A value, or none.")?,
             Shape::Deferred(_) => {
                 self.wrapper(shape, "Deferred", "value", "A value, if it was loaded.")?
@@ -43,11 +45,11 @@ impl Compiler {
                 self.wrapper(shape, "List", "items", "A list, which may be empty.")?
             }
             Shape::Map(_) => self.wrapper(shape, "Map", "entries", "A map, which may be empty.")?,
-            Shape::Record(record) => Kind::Message(self.record(record.get())?),
+            Shape::Record(record) => FieldType::Message(self.record(record.get())?),
             Shape::Enum(choices) => self.enumeration(choices.get())?,
             Shape::Ref(entity) => self.link(entity.get())?,
             Shape::Criteria(entity) => match self.single(Criteria::SHAPE)? {
-                Kind::Message(message) => Kind::Criteria(message, entity),
+                FieldType::Message(message) => FieldType::Criteria(message, entity),
                 other => other,
             },
             _ => return Err(ContractError(format!("this release has no protobuf for {shape:?}"))),
@@ -74,7 +76,7 @@ impl Compiler {
     fn message(
         &mut self,
         (name, origin): (String, Option<TypeId>),
-        (doc, form): (&str, Form),
+        (doc, layout): (&str, Layout),
         members: impl FnOnce(&mut Self) -> Compiled<Vec<Member>>,
     ) -> Compiled<usize> {
         let messages = &mut self.schema.messages;
@@ -86,7 +88,7 @@ impl Compiler {
             origin,
             name,
             doc: doc.to_owned(),
-            form,
+            layout,
             members: Vec::new(),
             reserved: Vec::new(),
             by_number: Vec::new(),
@@ -97,47 +99,54 @@ impl Compiler {
     }
 
     fn empty(&mut self, name: String, origin: Option<TypeId>, doc: &str) -> Compiled<usize> {
-        self.message((name, origin), (doc, Form::Record), |_| Ok(Vec::new()))
+        self.message((name, origin), (doc, Layout::Record), |_| Ok(Vec::new()))
     }
 
     /// The type's name as the start of another's.
-    fn title(&self, kind: Kind) -> String {
+    fn title(&self, kind: FieldType) -> String {
         match kind {
-            Kind::Date => "Date".to_owned(),
-            Kind::Time => "Timestamp".to_owned(),
-            Kind::Message(_) | Kind::Enum(_) => self.schema.type_name(kind).to_owned(),
-            Kind::Criteria(_, entity) => format!("{}Criteria", entity.name),
+            FieldType::Date => "Date".to_owned(),
+            FieldType::Time => "Timestamp".to_owned(),
+            FieldType::Message(_) | FieldType::Enum(_) => self.schema.type_name(kind).to_owned(),
+            FieldType::Criteria(_, entity) => format!("{}Criteria", entity.name),
             scalar => self.schema.type_name(scalar).to_upper_camel_case(),
         }
     }
 
-    fn wrapper(&mut self, shape: Shape, suffix: &str, name: &str, doc: &str) -> Compiled<Kind> {
+    fn wrapper(
+        &mut self,
+        shape: Shape,
+        suffix: &str,
+        name: &str,
+        doc: &str,
+    ) -> Compiled<FieldType> {
         let member = self.member(0, name, shape)?;
         let name = self.title(member.kind) + suffix;
-        self.message((name, None), (doc, Form::Wrapper), |_| Ok(vec![member])).map(Kind::Message)
+        self.message((name, None), (doc, Layout::Wrapper), |_| Ok(vec![member]))
+            .map(FieldType::Message)
     }
 
-    fn link(&mut self, entity: &'static Record) -> Compiled<Kind> {
+    fn link(&mut self, entity: &'static Record) -> Compiled<FieldType> {
         let doc = "A relation. Of one that a request holds, only the id is read.";
         let members = |this: &mut Self| {
-            let target = Kind::Message(this.record(entity)?);
-            let id = member(0, "id", Label::Plain, Kind::Int64);
+            let target = FieldType::Message(this.record(entity)?);
+            let id = member(0, "id", Label::Plain, FieldType::Int64);
             Ok(vec![id, member(1, "entity", Label::Deferred, target)])
         };
         let name = format!("{}Ref", entity.name);
-        self.message((name, None), (doc, Form::Link), members).map(Kind::Message)
+        self.message((name, None), (doc, Layout::Link), members).map(FieldType::Message)
     }
 
     fn record(&mut self, record: &'static Record) -> Compiled<usize> {
-        let (identity, form) = match record.role {
+        let (identity, layout) = match record.role {
             Role::Page(item) => {
                 let item = self.single(*item)?;
-                ((self.title(item) + "Page", None), Form::Record)
+                ((self.title(item) + "Page", None), Layout::Record)
             }
-            Role::Change(entity) => ((format!("{}Change", entity.name), None), Form::Change),
-            _ => ((record.name.to_owned(), Some(record.type_id)), Form::Record),
+            Role::Change(entity) => ((format!("{}Change", entity.name), None), Layout::Change),
+            _ => ((record.name.to_owned(), Some(record.type_id)), Layout::Record),
         };
-        self.message(identity, (record.doc, form), |this| this.fields(record.fields))
+        self.message(identity, (record.doc, layout), |this| this.fields(record.fields))
     }
 
     /// A method's request or response.
@@ -147,7 +156,7 @@ impl Compiler {
         owner: TypeId,
         fields: &'static [Field],
     ) -> Compiled<usize> {
-        self.message((name, Some(owner)), ("", Form::Record), |this| this.fields(fields))
+        self.message((name, Some(owner)), ("", Layout::Record), |this| this.fields(fields))
     }
 
     fn fields(&mut self, fields: &'static [Field]) -> Compiled<Vec<Member>> {
@@ -167,10 +176,10 @@ impl Compiler {
         with_data.map(compile).collect()
     }
 
-    fn enumeration(&mut self, choices: &'static Enumeration) -> Compiled<Kind> {
+    fn enumeration(&mut self, choices: &'static Enumeration) -> Compiled<FieldType> {
         let error = self.errors.iter().find(|(error, _)| *error == choices.type_id).copied();
         if choices.is_plain() && error.is_none() {
-            return self.plain(choices).map(Kind::Enum);
+            return self.plain(choices).map(FieldType::Enum);
         }
         let origin = Some(choices.type_id);
         let cases = |this: &mut Self| {
@@ -182,7 +191,7 @@ impl Compiler {
                     // A message of its own, so that the variant can gain fields.
                     Shape::Unit => {
                         let name = format!("{}{}", choices.name, variant.name);
-                        Kind::Message(this.empty(name, origin, variant.doc)?)
+                        FieldType::Message(this.empty(name, origin, variant.doc)?)
                     }
                     shape => this.single(shape)?,
                 };
@@ -196,7 +205,7 @@ impl Compiler {
             Ok(cases)
         };
         let identity = (choices.name.to_owned(), origin);
-        self.message(identity, (choices.doc, Form::Choice), cases).map(Kind::Message)
+        self.message(identity, (choices.doc, Layout::Choice), cases).map(FieldType::Message)
     }
 
     fn plain(&mut self, choices: &'static Enumeration) -> Compiled<usize> {
@@ -222,7 +231,7 @@ impl Compiler {
     }
 }
 
-fn member(at: usize, name: &str, label: Label, kind: Kind) -> Member {
+fn member(at: usize, name: &str, label: Label, kind: FieldType) -> Member {
     let (name, json_name) = (name.to_owned(), camel_case(name));
     Member { name, json_name, doc: "", number: 0, at, label, kind, default: None }
 }

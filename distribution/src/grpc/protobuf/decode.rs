@@ -11,7 +11,7 @@ use tower_aspects::{Fault, FaultKind, Model};
 
 use super::criteria::Criteria;
 use super::defects::Defects;
-use super::schema::{Form, Kind, Label, Member, Message, Schema};
+use super::schema::{FieldType, Label, Layout, Member, Message, Schema};
 use super::time::{read_date, read_time};
 use super::wire::{DELIMITED, MAX_DEPTH, MAX_ENTRIES, Malformed, Reader};
 
@@ -26,7 +26,7 @@ pub(crate) struct Decoder<'a> {
     defects: Defects,
     depth: usize,
     entries_left: usize,
-    weight: usize,
+    estimated_bytes: usize,
     /// Whether the entity at the end of a relation is read, and not only its id.
     follows_links: bool,
     refused: Option<QueryError>,
@@ -35,23 +35,23 @@ pub(crate) struct Decoder<'a> {
 impl<'a> Decoder<'a> {
     /// For a request, whose criteria have their dates in `zone`. Of a relation only the id is
     /// kept, so that a caller cannot pass off an entity of its own making.
-    pub fn wary(schema: &'a Schema, zone: &'a TimeZone) -> Self {
+    pub fn for_request(schema: &'a Schema, zone: &'a TimeZone) -> Self {
         Self {
             schema,
             zone,
             defects: Defects::default(),
             depth: 0,
             entries_left: MAX_ENTRIES,
-            weight: 0,
+            estimated_bytes: 0,
             follows_links: false,
             refused: None,
         }
     }
 
     /// For the reply of a server that we chose to call.
-    pub fn trusting(schema: &'a Schema) -> Self {
+    pub fn for_reply(schema: &'a Schema) -> Self {
         static UTC: TimeZone = TimeZone::UTC;
-        Self { entries_left: usize::MAX, follows_links: true, ..Self::wary(schema, &UTC) }
+        Self { entries_left: usize::MAX, follows_links: true, ..Self::for_request(schema, &UTC) }
     }
 
     /// Reads into a blank value of the type that the message was compiled from.
@@ -61,7 +61,7 @@ impl<'a> Decoder<'a> {
         bytes: &[u8],
         slot: Slot<'_>,
     ) -> Result<Vec<Violation>, Fault> {
-        self.weight = bytes.len();
+        self.estimated_bytes = bytes.len();
         let Err(cause) = self.message(message, Reader(bytes), slot) else {
             return Ok(std::mem::take(&mut self.defects).into());
         };
@@ -72,8 +72,8 @@ impl<'a> Decoder<'a> {
     }
 
     /// Roughly the bytes that the value which was read holds in memory.
-    pub fn weight(&self) -> usize {
-        self.weight
+    pub fn estimated_bytes(&self) -> usize {
+        self.estimated_bytes
     }
 
     fn message(&mut self, message: usize, input: Reader<'_>, slot: Slot<'_>) -> Step {
@@ -82,9 +82,9 @@ impl<'a> Decoder<'a> {
             return Err(Malformed::TooDeep);
         }
         let message = &self.schema.messages[message];
-        match (message.form, slot) {
-            (Form::Wrapper, slot) => self.wrapper(message, input, slot),
-            (Form::Change, Slot::Record(change)) => self.change(message, input, change),
+        match (message.layout, slot) {
+            (Layout::Wrapper, slot) => self.wrapper(message, input, slot),
+            (Layout::Change, Slot::Record(change)) => self.change(message, input, change),
             (_, Slot::Record(object)) => self.record(message, input, object),
             (_, Slot::Enum(choice)) => self.choice(message, input, choice),
             (_, Slot::Ref(link)) => self.link(message, input, link),
@@ -95,7 +95,7 @@ impl<'a> Decoder<'a> {
     }
 
     fn record(&mut self, message: &Message, input: Reader<'_>, object: &mut dyn Object) -> Step {
-        let mut seen = Seen::default();
+        let mut seen = PositionSet::default();
         each_member(message, input, |member, wire_type, input| {
             seen.insert(member.at);
             let known = self.defects.len();
@@ -124,7 +124,7 @@ impl<'a> Decoder<'a> {
             // The derive has checked that a default is of its field's type.
             (Some(default), _) => drop(slot.assign(default.view())),
             // Empty criteria still go through the gate, which may require a filter.
-            (_, kind @ Kind::Criteria(..)) => self.scalar(kind, &mut Reader(&[0]), slot)?,
+            (_, kind @ FieldType::Criteria(..)) => self.scalar(kind, &mut Reader(&[0]), slot)?,
             _ => {
                 let known = self.defects.len();
                 self.defects.missing();
@@ -221,7 +221,8 @@ impl<'a> Decoder<'a> {
         // A packed number takes a byte or more on the wire, and eight at most in memory.
         let is_packed = wire_type == DELIMITED && kind.wire_type() != DELIMITED;
         let packed = if is_packed { Reader(input.0).delimited()?.len() } else { 0 };
-        self.weight = self.weight.saturating_add(packed.saturating_mul(8) + ENTRY_BYTES);
+        self.estimated_bytes =
+            self.estimated_bytes.saturating_add(packed.saturating_mul(8) + ENTRY_BYTES);
         let list = match slot {
             Slot::List(list) => list,
             Slot::Map(map) if wire_type == DELIMITED => {
@@ -246,14 +247,14 @@ impl<'a> Decoder<'a> {
     }
 
     /// The key may follow the value, and either may be left out.
-    fn entry(&mut self, kind: Kind, bytes: &[u8], map: &mut dyn MapMut) -> Step {
+    fn entry(&mut self, kind: FieldType, bytes: &[u8], map: &mut dyn MapMut) -> Step {
         const ZERO: &[u8] = &[0; 8];
         let (mut input, mut key) = (Reader(bytes), String::new());
         let mut value = (kind.wire_type(), Reader(ZERO));
         while !input.is_empty() {
             match input.key()? {
                 (1, wire_type) => {
-                    self.single(1, Kind::Text, wire_type, &mut input, Slot::Text(&mut key))?;
+                    self.single(1, FieldType::Text, wire_type, &mut input, Slot::Text(&mut key))?;
                 }
                 (number, wire_type) => {
                     if number == 2 {
@@ -273,7 +274,7 @@ impl<'a> Decoder<'a> {
     fn single(
         &mut self,
         number: u32,
-        kind: Kind,
+        kind: FieldType,
         wire_type: u8,
         input: &mut Reader<'_>,
         slot: Slot<'_>,
@@ -282,8 +283,8 @@ impl<'a> Decoder<'a> {
             return Err(Malformed::WireType(number));
         }
         match (kind, slot) {
-            (Kind::Text, Slot::Text(text)) => self.text(input, text)?,
-            (Kind::Message(message), slot) => {
+            (FieldType::Text, Slot::Text(text)) => self.text(input, text)?,
+            (FieldType::Message(message), slot) => {
                 self.message(message, Reader(input.delimited()?), slot)?;
             }
             (kind, slot) => self.scalar(kind, input, slot)?,
@@ -300,14 +301,14 @@ impl<'a> Decoder<'a> {
         Ok(())
     }
 
-    fn scalar(&mut self, kind: Kind, input: &mut Reader<'_>, slot: Slot<'_>) -> Step {
+    fn scalar(&mut self, kind: FieldType, input: &mut Reader<'_>, slot: Slot<'_>) -> Step {
         match (kind, slot) {
             (_, Slot::Id(id)) => *id = input.varint()? as i64,
             (_, Slot::Int(slot)) => {
                 let value = match (kind, input.varint()?) {
                     // Some encoders write a negative int32 in five bytes and not ten.
-                    (Kind::Int32, raw @ ..=0xffff_ffff) => (raw as i32).into(),
-                    (Kind::Int32 | Kind::Int64, raw) => (raw as i64).into(),
+                    (FieldType::Int32, raw @ ..=0xffff_ffff) => (raw as i32).into(),
+                    (FieldType::Int32 | FieldType::Int64, raw) => (raw as i64).into(),
                     (_, raw) => raw.into(),
                 };
                 if let Err(error) = slot.set(value) {
@@ -326,7 +327,7 @@ impl<'a> Decoder<'a> {
                 Some(read) => *date = read,
                 None => self.defects.mistyped("Must be a date, such as 2024-03-01."),
             },
-            (Kind::Enum(at), Slot::Enum(choice)) => {
+            (FieldType::Enum(at), Slot::Enum(choice)) => {
                 let (enumeration, number) = (&self.schema.enums[at], input.varint()?);
                 let mut values = enumeration.values.iter();
                 match values.position(|value| u64::from(value.number) == number) {
@@ -338,7 +339,7 @@ impl<'a> Decoder<'a> {
                     ),
                 }
             }
-            (Kind::Criteria(message, entity), Slot::Criteria(query)) => {
+            (FieldType::Criteria(message, entity), Slot::Criteria(query)) => {
                 let mut criteria = Criteria::blank();
                 self.message(message, Reader(input.delimited()?), criteria.slot())?;
                 match criteria.read(entity, self.zone) {
@@ -374,9 +375,9 @@ fn each_member<'b>(
 
 /// A set of field positions that allocates only for a record of more than 64.
 #[derive(Default)]
-struct Seen(u64, Vec<usize>);
+struct PositionSet(u64, Vec<usize>);
 
-impl Seen {
+impl PositionSet {
     #[inline]
     fn insert(&mut self, at: usize) {
         if at < 64 {

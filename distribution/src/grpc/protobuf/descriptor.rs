@@ -12,7 +12,8 @@ use prost_types::{
 
 use super::print::camel_case;
 use super::schema::{
-    Enum, Kind, Label, Message, Method, ONEOF, Reserved, Schema, Service, TIMESTAMP, TIMESTAMP_FILE,
+    Enum, FieldType, Label, Message, Method, ONEOF, Reserved, Schema, Service, TIMESTAMP,
+    TIMESTAMP_FILE,
 };
 
 impl Schema {
@@ -21,7 +22,7 @@ impl Schema {
         let mut files = Vec::new();
         let mut own = file(self.file_name(), &self.package);
         if self.uses_timestamp() {
-            let fields = [("seconds", 1, Kind::Int64), ("nanos", 2, Kind::Int32)];
+            let fields = [("seconds", 1, FieldType::Int64), ("nanos", 2, FieldType::Int32)];
             let mut imported = file(TIMESTAMP_FILE.to_owned(), "google.protobuf");
             imported.message_type.push(self.describe_fields("Timestamp", fields));
             files.push(imported);
@@ -80,7 +81,7 @@ impl Schema {
                 field.set_label(Cardinality::Repeated);
             } else if member.label == Label::Map {
                 let name = camel_case(&format!("_{}_entry", member.name));
-                let fields = [("key", 1, Kind::Text), ("value", 2, member.kind)];
+                let fields = [("key", 1, FieldType::Text), ("value", 2, member.kind)];
                 let mut entry = self.describe_fields(&name, fields);
                 entry.options =
                     Some(MessageOptions { map_entry: Some(true), ..Default::default() });
@@ -94,25 +95,25 @@ impl Schema {
         described
     }
 
-    fn describe_fields(&self, name: &str, fields: [(&str, u32, Kind); 2]) -> DescriptorProto {
+    fn describe_fields(&self, name: &str, fields: [(&str, u32, FieldType); 2]) -> DescriptorProto {
         let field = fields.map(|(name, number, kind)| self.describe_field(name, number, kind));
         DescriptorProto { name: Some(name.to_owned()), field: field.into(), ..Default::default() }
     }
 
-    fn describe_field(&self, name: &str, number: u32, kind: Kind) -> FieldDescriptorProto {
+    fn describe_field(&self, name: &str, number: u32, kind: FieldType) -> FieldDescriptorProto {
         let (of, type_name) = match kind {
-            Kind::Bool => (Type::Bool, None),
-            Kind::Int32 => (Type::Int32, None),
-            Kind::Int64 => (Type::Int64, None),
-            Kind::Uint32 => (Type::Uint32, None),
-            Kind::Uint64 => (Type::Uint64, None),
-            Kind::Float => (Type::Float, None),
-            Kind::Double => (Type::Double, None),
-            Kind::Text | Kind::Date => (Type::String, None),
-            Kind::Bytes => (Type::Bytes, None),
-            Kind::Time => (Type::Message, Some(format!(".{TIMESTAMP}"))),
-            Kind::Enum(_) => (Type::Enum, self.qualified(self.type_name(kind))),
-            Kind::Message(_) | Kind::Criteria(..) => {
+            FieldType::Bool => (Type::Bool, None),
+            FieldType::Int32 => (Type::Int32, None),
+            FieldType::Int64 => (Type::Int64, None),
+            FieldType::Uint32 => (Type::Uint32, None),
+            FieldType::Uint64 => (Type::Uint64, None),
+            FieldType::Float => (Type::Float, None),
+            FieldType::Double => (Type::Double, None),
+            FieldType::Text | FieldType::Date => (Type::String, None),
+            FieldType::Bytes => (Type::Bytes, None),
+            FieldType::Time => (Type::Message, Some(format!(".{TIMESTAMP}"))),
+            FieldType::Enum(_) => (Type::Enum, self.qualified(self.type_name(kind))),
+            FieldType::Message(_) | FieldType::Criteria(..) => {
                 (Type::Message, self.qualified(self.type_name(kind)))
             }
         };

@@ -6,7 +6,7 @@ use tower_aspects::model::reflect::View;
 use tower_aspects::{Fault, Model};
 
 use super::criteria::Criteria;
-use super::schema::{Form, Kind, Label, Member, Schema};
+use super::schema::{FieldType, Label, Layout, Member, Schema};
 use super::time::{put_date, put_time};
 use super::wire::{DELIMITED, put_bytes, put_delimited, put_key, put_text, put_varint};
 
@@ -31,15 +31,15 @@ impl Encoder<'_> {
     fn message(&self, message: usize, value: &View<'_>, out: &mut Vec<u8>) {
         let message = &self.schema.messages[message];
         let members = message.members.iter();
-        match (message.form, value) {
-            (Form::Wrapper, value) => members.for_each(|member| self.member(member, value, out)),
+        match (message.layout, value) {
+            (Layout::Wrapper, value) => members.for_each(|member| self.member(member, value, out)),
             (_, View::Record(fields)) => {
                 for member in members {
                     // Most fields are text or absent, and need not go through a jump table.
                     match &fields.field(member.at) {
                         View::Null if member.label == Label::Optional => {}
                         View::Text(text)
-                            if !text.is_empty() && matches!(member.kind, Kind::Text) =>
+                            if !text.is_empty() && matches!(member.kind, FieldType::Text) =>
                         {
                             put_text(out, member.number, text);
                         }
@@ -89,7 +89,7 @@ impl Encoder<'_> {
                 for (key, value) in map.entries() {
                     put_key(out, number, DELIMITED);
                     put_delimited(out, |out| {
-                        self.field(1, Kind::Text, &View::Text(key), out);
+                        self.field(1, FieldType::Text, &View::Text(key), out);
                         self.field(2, kind, &value, out);
                     });
                 }
@@ -99,20 +99,22 @@ impl Encoder<'_> {
     }
 
     #[inline(always)]
-    fn field(&self, number: u32, kind: Kind, value: &View<'_>, out: &mut Vec<u8>) {
+    fn field(&self, number: u32, kind: FieldType, value: &View<'_>, out: &mut Vec<u8>) {
         put_key(out, number, kind.wire_type());
         self.value(kind, value, out);
     }
 
     #[inline]
-    fn value(&self, kind: Kind, value: &View<'_>, out: &mut Vec<u8>) {
+    fn value(&self, kind: FieldType, value: &View<'_>, out: &mut Vec<u8>) {
         match kind {
-            Kind::Message(message) => put_delimited(out, |out| self.message(message, value, out)),
+            FieldType::Message(message) => {
+                put_delimited(out, |out| self.message(message, value, out))
+            }
             _ => self.scalar(kind, value, out),
         }
     }
 
-    fn scalar(&self, kind: Kind, value: &View<'_>, out: &mut Vec<u8>) {
+    fn scalar(&self, kind: FieldType, value: &View<'_>, out: &mut Vec<u8>) {
         match (kind, value) {
             (_, View::Text(text) | View::Secret(text)) => put_bytes(out, text.as_bytes()),
             (_, &View::Int(number)) => put_varint(out, number as u64),
@@ -121,14 +123,14 @@ impl Encoder<'_> {
             (_, View::Bytes(bytes)) => put_bytes(out, bytes),
             (_, &View::Time(time)) => put_delimited(out, |out| put_time(out, time)),
             (_, &View::Date(date)) => put_date(out, date),
-            (Kind::Float, &View::Float(number)) => out.extend((number as f32).to_le_bytes()),
+            (FieldType::Float, &View::Float(number)) => out.extend((number as f32).to_le_bytes()),
             (_, &View::Float(number)) => out.extend(number.to_le_bytes()),
-            (Kind::Enum(at), View::Enum(choice)) => {
+            (FieldType::Enum(at), View::Enum(choice)) => {
                 put_varint(out, self.schema.enums[at].values[choice.selected()].number.into());
             }
-            (Kind::Criteria(message, entity), View::Criteria(query)) => {
+            (FieldType::Criteria(message, entity), View::Criteria(query)) => {
                 match Criteria::of(query, entity) {
-                    Ok(criteria) => self.value(Kind::Message(message), &criteria.view(), out),
+                    Ok(criteria) => self.value(FieldType::Message(message), &criteria.view(), out),
                     Err(error) => drop(self.refused.set(error.into())),
                 }
             }

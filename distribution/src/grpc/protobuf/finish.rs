@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::compile::clash;
 use super::error::ContractError;
 use super::numbers::Numbers;
-use super::schema::{Form, Label, Member, Message, ONEOF, Schema};
+use super::schema::{Label, Layout, Member, Message, ONEOF, Schema};
 
 impl Schema {
     /// Refuses what protoc would.
@@ -19,7 +19,7 @@ impl Schema {
         let messages = self.messages.iter().map(|message| &*message.name);
         distinct(services.chain(messages).chain(of_enums), &self.package)?;
         self.messages.iter().try_for_each(|message| {
-            let oneof = (message.form == Form::Choice).then_some(ONEOF);
+            let oneof = (message.layout == Layout::Choice).then_some(ONEOF);
             distinct(message.members.iter().map(|member| &*member.name).chain(oneof), &message.name)
         })
     }

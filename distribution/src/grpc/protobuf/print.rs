@@ -3,7 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::schema::{
-    Enum, Form, Kind, Label, Member, Message, ONEOF, Reserved, Schema, Service, TIMESTAMP_FILE,
+    Enum, FieldType, Label, Layout, Member, Message, ONEOF, Reserved, Schema, Service,
+    TIMESTAMP_FILE,
 };
 
 impl Display for Schema {
@@ -54,7 +55,7 @@ impl Schema {
         }
         writeln!(f, "message {} {{", message.name)?;
         print_reserved(f, &message.reserved)?;
-        let oneof = message.form == Form::Choice && !message.members.is_empty();
+        let oneof = message.layout == Layout::Choice && !message.members.is_empty();
         if oneof {
             writeln!(f, "  oneof {ONEOF} {{")?;
         }
@@ -78,8 +79,8 @@ impl Schema {
             write!(f, " [json_name = {:?}]", member.json_name)?;
         }
         let note = match (member.label, member.kind) {
-            (Label::Required, Kind::Date) => " // YYYY-MM-DD. Required.",
-            (_, Kind::Date) => " // YYYY-MM-DD.",
+            (Label::Required, FieldType::Date) => " // YYYY-MM-DD. Required.",
+            (_, FieldType::Date) => " // YYYY-MM-DD.",
             (Label::Required, _) => " // Required.",
             (Label::Deferred, _) => " // Absent when not loaded.",
             _ => "",

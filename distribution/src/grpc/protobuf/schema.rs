@@ -35,7 +35,7 @@ pub(crate) struct Message {
     pub origin: Option<TypeId>,
     pub name: String,
     pub doc: String,
-    pub form: Form,
+    pub layout: Layout,
     /// In the order of their numbers.
     pub members: Vec<Member>,
     pub reserved: Vec<Reserved>,
@@ -47,7 +47,7 @@ pub(crate) struct Message {
 
 /// How a message's members relate to the Rust value.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Form {
+pub(crate) enum Layout {
     /// Each member is a field.
     Record,
     /// A record whose `values` count only where its `fields` name them.
@@ -68,7 +68,7 @@ pub(crate) struct Member {
     /// The position of the field or variant in Rust.
     pub at: usize,
     pub label: Label,
-    pub kind: Kind,
+    pub kind: FieldType,
     pub default: Option<Value>,
 }
 
@@ -91,7 +91,7 @@ pub(crate) enum Label {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Kind {
+pub(crate) enum FieldType {
     Bool,
     Int32,
     Int64,
@@ -133,10 +133,10 @@ pub(crate) struct Reserved {
 
 pub(crate) const TIMESTAMP: &str = "google.protobuf.Timestamp";
 pub(crate) const TIMESTAMP_FILE: &str = "google/protobuf/timestamp.proto";
-/// The name of the oneof in a [`Form::Choice`].
+/// The name of the oneof in a [`Layout::Choice`].
 pub(crate) const ONEOF: &str = "variant";
 
-impl Kind {
+impl FieldType {
     pub fn is_message(self) -> bool {
         matches!(self, Self::Time | Self::Message(_) | Self::Criteria(..))
     }
@@ -159,26 +159,26 @@ impl Message {
 
 impl Schema {
     /// The type as a .proto writes it.
-    pub fn type_name(&self, kind: Kind) -> &str {
+    pub fn type_name(&self, kind: FieldType) -> &str {
         match kind {
-            Kind::Bool => "bool",
-            Kind::Int32 => "int32",
-            Kind::Int64 => "int64",
-            Kind::Uint32 => "uint32",
-            Kind::Uint64 => "uint64",
-            Kind::Float => "float",
-            Kind::Double => "double",
-            Kind::Text | Kind::Date => "string",
-            Kind::Bytes => "bytes",
-            Kind::Time => TIMESTAMP,
-            Kind::Enum(at) => self.enums[at].name,
-            Kind::Message(at) | Kind::Criteria(at, _) => &self.messages[at].name,
+            FieldType::Bool => "bool",
+            FieldType::Int32 => "int32",
+            FieldType::Int64 => "int64",
+            FieldType::Uint32 => "uint32",
+            FieldType::Uint64 => "uint64",
+            FieldType::Float => "float",
+            FieldType::Double => "double",
+            FieldType::Text | FieldType::Date => "string",
+            FieldType::Bytes => "bytes",
+            FieldType::Time => TIMESTAMP,
+            FieldType::Enum(at) => self.enums[at].name,
+            FieldType::Message(at) | FieldType::Criteria(at, _) => &self.messages[at].name,
         }
     }
 
     pub fn uses_timestamp(&self) -> bool {
         let mut members = self.messages.iter().flat_map(|message| &message.members);
-        members.any(|member| matches!(member.kind, Kind::Time))
+        members.any(|member| matches!(member.kind, FieldType::Time))
     }
 
     /// `shop/v1/shop.proto` for the package `shop.v1`.

@@ -1,6 +1,6 @@
 //! Protobuf's wire format: varints, keys and length prefixes.
 
-use super::schema::Kind;
+use super::schema::FieldType;
 
 pub(crate) const VARINT: u8 = 0;
 pub(crate) const FIXED64: u8 = 1;
@@ -12,7 +12,7 @@ pub(crate) const MAX_DEPTH: usize = 64;
 /// message's size is not enough. Packed numbers do not count.
 pub(crate) const MAX_ENTRIES: usize = 100_000;
 
-impl Kind {
+impl FieldType {
     #[inline]
     pub(crate) fn wire_type(self) -> u8 {
         match self {

@@ -10,9 +10,9 @@ use tonic::{Request, Response, Status};
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::{HealthCheckRequest, HealthCheckResponse, health_server};
 
-use crate::serve::connection::Closing;
+use crate::serve::connection::ShutdownSignal;
 
-const PATIENCE: Duration = Duration::from_secs(5);
+const PROBE_TIMEOUT: Duration = Duration::from_secs(5);
 const WATCH_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(super) type Probe = Arc<dyn Fn() -> BoxFuture<'static, bool> + Send + Sync>;
@@ -33,7 +33,7 @@ impl Health {
             return ServingStatus::ServiceUnknown;
         }
         match &self.probe {
-            Some(probe) if timeout(PATIENCE, probe()).await != Ok(true) => {
+            Some(probe) if timeout(PROBE_TIMEOUT, probe()).await != Ok(true) => {
                 ServingStatus::NotServing
             }
             _ => ServingStatus::Serving,
@@ -69,7 +69,7 @@ impl health_server::Health for Health {
         request: Request<HealthCheckRequest>,
     ) -> Result<Response<Self::WatchStream>, Status> {
         // A watch never ends by itself, and would hold up a graceful shutdown.
-        let closing = request.extensions().get::<Closing>().cloned().unwrap_or_default();
+        let closing = request.extensions().get::<ShutdownSignal>().cloned().unwrap_or_default();
         let start = (self.clone(), request.into_inner().service, None);
         let changes = stream::unfold(start, |(health, service, last)| async move {
             let status = health.next_status(&service, last).await;

@@ -24,13 +24,13 @@ use tower_aspects::weave::Report;
 use tower_aspects::{Concern, Fault, FaultKind};
 
 use crate::grpc::contract::Contract;
-use crate::grpc::framing::{self, Encoded, WORTH_COMPRESSING};
+use crate::grpc::framing::{self, BytesCodec, MIN_COMPRESSED_BYTES};
 use crate::grpc::metadata::{self, REDELIVERED};
 use crate::grpc::protobuf::decode::Decoder;
 use crate::grpc::protobuf::schema::Schema;
 use crate::grpc::status;
 use crate::http::TrustedProxies;
-use crate::serve::memory::Share;
+use crate::serve::memory::Reservation;
 
 type Response = http::Response<tonic::body::Body>;
 
@@ -150,7 +150,7 @@ impl Service {
     }
 
     fn flow(&self, request: &Request) -> Result<Flow, Fault> {
-        let flow = metadata::read(&self.contract.0.carried, request.headers())?;
+        let flow = metadata::read(&self.contract.0.propagators, request.headers())?;
         let Some(ConnectInfo(address)) = request.extensions().get::<ConnectInfo<SocketAddr>>()
         else {
             return Ok(flow);
@@ -160,23 +160,23 @@ impl Service {
 
     async fn exchange(&self, route: &Route, request: Request) -> Result<Response, Fault> {
         let (mut head, body) = request.into_parts();
-        let share = head.extensions.remove::<Arc<Share>>();
-        let share = share.as_deref();
+        let reservation = head.extensions.remove::<Arc<Reservation>>();
+        let reservation = reservation.as_deref();
         let framed = framing::receive(body, self.settings.max_request_bytes).await;
-        admitted(share)?;
+        admitted(reservation)?;
         let request = Request::from_parts(head, axum::body::Body::from(framed?));
         let unary = tower::service_fn(|request: tonic::Request<Bytes>| async move {
             let invocation =
-                Invocation { service: self, route, share, message: request.into_inner() };
+                Invocation { service: self, route, reservation, message: request.into_inner() };
             let reply = self.handle.dispatch(invocation).await?;
-            let small = reply.len() < WORTH_COMPRESSING;
+            let small = reply.len() < MIN_COMPRESSED_BYTES;
             let mut response = tonic::Response::new(Bytes::from(reply));
             if small {
                 response.disable_compression();
             }
             Ok(response)
         });
-        let mut grpc = Grpc::new(Encoded)
+        let mut grpc = Grpc::new(BytesCodec)
             .accept_compressed(Gzip)
             .send_compressed(Gzip)
             .max_decoding_message_size(self.settings.max_request_bytes);
@@ -185,8 +185,8 @@ impl Service {
 }
 
 /// Fails if the listener has refused the request.
-fn admitted(share: Option<&Share>) -> Result<(), Fault> {
-    let Some(refusal) = share.and_then(Share::refusal) else { return Ok(()) };
+fn admitted(reservation: Option<&Reservation>) -> Result<(), Fault> {
+    let Some(refusal) = reservation.and_then(Reservation::refusal) else { return Ok(()) };
     Err(Fault::new(refusal.kind(), refusal.detail().to_owned()))
 }
 
@@ -194,7 +194,7 @@ fn admitted(share: Option<&Share>) -> Result<(), Fault> {
 pub(super) struct Invocation<'a> {
     service: &'a Service,
     route: &'a Route,
-    share: Option<&'a Share>,
+    reservation: Option<&'a Reservation>,
     message: Bytes,
 }
 
@@ -209,13 +209,13 @@ impl Invocation<'_> {
             }
             _ => None,
         };
-        let mut decoder = Decoder::wary(self.service.schema(), &self.service.settings.zone);
+        let mut decoder = Decoder::for_request(self.service.schema(), &self.service.settings.zone);
         let read = decoder.read(self.route.request, &self.message, arguments);
         let mut defects = read.map_err(|fault| self.fault(&fault))?;
-        if let Some(share) = self.share {
-            share.grow(decoder.weight());
+        if let Some(reservation) = self.reservation {
+            reservation.grow(decoder.estimated_bytes());
         }
-        admitted(self.share).map_err(|fault| self.fault(&fault))?;
+        admitted(self.reservation).map_err(|fault| self.fault(&fault))?;
         for defect in &mut defects {
             let inside =
                 body.and_then(|body| defect.path.strip_prefix(body.wire_name)?.strip_prefix('.'));

@@ -4,7 +4,7 @@ use crate::rest::binding::Binding;
 
 /// What the document says that the bindings do not.
 #[derive(Clone)]
-pub(crate) struct About {
+pub(crate) struct ApiInfo {
     pub title: String,
     pub version: String,
     pub description: String,
@@ -12,7 +12,7 @@ pub(crate) struct About {
     pub idempotent: Option<Pointcut>,
 }
 
-impl About {
+impl ApiInfo {
     pub fn new(title: &str, version: &str) -> Self {
         let (title, version) = (title.to_owned(), version.to_owned());
         Self { title, version, description: String::new(), authenticated: None, idempotent: None }

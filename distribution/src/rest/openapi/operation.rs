@@ -4,12 +4,12 @@ use tower_aspects::Kind;
 use tower_aspects::model::reflect::{Field, Shape};
 use tower_aspects::model::schema::{Direction, Schemas, is_required_input};
 
-use super::info::{About, covers};
+use super::info::{ApiInfo, covers};
 use super::{criteria, problems};
-use crate::rest::binding::{Binding, Body, Style};
+use crate::rest::binding::{Binding, Body, RouteKind};
 
 pub(super) struct Writer<'a> {
-    pub about: &'a About,
+    pub info: &'a ApiInfo,
     pub bindings: &'a [&'a Binding],
     pub schemas: Schemas,
 }
@@ -17,8 +17,8 @@ pub(super) struct Writer<'a> {
 impl Writer<'_> {
     pub fn operation(&mut self, at: usize) -> Value {
         let binding = self.bindings[at];
-        let doc = match binding.style {
-            Style::Search => "The same list, with its criteria in the body.",
+        let doc = match binding.kind {
+            RouteKind::Search => "The same list, with its criteria in the body.",
             _ => binding.point.doc(),
         };
         let (summary, description) = doc.split_once("\n\n").unwrap_or((doc, ""));
@@ -34,10 +34,10 @@ impl Writer<'_> {
         if let Some(schema) = self.body(binding) {
             let content = json!({"application/json": {"schema": schema}});
             operation["requestBody"] =
-                json!({"required": binding.style != Style::Search, "content": content});
+                json!({"required": binding.kind != RouteKind::Search, "content": content});
         }
         operation["responses"] = self.responses(binding);
-        if self.about.needs_token(binding) {
+        if self.info.needs_token(binding) {
             operation["security"] = json!([{"bearer": []}]);
         }
         operation
@@ -46,7 +46,7 @@ impl Writer<'_> {
     /// The method's name, numbered if an earlier operation has it.
     fn id(&self, at: usize) -> String {
         let name = |binding: &Binding| {
-            let suffix = if binding.style == Style::Search { "ByBody" } else { "" };
+            let suffix = if binding.kind == RouteKind::Search { "ByBody" } else { "" };
             binding.point.name().to_lower_camel_case() + suffix
         };
         let own = name(self.bindings[at]);
@@ -63,7 +63,7 @@ impl Writer<'_> {
         };
         let own = binding.path.split('/').enumerate().find(|segment| !is_shared(segment));
         let is_resource = |segment: &&str| {
-            !segment.starts_with('{') && (binding.style != Style::Search || *segment != "search")
+            !segment.starts_with('{') && (binding.kind != RouteKind::Search || *segment != "search")
         };
         own.map(|(_, segment)| segment).filter(is_resource).unwrap_or(binding.point.facade())
     }
@@ -91,7 +91,7 @@ impl Writer<'_> {
         all.extend(
             binding.criteria.into_iter().flat_map(|(_, entity)| criteria::query_parameters(entity)),
         );
-        if covers(self.about.idempotent.as_ref(), binding) {
+        if covers(self.info.idempotent.as_ref(), binding) {
             all.push(json!({
                 "name": "Idempotency-Key",
                 "in": "header",
@@ -116,7 +116,7 @@ impl Writer<'_> {
             Body::One(at) => self.field(&fields[at]),
             Body::ByName => {
                 let keys = (0..fields.len())
-                    .filter(|at| !binding.given.contains(at))
+                    .filter(|at| !binding.in_path.contains(at))
                     .map(|at| &fields[at]);
                 let required = keys.clone().filter(|field| is_required_input(field));
                 let required: Vec<_> = required.map(|field| field.wire_name).collect();
@@ -140,7 +140,7 @@ impl Writer<'_> {
             success["headers"] = json!({"Location": location});
         }
         let writes = binding.point.kind() != Kind::Query;
-        let is_guarded = self.about.needs_token(binding);
+        let is_guarded = self.info.needs_token(binding);
         let takes_secret =
             binding.point.parameters().iter().any(|field| field.shape.holds_secret());
         let errors = problems::references(|status| match status {

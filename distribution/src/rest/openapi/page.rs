@@ -11,17 +11,17 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; c
 /// The routes of the document and of the page, which loads nothing from anywhere else.
 pub(crate) fn page(page: &str, document_path: &str, document: &serde_json::Value) -> Routes {
     let assets = page.trim_end_matches('/');
-    let (script, style) = (format!("{assets}/page.js"), format!("{assets}/page.css"));
+    let (script, kind) = (format!("{assets}/page.js"), format!("{assets}/page.css"));
     let html = include_str!("page/index.html")
         .replace("{script}", &relative(page, &script))
-        .replace("{style}", &relative(page, &style))
+        .replace("{kind}", &relative(page, &kind))
         .replace("{document}", &relative(page, document_path))
         .replace("{root}", &relative(page, "/"));
     let files: [(&str, _, Bytes); 4] = [
         (document_path, "application/json", format!("{document:#}\n").into()),
         (page, "text/html; charset=utf-8", html.into()),
         (&script, "text/javascript; charset=utf-8", include_str!("page/page.js").into()),
-        (&style, "text/css; charset=utf-8", include_str!("page/page.css").into()),
+        (&kind, "text/css; charset=utf-8", include_str!("page/page.css").into()),
     ];
     files.into_iter().fold(Routes::new(), |routes, (path, media, content)| {
         let headers = [

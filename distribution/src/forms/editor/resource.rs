@@ -12,7 +12,7 @@ use crate::http::Problem;
 type Dispatch =
     dyn Fn(&'static JoinPoint, Value) -> BoxFuture<'static, Result<Value, Problem>> + Send + Sync;
 
-pub(super) struct Exposed {
+pub(super) struct Resource {
     pub record: Described<Record>,
     pub slug: String,
     pub url: String,
@@ -25,13 +25,13 @@ pub(super) struct Exposed {
 }
 
 /// A page of entities.
-pub(super) struct Rows {
+pub(super) struct EntityPage {
     pub entities: Vec<Box<dyn Object>>,
     pub total: Option<u64>,
     pub next_cursor: Option<String>,
 }
 
-impl Exposed {
+impl Resource {
     pub fn new<F: Facade>(
         record: Described<Record>,
         slug: &str,
@@ -122,7 +122,7 @@ impl Exposed {
         Ok(object)
     }
 
-    pub async fn page(&self, query: Query) -> Result<Rows, Problem> {
+    pub async fn page(&self, query: Query) -> Result<EntityPage, Problem> {
         let page = self.call(Some(self.list), Value::Criteria(query.into())).await?;
         let part = |name| reflect::get(page.view(), name);
         let entities = match part("items") {
@@ -132,7 +132,7 @@ impl Exposed {
             _ => Vec::new(),
         };
         let total = part("totalItems").and_then(View::to_text).and_then(|total| total.parse().ok());
-        Ok(Rows { entities, total, next_cursor: part("nextCursor").and_then(View::to_text) })
+        Ok(EntityPage { entities, total, next_cursor: part("nextCursor").and_then(View::to_text) })
     }
 
     /// Pages of entities until there are at least `enough`, and whether that is all of them.

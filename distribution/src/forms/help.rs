@@ -3,7 +3,7 @@
 use tower_aspects::model::facet::Kind;
 use tower_aspects::model::reflect::{Shape, View};
 
-use super::site::Site;
+use super::node::Node;
 
 /// The first paragraph of a doc comment, unless it only says the label again.
 pub(super) fn help(doc: &str, label: &str) -> String {
@@ -14,18 +14,18 @@ pub(super) fn help(doc: &str, label: &str) -> String {
 }
 
 /// What the facets allow, such as "1 to 100 years."
-pub(super) fn hint(site: &Site) -> String {
-    let Some((field, siblings)) = site.field else { return String::new() };
+pub(super) fn hint(node: &Node) -> String {
+    let Some((field, siblings)) = node.field else { return String::new() };
     let limit = |kind| match field.facets.get(kind)?.sibling() {
         Some(at) => Some(format!("\u{201c}{}\u{201d}", siblings[at].label())),
-        None => site.fixed(kind)?.to_text(),
+        None => node.fixed(kind)?.to_text(),
     };
     // That something cannot be empty shows in its being required.
     let least = |kind| limit(kind).filter(|least| least != "0" && least != "1");
     let unit = field.facets.unit().unwrap_or_default();
-    let is_time = matches!(site.shape.inner(), Shape::Time | Shape::Date);
+    let is_time = matches!(node.shape.inner(), Shape::Time | Shape::Date);
     let (above, below) = if is_time { ("After", "Before") } else { ("More than", "Less than") };
-    let length = if matches!(site.shape.inner(), Shape::Bytes) { "bytes" } else { "characters" };
+    let length = if matches!(node.shape.inner(), Shape::Bytes) { "bytes" } else { "characters" };
     let bounds = match (limit(Kind::Min), limit(Kind::Max)) {
         (Some(from), None) if is_time => Some(format!("{from} or later")),
         (None, Some(to)) if is_time => Some(format!("{to} or earlier")),
@@ -35,7 +35,7 @@ pub(super) fn hint(site: &Site) -> String {
         bounds.or_else(|| (!unit.is_empty()).then(|| format!("In {unit}"))),
         limit(Kind::MinExclusive).map(|bound| format!("{above} {bound}")),
         limit(Kind::MaxExclusive).map(|bound| format!("{below} {bound}")),
-        site.fixed(Kind::FractionDigits).map(|digits| match digits {
+        node.fixed(Kind::FractionDigits).map(|digits| match digits {
             View::Int(0) => "A whole number".to_owned(),
             View::Int(1) => "Up to 1 decimal place".to_owned(),
             _ => format!("Up to {digits:?} decimal places"),

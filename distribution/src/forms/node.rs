@@ -2,11 +2,11 @@ use tower_aspects::model::facet::Kind;
 use tower_aspects::model::reflect::{Field, Shape, Variant, View};
 
 /// How deep a form goes into a type that contains itself.
-const DEEPEST: usize = 16;
+const MAX_DEPTH: usize = 16;
 
 /// A place in a model, as a form sees it.
 #[derive(Clone)]
-pub(super) struct Site {
+pub(super) struct Node {
     /// The path in violations, which is also the name of the control.
     pub path: String,
     pub shape: Shape,
@@ -18,20 +18,20 @@ pub(super) struct Site {
 }
 
 /// How a place is shown and read.
-pub(super) enum Layout {
+pub(super) enum Widget {
     Nothing,
     Checkbox,
     /// An input, a textarea or a select.
     Single,
     /// A checkbox for each possible item of a list.
-    Ticks,
+    Checkboxes,
     Rows,
     Pairs,
     Group(&'static [Field]),
     Variants(&'static [Variant]),
 }
 
-impl Site {
+impl Node {
     pub fn root(shape: Shape) -> Self {
         Self { path: String::new(), shape, field: None, is_part: false, depth: 0 }
     }
@@ -97,21 +97,21 @@ impl Site {
         }
     }
 
-    pub fn layout(&self) -> Layout {
+    pub fn widget(&self) -> Widget {
         match self.shape.required() {
-            _ if self.depth > DEEPEST => Layout::Nothing,
-            Shape::Unit | Shape::Criteria(_) => Layout::Nothing,
-            Shape::Bool if !self.is_part && !self.is_nullable() => Layout::Checkbox,
-            Shape::Record(record) => Layout::Group(record.get().fields),
-            Shape::Enum(choices) if !choices.is_plain() => Layout::Variants(choices.get().variants),
-            Shape::List(Shape::Ref(_) | Shape::Id(_)) => Layout::Ticks,
-            Shape::List(Shape::Enum(choices)) if choices.is_plain() => Layout::Ticks,
+            _ if self.depth > MAX_DEPTH => Widget::Nothing,
+            Shape::Unit | Shape::Criteria(_) => Widget::Nothing,
+            Shape::Bool if !self.is_part && !self.is_nullable() => Widget::Checkbox,
+            Shape::Record(record) => Widget::Group(record.get().fields),
+            Shape::Enum(choices) if !choices.is_plain() => Widget::Variants(choices.get().variants),
+            Shape::List(Shape::Ref(_) | Shape::Id(_)) => Widget::Checkboxes,
+            Shape::List(Shape::Enum(choices)) if choices.is_plain() => Widget::Checkboxes,
             Shape::List(Shape::Text | Shape::Int(_)) if self.fixed(Kind::ValidValues).is_some() => {
-                Layout::Ticks
+                Widget::Checkboxes
             }
-            Shape::List(_) => Layout::Rows,
-            Shape::Map(_) => Layout::Pairs,
-            _ => Layout::Single,
+            Shape::List(_) => Widget::Rows,
+            Shape::Map(_) => Widget::Pairs,
+            _ => Widget::Single,
         }
     }
 }

@@ -7,8 +7,8 @@ use tower_aspects::model::Violations;
 use tower_aspects::model::facet::{English, Messages};
 use tower_aspects::model::reflect::{self, Shape, Value, View};
 
-use super::entries::Entries;
-use super::site::{Site, is_under};
+use super::node::{Node, is_under};
+use super::values::FormValues;
 use crate::http::Problem;
 
 /// The name of the buttons that ask for another row. Each one's value is the list's path.
@@ -18,7 +18,7 @@ pub(super) const SEEN: &str = "_seen";
 
 /// What a page says about one control, in place of what the model says.
 #[derive(Clone, Default)]
-pub(super) struct Wording {
+pub(super) struct Overrides {
     pub label: Option<String>,
     pub help: Option<String>,
     pub autocomplete: Option<String>,
@@ -27,7 +27,7 @@ pub(super) struct Wording {
 
 /// A `Form` without its type.
 #[derive(Clone)]
-pub(super) struct Sheet {
+pub(super) struct FormState {
     pub shape: Shape,
     /// The value that the form starts from.
     pub base: Option<Value>,
@@ -40,21 +40,21 @@ pub(super) struct Sheet {
     pub hidden: Vec<(String, String)>,
     pub only: Vec<String>,
     pub except: Vec<String>,
-    pub pinned: HashMap<String, String>,
-    pub wording: HashMap<String, Wording>,
+    pub fixed_variants: HashMap<String, String>,
+    pub overrides: HashMap<String, Overrides>,
     /// The entries of a form that nobody has typed in.
-    pub shown: Entries,
-    pub typed: Option<Entries>,
+    pub shown: FormValues,
+    pub typed: Option<FormValues>,
     pub violations: Violations,
     pub alert: Option<String>,
     /// The controls whose stored value changed under what was typed.
-    pub clashes: BTreeSet<String>,
+    pub conflicts: BTreeSet<String>,
     pub status: StatusCode,
 }
 
-impl Sheet {
+impl FormState {
     pub fn new(shape: Shape, base: Option<Value>, is_editing: bool) -> Self {
-        let sheet = Self {
+        let state = Self {
             shape,
             base,
             is_editing,
@@ -66,29 +66,29 @@ impl Sheet {
             hidden: Vec::new(),
             only: Vec::new(),
             except: Vec::new(),
-            pinned: HashMap::new(),
-            wording: HashMap::new(),
-            shown: Entries::default(),
+            fixed_variants: HashMap::new(),
+            overrides: HashMap::new(),
+            shown: FormValues::default(),
             typed: None,
             violations: Violations::default(),
             alert: None,
-            clashes: BTreeSet::new(),
+            conflicts: BTreeSet::new(),
             status: StatusCode::OK,
         };
-        sheet.in_zone(TimeZone::UTC)
+        state.in_zone(TimeZone::UTC)
     }
 
     pub fn in_zone(mut self, zone: TimeZone) -> Self {
-        (self.shown, self.zone) = (Entries::default(), zone);
+        (self.shown, self.zone) = (FormValues::default(), zone);
         match &self.base {
-            Some(base) => self.shown.enter(&Site::root(self.shape), base.view(), &self.zone),
-            None => self.shown.enter_defaults(&Site::root(self.shape), &self.zone),
+            Some(base) => self.shown.fill(&Node::root(self.shape), base.view(), &self.zone),
+            None => self.shown.fill_defaults(&Node::root(self.shape), &self.zone),
         }
         self
     }
 
-    pub fn wording(&mut self, path: &str) -> &mut Wording {
-        self.wording.entry(path.to_owned()).or_default()
+    pub fn overrides(&mut self, path: &str) -> &mut Overrides {
+        self.overrides.entry(path.to_owned()).or_default()
     }
 
     pub fn stored(&self, path: &str) -> Option<View<'_>> {
@@ -115,13 +115,13 @@ impl Sheet {
     }
 
     /// What was not loaded gets no control, since it would look empty.
-    pub fn shows(&self, site: &Site) -> bool {
-        self.covers(&site.path)
-            && !(self.is_editing && self.stored(&site.path) == Some(View::Unloaded))
+    pub fn shows(&self, node: &Node) -> bool {
+        self.covers(&node.path)
+            && !(self.is_editing && self.stored(&node.path) == Some(View::Unloaded))
     }
 
     /// The version and the digests that an editing form carries.
-    pub fn edition(&self) -> Option<(u32, String)> {
+    pub fn version_and_digests(&self) -> Option<(u32, String)> {
         let View::Record(entity) = self.base.as_ref().filter(|_| self.is_editing)?.view() else {
             return None;
         };

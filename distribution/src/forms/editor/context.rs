@@ -8,25 +8,25 @@ use axum::http::{Method, StatusCode};
 use axum::response::Response;
 
 use super::builder::{Editor, Screen};
-use super::exposed::Exposed;
+use super::resource::Resource;
 use crate::forms::html::{Text, attribute, hidden, when};
 use crate::forms::posted::Posted;
 use crate::http::Problem;
 
-pub(super) type Answer = Result<Response, Problem>;
+pub(super) type PageResult = Result<Response, Problem>;
 
-pub(super) struct Visit {
+pub(super) struct RequestContext {
     pub editor: Arc<Editor>,
-    model: usize,
+    resource: usize,
     pub parts: Parts,
     /// `None` unless the request is a post.
     pub posted: Option<Posted>,
 }
 
-impl Visit {
+impl RequestContext {
     pub async fn begin(
         editor: Arc<Editor>,
-        model: usize,
+        resource: usize,
         request: Request,
     ) -> Result<Self, Problem> {
         let (parts, body) = request.into_parts();
@@ -40,11 +40,11 @@ impl Visit {
             }
             _ => Some(Posted::from_request(Request::from_parts(parts.clone(), body), &()).await?),
         };
-        Ok(Self { editor, model, parts, posted })
+        Ok(Self { editor, resource, parts, posted })
     }
 
-    pub fn model(&self) -> &Exposed {
-        &self.editor.models[self.model]
+    pub fn resource(&self) -> &Resource {
+        &self.editor.resources[self.resource]
     }
 
     pub fn parameters(&self) -> impl Iterator<Item = (String, String)> {
@@ -74,19 +74,20 @@ impl Visit {
     }
 
     /// Answers with a page under the tab of this model.
-    pub fn answer(&self, status: StatusCode, title: String, content: &str) -> Answer {
-        self.answer_under(&self.model().url, status, title, content)
+    pub fn respond(&self, status: StatusCode, title: String, content: &str) -> PageResult {
+        self.respond_under(&self.resource().url, status, title, content)
     }
 
-    pub fn answer_under(
+    pub fn respond_under(
         &self,
         current: &str,
         status: StatusCode,
         title: String,
         content: &str,
-    ) -> Answer {
-        let models = self.editor.models.iter().map(|model| (model.url.clone(), model.heading()));
-        let tabs = models.chain([(self.editor.problems_url(), "Problems".to_owned())]).map(
+    ) -> PageResult {
+        let resources =
+            self.editor.resources.iter().map(|resource| (resource.url.clone(), resource.heading()));
+        let tabs = resources.chain([(self.editor.problems_url(), "Problems".to_owned())]).map(
             |(url, words)| {
                 let current = when(url == current, r#" aria-current="true""#);
                 format!("<a{}{current}>{}</a>", attribute("href", &url), Text(words))

@@ -17,101 +17,101 @@ use tower_aspects::flow::Deadline;
 use tower_aspects::{Fault, FaultKind};
 
 use super::backend::{Backend, InFlight, is_unsent};
-use super::balance::Backends;
+use super::balance::Balancer;
 use super::builder::ClientBuilder;
-use crate::grpc::framing::{Encoded, WORTH_COMPRESSING};
+use crate::grpc::framing::{BytesCodec, MIN_COMPRESSED_BYTES};
 use crate::grpc::metadata::{self, REDELIVERED, TIMEOUT};
-use crate::grpc::status::{self, Received};
+use crate::grpc::status::{self, RemoteError};
 
 const FIRST_BACK_OFF: Duration = Duration::from_millis(50);
 
 /// When a call that may have reached a server can be sent again.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Repeat {
+pub(super) enum RetryPolicy {
     /// It changes nothing.
-    Freely,
+    Always,
     /// It has an idempotency key.
-    ByKey,
+    WithKey,
     Never,
 }
 
-pub(super) struct Delivery<'a> {
+pub(super) struct OutgoingCall<'a> {
     pub path: &'a PathAndQuery,
     pub headers: HeaderMap,
     pub message: Bytes,
-    pub repeat: Repeat,
+    pub retry: RetryPolicy,
 }
 
-pub(super) enum Failed {
+pub(super) enum CallError {
     /// The server's own error, which may be a business error.
-    Remote(Received),
+    Remote(RemoteError),
     Local(Fault),
 }
 
-impl From<Fault> for Failed {
+impl From<Fault> for CallError {
     fn from(fault: Fault) -> Self {
         Self::Local(fault)
     }
 }
 
 /// How one attempt failed.
-enum Setback {
+enum AttemptError {
     /// No server saw it.
     Unsent(anyhow::Error),
     /// A server may have.
     Lost(anyhow::Error),
     /// The server could not reach its store; another may.
-    Declined(Received),
-    Final(Failed),
+    Declined(RemoteError),
+    Final(CallError),
 }
 
-pub(super) struct Shared {
+pub(super) struct Transport {
     pub settings: ClientBuilder,
-    pub backends: Backends,
+    pub backends: Balancer,
     pub budget: TpsBudget,
 }
 
-impl Shared {
-    pub(super) async fn deliver(&self, delivery: Delivery<'_>) -> Result<Bytes, Failed> {
+impl Transport {
+    pub(super) async fn send(&self, outgoing: OutgoingCall<'_>) -> Result<Bytes, CallError> {
         let deadline = Deadline::within(self.settings.time_limit);
         if deadline.remaining().is_zero() {
             return Err(Deadline::passed().into());
         }
-        let attempts = timeout_at(deadline.instant(), self.persist(delivery, deadline));
+        let attempts = timeout_at(deadline.instant(), self.send_with_retries(outgoing, deadline));
         attempts.await.unwrap_or_else(|_| Err(Deadline::passed().into()))
     }
 
-    async fn persist(
+    async fn send_with_retries(
         &self,
-        mut delivery: Delivery<'_>,
+        mut outgoing: OutgoingCall<'_>,
         deadline: Deadline,
-    ) -> Result<Bytes, Failed> {
+    ) -> Result<Bytes, CallError> {
         self.budget.deposit();
         let (mut tried, mut in_doubt) = (Vec::new(), false);
         loop {
             let (at, backend) = self.backends.choose(&tried);
-            let setback = match self.attempt(backend, &delivery, deadline).await {
+            let failure = match self.attempt(backend, &outgoing, deadline).await {
                 Ok(reply) => return Ok(reply),
                 // This refusal says nothing of the earlier attempt, and invites a third.
-                Err(Setback::Final(Failed::Remote(received)))
-                    if in_doubt && is_passing(received.fault.kind()) =>
+                Err(AttemptError::Final(CallError::Remote(received)))
+                    if in_doubt && is_transient(received.fault.kind()) =>
                 {
-                    return Err(give_up(Setback::Declined(received), in_doubt));
+                    return Err(give_up(AttemptError::Declined(received), in_doubt));
                 }
-                Err(Setback::Final(failed)) => return Err(failed),
-                Err(setback) => setback,
+                Err(AttemptError::Final(failed)) => return Err(failed),
+                Err(failure) => failure,
             };
             backend.set_down(true);
             tried.push(at);
-            let unsent = matches!(setback, Setback::Unsent(_));
-            if !unsent && delivery.repeat != Repeat::Freely {
-                delivery.headers.insert(REDELIVERED, HeaderValue::from_static("1"));
-                in_doubt |= matches!(setback, Setback::Lost(_));
+            let unsent = matches!(failure, AttemptError::Unsent(_));
+            if !unsent && outgoing.retry != RetryPolicy::Always {
+                outgoing.headers.insert(REDELIVERED, HeaderValue::from_static("1"));
+                in_doubt |= matches!(failure, AttemptError::Lost(_));
             }
-            if !((unsent || delivery.repeat != Repeat::Never)
+            if !((unsent || outgoing.retry != RetryPolicy::Never)
                 && self.back_off(tried.len(), deadline).await)
             {
-                return Err(give_up(setback, in_doubt));
+                return Err(give_up(failure, in_doubt));
             }
         }
     }
@@ -136,25 +136,25 @@ impl Shared {
     async fn attempt(
         &self,
         backend: &Arc<Backend>,
-        delivery: &Delivery<'_>,
+        outgoing: &OutgoingCall<'_>,
         deadline: Deadline,
-    ) -> Result<Bytes, Setback> {
+    ) -> Result<Bytes, AttemptError> {
         let mut grpc =
             Grpc::new(backend.channel()).max_decoding_message_size(self.settings.max_reply_bytes);
         if self.settings.compressed {
             grpc = grpc.accept_compressed(Gzip);
-            if delivery.message.len() >= WORTH_COMPRESSING {
+            if outgoing.message.len() >= MIN_COMPRESSED_BYTES {
                 grpc = grpc.send_compressed(Gzip);
             }
         }
-        let mut headers = delivery.headers.clone();
+        let mut headers = outgoing.headers.clone();
         headers.extend(metadata::write_timeout(deadline).map(|timeout| (TIMEOUT, timeout)));
         let metadata = MetadataMap::from_headers(headers);
-        let request = Request::from_parts(metadata, Extensions::new(), delivery.message.clone());
+        let request = Request::from_parts(metadata, Extensions::new(), outgoing.message.clone());
         let in_flight = InFlight::begin(backend);
         let answer = match grpc.ready().await {
-            Ok(()) => grpc.unary(request, delivery.path.clone(), Encoded).await,
-            Err(error) => return Err(Setback::Unsent(error.into())),
+            Ok(()) => grpc.unary(request, outgoing.path.clone(), BytesCodec).await,
+            Err(error) => return Err(AttemptError::Unsent(error.into())),
         };
         match answer {
             Ok(reply) => {
@@ -164,20 +164,20 @@ impl Shared {
             }
             // Tonic's own timer calls this a cancellation.
             Err(_) if deadline.remaining().is_zero() => {
-                Err(Setback::Final(Deadline::passed().into()))
+                Err(AttemptError::Final(Deadline::passed().into()))
             }
             Err(status) => {
                 in_flight.end();
-                Err(self.judge(status, backend))
+                Err(self.classify(status, backend))
             }
         }
     }
 
-    fn judge(&self, status: Status, backend: &Backend) -> Setback {
-        if let Some(received) = Received::read(&self.settings.contract.0.schema, &status) {
+    fn classify(&self, status: Status, backend: &Backend) -> AttemptError {
+        if let Some(received) = RemoteError::read(&self.settings.contract.0.schema, &status) {
             return match received.fault.kind() {
-                FaultKind::Unavailable => Setback::Declined(received),
-                _ => Setback::Final(Failed::Remote(received)),
+                FaultKind::Unavailable => AttemptError::Declined(received),
+                _ => AttemptError::Final(CallError::Remote(received)),
             };
         }
         let (code, unsent) = (status.code(), is_unsent(&status));
@@ -186,10 +186,10 @@ impl Shared {
         let root = chain.last().map_or(status.message().to_owned(), ToString::to_string);
         let cause = anyhow::anyhow!("{}: {root} ({code:?})", backend.url());
         let Some(kind) = answered else {
-            return if unsent { Setback::Unsent(cause) } else { Setback::Lost(cause) };
+            return if unsent { AttemptError::Unsent(cause) } else { AttemptError::Lost(cause) };
         };
         let message = match (kind, code) {
-            (FaultKind::Deadline, _) => return Setback::Final(Deadline::passed().into()),
+            (FaultKind::Deadline, _) => return AttemptError::Final(Deadline::passed().into()),
             (_, Code::OutOfRange | Code::ResourceExhausted) => {
                 format!(
                     "A message is too large. A reply may take {} bytes at most.",
@@ -199,20 +199,20 @@ impl Shared {
             (_, Code::Unimplemented) => "The server does not offer this service.".to_owned(),
             _ => "The server refused the request.".to_owned(),
         };
-        Setback::Final(Fault::caused_by(kind, message, cause).into())
+        AttemptError::Final(Fault::caused_by(kind, message, cause).into())
     }
 }
 
-fn is_passing(kind: FaultKind) -> bool {
+fn is_transient(kind: FaultKind) -> bool {
     matches!(kind, FaultKind::Overloaded | FaultKind::Throttled | FaultKind::Contention)
 }
 
-fn give_up(last: Setback, in_doubt: bool) -> Failed {
+fn give_up(last: AttemptError, in_doubt: bool) -> CallError {
     let cause = match last {
-        Setback::Unsent(cause) | Setback::Lost(cause) => cause,
-        Setback::Declined(received) if in_doubt => received.fault.into(),
-        Setback::Declined(received) => return Failed::Remote(received),
-        Setback::Final(failed) => return failed,
+        AttemptError::Unsent(cause) | AttemptError::Lost(cause) => cause,
+        AttemptError::Declined(received) if in_doubt => received.fault.into(),
+        AttemptError::Declined(received) => return CallError::Remote(received),
+        AttemptError::Final(failed) => return failed,
     };
     let (kind, message) = match in_doubt {
         true => (

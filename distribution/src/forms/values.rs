@@ -5,24 +5,24 @@ use std::ops::Bound;
 use jiff::tz::TimeZone;
 use tower_aspects::model::reflect::View;
 
+use super::node::{Node, Widget, is_under};
 use super::posted::{Posted, with_line_feeds};
-use super::site::{Layout, Site, is_under};
 
 /// The name of the checkboxes that remove a row. Each one's value is the row's path.
 pub(super) const REMOVE: &str = "_remove";
 
 /// What the controls hold, by name. An empty control has no entry.
 #[derive(Clone, Default)]
-pub(super) struct Entries(BTreeMap<String, Vec<String>>);
+pub(super) struct FormValues(BTreeMap<String, Vec<String>>);
 
-impl Entries {
+impl FormValues {
     pub fn posted(posted: &Posted) -> Self {
-        let mut entries = Self::default();
-        posted.pairs().for_each(|(name, value)| entries.push(name, value.to_owned()));
+        let mut values = Self::default();
+        posted.pairs().for_each(|(name, value)| values.push(name, value.to_owned()));
         for row in posted.all(REMOVE).filter(|row| row.ends_with(']')) {
-            entries.take(row);
+            values.take(row);
         }
-        entries
+        values
     }
 
     fn push(&mut self, name: &str, value: String) {
@@ -32,50 +32,50 @@ impl Entries {
     }
 
     /// Enters a value. Secrets are left out.
-    pub fn enter(&mut self, site: &Site, value: View<'_>, zone: &TimeZone) {
-        match (site.layout(), value) {
-            (Layout::Nothing, _) | (Layout::Checkbox, View::Bool(false)) => {}
-            (Layout::Group(fields), View::Record(values)) => {
+    pub fn fill(&mut self, node: &Node, value: View<'_>, zone: &TimeZone) {
+        match (node.widget(), value) {
+            (Widget::Nothing, _) | (Widget::Checkbox, View::Bool(false)) => {}
+            (Widget::Group(fields), View::Record(values)) => {
                 (0..fields.len())
-                    .for_each(|at| self.enter(&site.field(fields, at), values.field(at), zone));
+                    .for_each(|at| self.fill(&node.field(fields, at), values.field(at), zone));
             }
-            (Layout::Variants(_), View::Enum(choice)) => {
-                self.push(site.name(), choice.variant().wire_name.to_owned());
-                self.enter(&site.variant(choice.variant()), choice.payload(), zone);
+            (Widget::Variants(_), View::Enum(choice)) => {
+                self.push(node.name(), choice.variant().wire_name.to_owned());
+                self.fill(&node.variant(choice.variant()), choice.payload(), zone);
             }
-            (Layout::Ticks, View::List(list)) => {
-                list.items().for_each(|item| self.push(site.name(), written(item, zone)));
+            (Widget::Checkboxes, View::List(list)) => {
+                list.items().for_each(|item| self.push(node.name(), to_input_text(item, zone)));
             }
             (_, View::List(list)) => {
                 list.items()
                     .enumerate()
-                    .for_each(|(at, item)| self.enter(&site.row(at), item, zone));
+                    .for_each(|(at, item)| self.fill(&node.row(at), item, zone));
             }
             (_, View::Map(map)) => {
                 for (at, (key, value)) in map.entries().into_iter().enumerate() {
-                    let sites = site.pair(at);
-                    self.enter(&sites.0, View::Text(key), zone);
-                    self.enter(&sites.1, value, zone);
+                    let nodes = node.pair(at);
+                    self.fill(&nodes.0, View::Text(key), zone);
+                    self.fill(&nodes.1, value, zone);
                 }
             }
-            _ => self.push(site.name(), written(value, zone)),
+            _ => self.push(node.name(), to_input_text(value, zone)),
         }
     }
 
     /// Enters the declared defaults, except in optional parts, which they would make present.
-    pub fn enter_defaults(&mut self, site: &Site, zone: &TimeZone) {
-        let default = site.field.and_then(|(field, _)| field.facets.default_value());
-        match (default, site.layout()) {
-            (Some(default), _) => self.enter(site, default, zone),
-            _ if site.is_nullable() => {}
-            (_, Layout::Group(fields)) => {
-                (0..fields.len()).for_each(|at| self.enter_defaults(&site.field(fields, at), zone));
+    pub fn fill_defaults(&mut self, node: &Node, zone: &TimeZone) {
+        let default = node.field.and_then(|(field, _)| field.facets.default_value());
+        match (default, node.widget()) {
+            (Some(default), _) => self.fill(node, default, zone),
+            _ if node.is_nullable() => {}
+            (_, Widget::Group(fields)) => {
+                (0..fields.len()).for_each(|at| self.fill_defaults(&node.field(fields, at), zone));
             }
             // Only near the root, since an enum may contain itself.
-            (_, Layout::Variants(variants)) if site.path.matches('.').count() < 3 => {
+            (_, Widget::Variants(variants)) if node.path.matches('.').count() < 3 => {
                 variants
                     .iter()
-                    .for_each(|variant| self.enter_defaults(&site.variant(variant), zone));
+                    .for_each(|variant| self.fill_defaults(&node.variant(variant), zone));
             }
             _ => {}
         }
@@ -124,7 +124,7 @@ impl Entries {
     }
 
     /// Numbers those rows from 0, so that the paths of violations name them, and counts them.
-    pub fn close_gaps(&mut self, path: &str) -> usize {
+    pub fn renumber_rows(&mut self, path: &str) -> usize {
         let rows = Vec::from_iter(self.rows(path));
         for (name, values) in self.take(path) {
             if let Some((row, rest)) = row_of(&name[path.len()..]) {
@@ -150,7 +150,7 @@ fn row_of(rest: &str) -> Option<(usize, &str)> {
 }
 
 /// A scalar as a browser would post it back.
-pub(super) fn written(value: View<'_>, zone: &TimeZone) -> String {
+pub(super) fn to_input_text(value: View<'_>, zone: &TimeZone) -> String {
     match value {
         View::Time(time) => {
             let local = zone.to_datetime(time).strftime("%Y-%m-%dT%H:%M:%S").to_string();
