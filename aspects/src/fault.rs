@@ -4,10 +4,9 @@ use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use crate::Model;
 use crate::model::query::QueryError;
 use crate::model::reflect::{Shape, Slot, View};
-use crate::model::{ChangeError, NotLoaded, Violation, Violations};
+use crate::model::{ChangeError, Model, NotLoaded, Violation, Violations};
 
 /// What went wrong, in terms that every transport has a status for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Model)]

@@ -1,8 +1,7 @@
 use std::fmt;
 
-use crate::Model;
 use crate::model::reflect::{Field, Shape};
-use crate::model::{Annotation, Annotations};
+use crate::model::{Annotation, Annotations, Model};
 
 /// What a join point does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

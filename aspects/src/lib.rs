@@ -32,63 +32,69 @@
 
 extern crate self as tower_aspects;
 
-mod advice;
-mod advice_fn;
-mod call;
+// Each module imports only those above it.
 mod fault;
-pub mod flow;
-mod handle;
-mod handle_errors;
-mod idempotency;
+
 mod join_point;
-mod layer;
-mod load;
-mod matches;
-mod method;
-mod metrics;
-pub mod pointcut;
-mod proceed;
-mod projection;
-mod repository;
-pub mod storage;
-pub mod sync;
-mod target;
-mod throttle;
-mod time_limit;
-mod trace;
-mod validation;
+
+pub mod flow;
+
+mod facade;
+
 pub mod weave;
 
-pub use advice::{Advice, Concern, Next, Profile};
-pub use advice_fn::{
+mod data;
+
+mod builtin;
+
+pub use builtin::deliver_twice::DeliverTwice;
+pub use builtin::handle_errors::HandleErrors;
+pub use builtin::idempotent::{Idempotent, Receipt};
+pub use builtin::load::Load;
+pub use builtin::metrics::Metrics;
+pub use builtin::throttle::Throttle;
+pub use builtin::time_limit::TimeLimit;
+pub use builtin::trace::Trace;
+pub use builtin::validate_arguments::{ValidateArguments, ValidateWorded};
+pub use data::load_level::LoadLevel;
+pub use data::matches::all_matches;
+pub use data::repository::Repository;
+pub use data::storage;
+pub use facade::call::Call;
+pub use facade::method::Method;
+#[doc(hidden)]
+pub use facade::target::Dispatch;
+pub use facade::target::{Facade, Outcome, Target};
+pub use fault::{Failure, Fault, FaultKind};
+pub use join_point::{JoinPoint, Kind};
+pub use model::{Annotation, Model};
+pub use pointcut::Pointcut;
+pub use sync::{SyncRemote, SyncState, Tracked};
+pub use tower_aspects_macros::{Failure, annotated, facade, rules};
+pub use weave::advice::{Advice, Concern, Next, Profile};
+pub use weave::advice_fn::{
     AfterFailing, AfterReturning, Around, Before, BeforeFn, after_failing, after_returning, around,
     before,
 };
-pub use call::Call;
-pub use fault::{Failure, Fault, FaultKind};
-pub use handle::{Binder, Handle};
-pub use handle_errors::HandleErrors;
-pub use idempotency::{DeliverTwice, Idempotent, Receipt};
-pub use join_point::{JoinPoint, Kind};
-pub use layer::{AdviceLayer, AdviceService, CallService};
-pub use load::{Load, LoadLevel};
-pub use matches::all_matches;
-pub use method::Method;
-pub use metrics::Metrics;
-pub use model::{Annotation, Model};
-pub use pointcut::Pointcut;
-pub use proceed::Proceed;
-pub use repository::Repository;
-pub use sync::{SyncRemote, SyncState, Tracked};
-#[doc(hidden)]
-pub use target::Dispatch;
-pub use target::{Facade, Outcome, Target};
-pub use throttle::Throttle;
-pub use time_limit::TimeLimit;
-pub use tower_aspects_macros::{Failure, annotated, facade, rules};
-pub use trace::Trace;
-pub use validation::{ValidateArguments, ValidateWorded};
+pub use weave::handle::{Binder, Handle};
+pub use weave::layer::{AdviceLayer, AdviceService, CallService};
+pub use weave::proceed::Proceed;
 pub use weave::{Weave, WeaveError};
+
+/// Which join points an aspect is woven on.
+pub mod pointcut {
+    pub use crate::weave::pointcut::*;
+}
+
+/// State sync: an edited entity is saved without a save call.
+pub mod sync {
+    pub use crate::builtin::on_write::OnWrite;
+    pub use crate::builtin::sync_remote::SyncRemote;
+    pub use crate::builtin::sync_state::SyncState;
+    pub use crate::data::flush::{ErrorsMayCommit, apart, flush};
+    pub use crate::data::tracked::{Editing, Tracked};
+    pub use crate::data::write_hook::WriteHook;
+}
 
 /// What a type is: fields, facets, ids, relations, changes, criteria and pages.
 pub mod model {

@@ -15,7 +15,8 @@ use futures_util::future::BoxFuture;
 use pin_project_lite::pin_project;
 use tracing::{Instrument, Span};
 
-use crate::{Fault, JoinPoint};
+use crate::fault::Fault;
+use crate::join_point::JoinPoint;
 pub use values::{Deadline, IdempotencyKey, Peer, Principal, Token, TraceContext};
 
 /// A value that can ride in the flow. There is at most one of each type; the innermost wins.

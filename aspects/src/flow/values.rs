@@ -5,8 +5,8 @@ use std::time::Duration;
 use tokio::time::Instant;
 
 use super::{FlowValue, WireValue};
+use crate::fault::{Fault, FaultKind};
 use crate::model::Secret;
-use crate::{Fault, FaultKind};
 
 macro_rules! follows_spawn {
     ($($type:ty: $follows:literal,)*) => {$(

@@ -1,17 +1,29 @@
 //! Putting aspects on a facade, checking the result, and reporting it.
 
+pub(crate) mod advice;
+pub(crate) mod advice_fn;
+pub(crate) mod handle;
+pub(crate) mod layer;
 mod plan;
+pub(crate) mod pointcut;
+pub(crate) mod proceed;
 mod report;
 mod stack;
+pub(crate) mod type_name;
 
 use std::sync::Arc;
 
 use futures_util::future::Either;
 
+use crate::facade::call::Call;
+use crate::facade::target::{Dispatch, Facade, Outcome, Target};
+use crate::fault::Fault;
+use crate::join_point::JoinPoint;
 use crate::model::reflect::Choice;
-use crate::{
-    Call, Dispatch, Facade, Fault, Handle, JoinPoint, Next, Outcome, Pointcut, Proceed, Target,
-};
+use crate::weave::advice::Next;
+use crate::weave::handle::Handle;
+use crate::weave::pointcut::Pointcut;
+use crate::weave::proceed::Proceed;
 use plan::Plan;
 pub use plan::WeaveError;
 pub use report::{MethodReport, Report, WovenAspect};

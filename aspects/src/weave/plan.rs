@@ -1,8 +1,9 @@
 use std::fmt;
 
-use super::{Report, WovenAspect};
-use crate::pointcut::Residue;
-use crate::{JoinPoint, Kind, Pointcut, Profile};
+use crate::join_point::{JoinPoint, Kind};
+use crate::weave::advice::Profile;
+use crate::weave::pointcut::{Pointcut, Residue};
+use crate::weave::report::{MethodReport, Report, WovenAspect};
 
 /// Why a weave cannot work. It lists every problem, not only the first.
 #[derive(Clone, PartialEq, Eq)]
@@ -53,7 +54,7 @@ impl Plan {
             return self.report.methods.iter().map(|_| Residue::Never).collect();
         }
         self.check_matches(pointcut, &profile.name);
-        let resolve = |method: &mut super::MethodReport| {
+        let resolve = |method: &mut MethodReport| {
             let residue = pointcut.resolve(method.point);
             let condition = match &residue {
                 Residue::Never => return residue,

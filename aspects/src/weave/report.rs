@@ -1,6 +1,7 @@
 use std::fmt;
 
-use crate::{Concern, JoinPoint, Profile};
+use crate::join_point::JoinPoint;
+use crate::weave::advice::{Concern, Profile};
 
 /// What is woven where. `Display` gives a line per aspect under each method.
 #[derive(Clone, Debug)]

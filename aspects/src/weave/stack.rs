@@ -7,11 +7,14 @@ use futures_util::future::Either;
 use tower::Layer;
 use tower::load_shed::LoadShedLayer;
 
-use super::Plan;
-use crate::advice::short_name;
-use crate::layer::{CallService, Served};
-use crate::pointcut::Residue;
-use crate::{Advice, Call, Next, Outcome, Pointcut, Proceed, Profile, Target};
+use crate::facade::call::Call;
+use crate::facade::target::{Outcome, Target};
+use crate::weave::advice::{Advice, Next, Profile};
+use crate::weave::layer::{CallService, Served};
+use crate::weave::plan::Plan;
+use crate::weave::pointcut::{Pointcut, Residue};
+use crate::weave::proceed::Proceed;
+use crate::weave::type_name::short_name;
 
 /// The aspects of a [`Weave`](crate::Weave), all of which fit target `T`.
 pub trait Stack<T: Target> {

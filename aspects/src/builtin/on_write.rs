@@ -1,0 +1,33 @@
+use std::sync::Arc;
+
+use crate::data::unit_of_work::Unit;
+use crate::data::write_hook::WriteHook;
+use crate::facade::call::Call;
+use crate::facade::target::{Outcome, Target};
+use crate::fault::Fault;
+use crate::flow;
+use crate::weave::advice::{Advice, Concern, Next, Profile};
+use crate::weave::type_name::short_name;
+
+/// The aspect that applies a [`WriteHook`], inside [`SyncState`](crate::SyncState).
+pub struct OnWrite<H>(Arc<H>);
+
+impl<H: WriteHook> OnWrite<H> {
+    /// Applies `hook` to what the call writes.
+    pub fn new(hook: H) -> Self {
+        Self(Arc::new(hook))
+    }
+}
+
+impl<T: Target, H: WriteHook> Advice<T> for OnWrite<H> {
+    async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
+        let unit = flow::get::<Unit>()
+            .ok_or_else(|| Fault::internal(anyhow::anyhow!("OnWrite ran outside SyncState")))?;
+        unit.add_hook(self.0.clone());
+        next.run(call).await
+    }
+
+    fn profile(&self) -> Profile {
+        Profile::new(format!("OnWrite({})", short_name::<H>())).requires(Concern::STATE_SYNC)
+    }
+}

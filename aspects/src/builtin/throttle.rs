@@ -1,0 +1,100 @@
+use std::collections::HashMap;
+use std::net::{IpAddr, Ipv6Addr};
+use std::sync::Arc;
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use tokio::time::Instant;
+
+use crate::facade::call::Call;
+use crate::facade::target::{Outcome, Target};
+use crate::fault::{Failure, Fault, FaultKind};
+use crate::flow::{self, Peer, Principal};
+use crate::weave::advice::{Advice, Concern, Next, Profile};
+
+const WINDOW: Duration = Duration::from_secs(60);
+/// The most clients that are counted apart. Any more in one minute share a count.
+const CLIENTS: usize = 100_000;
+
+/// Limits the calls that one client address makes in a minute, counted from its first.
+///
+/// Calls with a [`Principal`] or without a [`Peer`] are not counted. An IPv6 client is its /64
+/// network. Clones share their counts; servers do not.
+#[derive(Clone)]
+pub struct Throttle {
+    limit: u32,
+    only: Option<FaultKind>,
+    counts: Arc<Mutex<Counts>>,
+}
+
+struct Counts {
+    clients: HashMap<Option<IpAddr>, (Instant, u32)>,
+    swept: Instant,
+}
+
+impl Throttle {
+    /// Allows `limit` calls a minute.
+    pub fn per_minute(limit: u32) -> Self {
+        Self {
+            limit,
+            only: None,
+            counts: Arc::new(Mutex::new(Counts { clients: HashMap::new(), swept: Instant::now() })),
+        }
+    }
+
+    /// Counts only the calls that fail with this kind, such as wrong passwords. A call under way
+    /// counts until it ends otherwise, so that guesses sent all at once gain nothing.
+    #[must_use]
+    pub fn counting_only(self, kind: FaultKind) -> Self {
+        Self { only: Some(kind), ..self }
+    }
+
+    /// Counts a call, and returns the key that it was counted under.
+    fn take(&self, address: IpAddr) -> Result<Option<IpAddr>, Fault> {
+        let client = match address.to_canonical() {
+            IpAddr::V6(address) => Some(Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into()),
+            v4 => Some(v4),
+        };
+        let (now, mut counts) = (Instant::now(), self.counts.lock());
+        if now - counts.swept >= WINDOW {
+            counts.clients.retain(|_, (since, _)| now - *since < WINDOW);
+            counts.swept = now;
+        }
+        let client = client
+            .filter(|_| counts.clients.len() < CLIENTS || counts.clients.contains_key(&client));
+        let (since, count) = counts.clients.entry(client).or_insert((now, 0));
+        if now - *since >= WINDOW {
+            (*since, *count) = (now, 0);
+        }
+        if *count >= self.limit {
+            let seconds = (WINDOW - (now - *since)).as_secs_f64().ceil();
+            return Err(Fault::new(
+                FaultKind::Throttled,
+                format!("Too many attempts. Try again in {seconds} seconds."),
+            ));
+        }
+        *count += 1;
+        Ok(client)
+    }
+}
+
+impl<T: Target> Advice<T> for Throttle {
+    async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
+        let peer = flow::get::<Peer>().filter(|_| flow::get::<Principal>().is_none());
+        let counted = peer.map(|Peer(address)| self.take(address)).transpose()?;
+        let outcome = next.run(call).await;
+        if let (Some(client), Some(kind)) = (counted, self.only)
+            && outcome.as_ref().err().map(Failure::kind) != Some(kind)
+            && let Some((_, count)) = self.counts.lock().clients.get_mut(&client)
+        {
+            *count = count.saturating_sub(1);
+        }
+        outcome
+    }
+
+    fn profile(&self) -> Profile {
+        let what = if self.only.is_some() { "failures" } else { "calls" };
+        let name = format!("Throttle({} {what} a minute)", self.limit);
+        Profile::new(name).inside(Concern::AUTHORIZATION)
+    }
+}

@@ -1,0 +1,26 @@
+use std::time::Duration;
+
+use crate::facade::call::Call;
+use crate::facade::target::{Outcome, Target};
+use crate::flow::{self, Deadline};
+use crate::weave::advice::{Advice, Next, Profile};
+
+/// Gives a call a [`Deadline`], unless the flow has a sooner one, and stops the call when it passes.
+/// Unlike tower's timeout layer, the deadline is seen by stores and remote servers too.
+#[derive(Clone, Copy, Debug)]
+pub struct TimeLimit(pub Duration);
+
+impl<T: Target> Advice<T> for TimeLimit {
+    async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
+        let deadline = Deadline::within(self.0);
+        let limited = tokio::time::timeout_at(
+            deadline.instant(),
+            flow::with(deadline, async { next.run(call).await }),
+        );
+        limited.await.unwrap_or_else(|_| Err(Deadline::passed().into()))
+    }
+
+    fn profile(&self) -> Profile {
+        Profile::new(format!("TimeLimit({:?})", self.0))
+    }
+}

@@ -1,0 +1,85 @@
+//! What a store implements. Business code uses a [`Repository`](crate::Repository) instead.
+
+use crate::data::load_level::LoadLevel;
+use crate::fault::Fault;
+use crate::model::query::{Filter, Group, Grouping, Sort};
+use crate::model::reflect::{Described, Object, Record, Value};
+
+/// Keeps entities of any type, in the transaction of the current flow.
+///
+/// The methods block: the transaction aspect runs a whole call on the thread that holds its
+/// connection. A write that fails leaves nothing of itself behind, or dooms the transaction.
+pub trait Storage: Send + Sync + 'static {
+    /// A number that is the same for all handles on one store, and tells it from the others.
+    fn identity(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
+
+    /// The entity with this id, loaded to `level`.
+    fn get(
+        &self,
+        entity: Described<Record>,
+        id: i64,
+        level: &LoadLevel,
+    ) -> Result<Option<Box<dyn Object>>, Fault>;
+
+    /// The entities that `select` describes, in its order.
+    fn select(&self, select: &Select<'_>) -> Result<Vec<Row>, Fault>;
+
+    /// How many entities pass all of `filters`.
+    fn count(&self, entity: Described<Record>, filters: &[Filter]) -> Result<u64, Fault>;
+
+    /// The groups of `at_least` or more entities that pass `filters` and share the keys `by`, in
+    /// no particular order.
+    fn groups(
+        &self,
+        entity: Described<Record>,
+        filters: &[Filter],
+        by: &[Grouping],
+        at_least: u64,
+    ) -> Result<Vec<Group>, Fault>;
+
+    /// Stores new entities of one type, with their owned parts and links, and gives each its id
+    /// and version 1.
+    fn insert(&self, entities: &mut [&mut dyn Object]) -> Result<(), Fault>;
+
+    /// Writes `after`'s version and what differs from `before`, leaving alone what `after` has not
+    /// loaded. Fails with a conflict unless the stored version is `before`'s.
+    fn update(&self, before: &dyn Object, after: &dyn Object) -> Result<(), Fault>;
+
+    /// Removes the entity with its owned parts and its links. Fails with a conflict unless the
+    /// stored version is the entity's, and as dangling if another entity refers to it.
+    fn delete(&self, entity: &dyn Object) -> Result<(), Fault>;
+}
+
+/// Which entities to read.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Select<'a> {
+    /// Their type.
+    pub entity: Described<Record>,
+    /// They pass all of these.
+    pub filters: &'a [Filter],
+    /// The order, which ends with the id.
+    pub order: &'a [Sort],
+    /// Only rows after the one with these keys, one for each of `order`.
+    pub after: Option<&'a [Value]>,
+    /// How many rows to skip. At most `i64::MAX`.
+    pub offset: u64,
+    /// The most rows to return.
+    pub limit: Option<u32>,
+    /// How much of each to load.
+    pub level: &'a LoadLevel,
+    /// The positions of the only fields that will be read. The others may be left blank.
+    pub only: Option<&'a [usize]>,
+    /// Whether each [`Row`] must carry its sort keys.
+    pub keys: bool,
+}
+
+/// One entity that was read.
+pub struct Row {
+    /// The entity.
+    pub entity: Box<dyn Object>,
+    /// Its value for each sort, if they were asked for.
+    pub keys: Vec<Value>,
+}

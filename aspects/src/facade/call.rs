@@ -1,0 +1,107 @@
+use crate::facade::target::{Facade, Target};
+use crate::fault::Fault;
+use crate::flow::Flow;
+use crate::join_point::JoinPoint;
+use crate::model::Violations;
+use crate::model::reflect::{Choice, View};
+
+/// One call on its way in: where to, and with what.
+pub struct Call<T: Target> {
+    point: &'static JoinPoint,
+    request: T::Request,
+    baggage: Option<Box<Baggage>>,
+}
+
+/// What few calls carry, kept out of line so that the others stay small.
+#[derive(Clone, Default)]
+struct Baggage {
+    defects: Violations,
+    flow: Option<Flow>,
+}
+
+impl<F: Facade> Call<F> {
+    /// A call to the method that `request` names.
+    #[inline]
+    pub fn new(request: F::Request) -> Self {
+        Self::at(&F::join_points()[request.selected()], request)
+    }
+}
+
+impl<F: Facade> Clone for Call<F> {
+    fn clone(&self) -> Self {
+        Self { point: self.point, request: self.request.clone(), baggage: self.baggage.clone() }
+    }
+}
+
+impl<T: Target> Call<T> {
+    /// A call to `point`, for a target that is not a facade.
+    #[inline]
+    pub fn at(point: &'static JoinPoint, request: T::Request) -> Self {
+        Self { point, request, baggage: None }
+    }
+
+    /// The method or route that is called.
+    #[inline]
+    pub fn join_point(&self) -> &'static JoinPoint {
+        self.point
+    }
+
+    /// The arguments, for advice that works on any facade.
+    pub fn arguments(&self) -> View<'_> {
+        T::arguments(&self.request)
+    }
+
+    /// The typed request.
+    pub fn request(&self) -> &T::Request {
+        &self.request
+    }
+
+    /// The typed request, to change its arguments. Advice was chosen by method, so a call whose
+    /// request becomes another method's is refused.
+    pub fn request_mut(&mut self) -> &mut T::Request {
+        &mut self.request
+    }
+
+    /// The request, for whatever ends the chain. Fails if the call still has defects.
+    #[inline]
+    pub fn into_request(self) -> Result<T::Request, Fault> {
+        match self.baggage {
+            Some(baggage) if !baggage.defects.is_empty() => Err(baggage.defects.into()),
+            _ => Ok(self.request),
+        }
+    }
+
+    /// A copy, to proceed again. `None` if the request can be read only once, as an HTTP body can.
+    pub fn try_clone(&self) -> Option<Self> {
+        Some(Self {
+            point: self.point,
+            request: T::try_clone(&self.request)?,
+            baggage: self.baggage.clone(),
+        })
+    }
+
+    /// Marks arguments that a transport could not read. The call goes on, so that authorization
+    /// answers first and validation reports everything at once, but never reaches business code.
+    #[must_use]
+    pub fn with_defects(mut self, defects: Violations) -> Self {
+        if !defects.is_empty() {
+            self.baggage.get_or_insert_default().defects = defects;
+        }
+        self
+    }
+
+    /// The arguments that the transport could not read, if there are any.
+    pub fn defects(&self) -> Option<&Violations> {
+        self.baggage.as_ref().map(|baggage| &baggage.defects).filter(|defects| !defects.is_empty())
+    }
+
+    /// Packs the current flow into the call, which is about to enter a tower layer that may move
+    /// it to another task.
+    pub(crate) fn pack_flow(&mut self) {
+        self.baggage.get_or_insert_default().flow = Some(Flow::current());
+    }
+
+    pub(crate) fn unpack_flow(&mut self) -> Option<Flow> {
+        self.baggage.as_mut()?.flow.take()
+    }
+}

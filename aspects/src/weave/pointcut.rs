@@ -1,0 +1,238 @@
+use std::fmt;
+use std::ops::Not;
+use std::sync::Arc;
+
+use crate::facade::target::Facade;
+use crate::flow;
+use crate::join_point::{JoinPoint, Kind};
+use crate::model::Annotation;
+use crate::weave::type_name::short_name;
+
+/// A set of join points. Combine them with [`and`](Self::and), [`or`](Self::or) and `!`.
+#[derive(Clone)]
+pub struct Pointcut(Arc<Expression>);
+
+enum Expression {
+    Leaf(Leaf),
+    And(Pointcut, Pointcut),
+    Or(Pointcut, Pointcut),
+    Not(Pointcut),
+    Cflow(Pointcut),
+}
+
+pub(crate) struct Leaf {
+    pub text: String,
+    /// The name or pattern that the user typed, if a typo in it could leave this leaf empty.
+    pub spelling: Option<String>,
+    test: Box<dyn Fn(&JoinPoint) -> bool + Send + Sync>,
+}
+
+impl Leaf {
+    pub fn matches(&self, point: &JoinPoint) -> bool {
+        (self.test)(point)
+    }
+}
+
+fn leaf(
+    text: String,
+    spelling: Option<&str>,
+    test: impl Fn(&JoinPoint) -> bool + Send + Sync + 'static,
+) -> Pointcut {
+    Pointcut::of(Expression::Leaf(Leaf {
+        text,
+        spelling: spelling.map(str::to_owned),
+        test: Box::new(test),
+    }))
+}
+
+fn of_kind(text: &str, kind: Kind) -> Pointcut {
+    leaf(text.to_owned(), None, move |point| point.kind() == kind)
+}
+
+/// Every join point.
+pub fn all() -> Pointcut {
+    leaf("all()".to_owned(), None, |_| true)
+}
+
+/// Methods marked `#[query]`.
+pub fn queries() -> Pointcut {
+    of_kind("queries()", Kind::Query)
+}
+
+/// Methods marked `#[command]`.
+pub fn commands() -> Pointcut {
+    of_kind("commands()", Kind::Command)
+}
+
+/// Methods marked `#[workflow]`.
+pub fn workflows() -> Pointcut {
+    of_kind("workflows()", Kind::Workflow)
+}
+
+/// Methods marked `#[internal]`.
+pub fn internal() -> Pointcut {
+    leaf("internal()".to_owned(), None, JoinPoint::is_internal)
+}
+
+/// Methods that take or return a [`Secret`](crate::model::Secret), at any depth.
+pub fn with_secrets() -> Pointcut {
+    leaf("with_secrets()".to_owned(), None, JoinPoint::has_secrets)
+}
+
+/// The methods of facade `F`.
+pub fn within<F: Facade>() -> Pointcut {
+    leaf(format!("within::<{}>()", short_name::<F>()), None, |point| {
+        F::join_points().get(point.index()).is_some_and(|own| std::ptr::eq(own, point))
+    })
+}
+
+/// Methods by name, where `*` stands for any text: `list_*`, or with the facade, `Staff::close_*`.
+pub fn named(pattern: &str) -> Pointcut {
+    let (facade, name) = pattern.split_once("::").unwrap_or(("*", pattern));
+    let (facade, name) = (facade.to_owned(), name.to_owned());
+    leaf(format!("named({pattern:?})"), Some(pattern), move |point| {
+        point.kind() != Kind::Route && glob(&facade, point.facade()) && glob(&name, point.name())
+    })
+}
+
+/// HTTP routes by method and path, where `*` stands for any text: `GET /books/{id}`, `* /admin/*`.
+pub fn route(pattern: &str) -> Pointcut {
+    let name = pattern.to_owned();
+    leaf(format!("route({pattern:?})"), Some(pattern), move |point| {
+        point.kind() == Kind::Route && glob(&name, point.name())
+    })
+}
+
+/// Methods that carry an `A`, themselves or on their facade.
+pub fn annotated<A: Annotation>() -> Pointcut {
+    let name = short_name::<A>();
+    leaf(format!("annotated::<{name}>()"), Some(&name), |point| point.annotation::<A>().is_some())
+}
+
+/// Methods that carry an `A` which passes `test`.
+pub fn annotated_where<A: Annotation>(
+    test: impl Fn(&A) -> bool + Send + Sync + 'static,
+) -> Pointcut {
+    let name = short_name::<A>();
+    leaf(format!("annotated_where::<{name}>(..)"), Some(&name), move |point| {
+        point.annotation().is_some_and(&test)
+    })
+}
+
+/// Any call made while inside a call that matches `outer`, that call included. Unlike the others
+/// it is tested on each call.
+pub fn cflow(outer: Pointcut) -> Pointcut {
+    Pointcut::of(Expression::Cflow(outer))
+}
+
+fn glob(pattern: &str, text: &str) -> bool {
+    let Some((head, tail)) = pattern.split_once('*') else { return pattern == text };
+    let Some(rest) = text.strip_prefix(head) else { return false };
+    (0..=rest.len()).filter_map(|skip| rest.get(skip..)).any(|rest| glob(tail, rest))
+}
+
+/// What is left of a pointcut once the join point is known.
+#[derive(Clone)]
+pub(crate) enum Residue {
+    Never,
+    Always,
+    When(Pointcut),
+}
+
+impl Residue {
+    #[inline]
+    pub fn holds(&self, point: &JoinPoint) -> bool {
+        match self {
+            Self::Never => false,
+            Self::Always => true,
+            Self::When(condition) => condition.holds(point),
+        }
+    }
+}
+
+impl Pointcut {
+    fn of(expression: Expression) -> Self {
+        Self(Arc::new(expression))
+    }
+
+    /// The join points in both.
+    #[must_use]
+    pub fn and(self, other: Self) -> Self {
+        Self::of(Expression::And(self, other))
+    }
+
+    /// The join points in either.
+    #[must_use]
+    pub fn or(self, other: Self) -> Self {
+        Self::of(Expression::Or(self, other))
+    }
+
+    /// Whether a call to `point` can match. Under a [`cflow`], not every such call does.
+    pub fn may_match(&self, point: &JoinPoint) -> bool {
+        !matches!(self.resolve(point), Residue::Never)
+    }
+
+    pub(crate) fn resolve(&self, point: &JoinPoint) -> Residue {
+        use Residue::{Always, Never, When};
+        match &*self.0 {
+            Expression::Leaf(leaf) if leaf.matches(point) => Always,
+            Expression::Leaf(_) => Never,
+            Expression::Cflow(outer) if matches!(outer.resolve(point), Always) => Always,
+            Expression::Cflow(_) => When(self.clone()),
+            Expression::Not(inner) => match inner.resolve(point) {
+                Never => Always,
+                Always => Never,
+                When(condition) => When(!condition),
+            },
+            Expression::And(a, b) => match (a.resolve(point), b.resolve(point)) {
+                (Never, _) | (_, Never) => Never,
+                (Always, other) | (other, Always) => other,
+                (When(a), When(b)) => When(a.and(b)),
+            },
+            Expression::Or(a, b) => match (a.resolve(point), b.resolve(point)) {
+                (Always, _) | (_, Always) => Always,
+                (Never, other) | (other, Never) => other,
+                (When(a), When(b)) => When(a.or(b)),
+            },
+        }
+    }
+
+    fn holds(&self, point: &JoinPoint) -> bool {
+        match &*self.0 {
+            Expression::Leaf(leaf) => leaf.matches(point),
+            Expression::And(a, b) => a.holds(point) && b.holds(point),
+            Expression::Or(a, b) => a.holds(point) || b.holds(point),
+            Expression::Not(inner) => !inner.holds(point),
+            Expression::Cflow(outer) => flow::is_inside(|point| outer.holds(point)),
+        }
+    }
+
+    pub(crate) fn leaves(&self) -> Vec<&Leaf> {
+        match &*self.0 {
+            Expression::Leaf(leaf) => vec![leaf],
+            Expression::And(a, b) | Expression::Or(a, b) => [a.leaves(), b.leaves()].concat(),
+            Expression::Not(inner) | Expression::Cflow(inner) => inner.leaves(),
+        }
+    }
+}
+
+impl Not for Pointcut {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self::of(Expression::Not(self))
+    }
+}
+
+/// As it would be written in Rust.
+impl fmt::Display for Pointcut {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &*self.0 {
+            Expression::Leaf(leaf) => f.write_str(&leaf.text),
+            Expression::And(a, b) => write!(f, "{a}.and({b})"),
+            Expression::Or(a, b) => write!(f, "{a}.or({b})"),
+            Expression::Not(inner) => write!(f, "{inner}.not()"),
+            Expression::Cflow(outer) => write!(f, "cflow({outer})"),
+        }
+    }
+}
