@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::data::unit_of_work::Unit;
+use crate::data::unit_of_work::UnitOfWork;
 use crate::data::write_hook::WriteHook;
 use crate::facade::call::Call;
 use crate::facade::target::{Outcome, Target};
@@ -21,7 +21,7 @@ impl<H: WriteHook> OnWrite<H> {
 
 impl<T: Target, H: WriteHook> Advice<T> for OnWrite<H> {
     async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
-        let unit = flow::get::<Unit>()
+        let unit = flow::get::<UnitOfWork>()
             .ok_or_else(|| Fault::internal(anyhow::anyhow!("OnWrite ran outside SyncState")))?;
         unit.add_hook(self.0.clone());
         next.run(call).await

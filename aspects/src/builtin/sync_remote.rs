@@ -5,7 +5,7 @@ use anyhow::anyhow;
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 
-use crate::data::unit_of_work::{Edited, Unit};
+use crate::data::unit_of_work::{Edited, UnitOfWork};
 use crate::facade::call::Call;
 use crate::facade::target::{Outcome, Target};
 use crate::fault::{Failure, Fault};
@@ -67,7 +67,7 @@ impl SyncRemote {
         self
     }
 
-    async fn send(&self, unit: &Unit) -> Result<(), Fault> {
+    async fn send(&self, unit: &UnitOfWork) -> Result<(), Fault> {
         let mut batches: Vec<Vec<Edited>> = self.senders.iter().map(|_| Vec::new()).collect();
         for (before, mut after) in unit.collect()? {
             let (record, (id, version)) = (before.record(), before.identity().unwrap_or_default());
@@ -94,7 +94,7 @@ fn as_fault(error: impl Failure) -> Fault {
 
 impl<T: Target> Advice<T> for SyncRemote {
     async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
-        let unit = Unit::collecting();
+        let unit = UnitOfWork::collecting();
         let outcome = flow::with(unit.clone(), async { next.run(call).await }).await;
         unit.close();
         let reply = outcome?;

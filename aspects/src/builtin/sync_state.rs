@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
-use crate::data::flush::{flush, settle};
-use crate::data::unit_of_work::Unit;
+use crate::data::flush::{flush, flush_and_close};
+use crate::data::unit_of_work::UnitOfWork;
 use crate::data::write_hook::WriteHook;
 use crate::facade::call::Call;
 use crate::facade::target::{Outcome, Target};
@@ -39,9 +39,9 @@ impl SyncState {
 impl<T: Target> Advice<T> for SyncState {
     async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
         flush()?;
-        let unit = Unit::saving(self.hooks.clone());
+        let unit = UnitOfWork::saving(self.hooks.clone());
         let outcome = flow::with(unit.clone(), async { next.run(call).await }).await;
-        settle(&unit, outcome)
+        flush_and_close(&unit, outcome)
     }
 
     fn profile(&self) -> Profile {

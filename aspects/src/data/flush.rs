@@ -1,7 +1,7 @@
 //! When the edits in a unit of work are written.
 
 use crate::data::storage::Storage;
-use crate::data::unit_of_work::Unit;
+use crate::data::unit_of_work::UnitOfWork;
 use crate::fault::{Failure, Fault};
 use crate::flow;
 use crate::model::reflect::Object;
@@ -9,11 +9,11 @@ use crate::model::reflect::Object;
 /// Writes the current call's edits now. Repositories do this before every query; call it before a
 /// hand-written one, and before beginning a savepoint or another transaction.
 pub fn flush() -> Result<(), Fault> {
-    flow::get::<Unit>().map_or(Ok(()), |unit| unit.flush())
+    flow::get::<UnitOfWork>().map_or(Ok(()), |unit| unit.flush())
 }
 
 pub(crate) fn insert(storage: &dyn Storage, entities: &mut [&mut dyn Object]) -> Result<(), Fault> {
-    if let Some(unit) = flow::get::<Unit>() {
+    if let Some(unit) = flow::get::<UnitOfWork>() {
         unit.flush()?;
         let hooks = unit.hooks();
         for entity in entities.iter_mut() {
@@ -25,7 +25,10 @@ pub(crate) fn insert(storage: &dyn Storage, entities: &mut [&mut dyn Object]) ->
 }
 
 /// A business error is flushed too: whether it rolls back is the transaction's decision.
-pub(crate) fn settle<R, E: Failure>(unit: &Unit, outcome: Result<R, E>) -> Result<R, E> {
+pub(crate) fn flush_and_close<R, E: Failure>(
+    unit: &UnitOfWork,
+    outcome: Result<R, E>,
+) -> Result<R, E> {
     let saved = match &outcome {
         Err(error) if error.as_fault().is_some() => Ok(()),
         _ => unit.flush(),
@@ -54,7 +57,9 @@ impl flow::FlowValue for ErrorsMayCommit {
 /// call's hooks. They thus share the fate of the transaction or savepoint that `work` runs in.
 #[doc(hidden)]
 pub async fn apart<R, E: Failure>(work: impl Future<Output = Result<R, E>>) -> Result<R, E> {
-    let unit = Unit::saving(flow::get::<Unit>().map(|outer| outer.hooks()).unwrap_or_default());
+    let unit = UnitOfWork::saving(
+        flow::get::<UnitOfWork>().map(|outer| outer.hooks()).unwrap_or_default(),
+    );
     let outcome = flow::with(unit.clone(), work).await;
-    settle(&unit, outcome)
+    flush_and_close(&unit, outcome)
 }

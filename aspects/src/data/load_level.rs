@@ -57,7 +57,7 @@ impl LoadLevel {
 
     /// The flow's level for a query. Under a command or a workflow, rules must see what they need:
     /// the wiring may deepen the level, and a remote caller has no say.
-    pub(crate) fn in_force() -> Self {
+    pub(crate) fn current() -> Self {
         let only_reads =
             || !flow::is_inside(|point| matches!(point.kind(), Kind::Command | Kind::Workflow));
         let chosen = flow::get::<Self>()

@@ -44,7 +44,7 @@ impl<T: Entity> Repository<T> {
     /// The entity with this id, if there is one.
     pub fn find(&self, id: Id<T>) -> Result<Option<Tracked<T>>, Fault> {
         flush()?;
-        let level = LoadLevel::in_force();
+        let level = LoadLevel::current();
         let mut found = self.storage.get(T::RECORD, id.get(), &level)?;
         found.iter_mut().for_each(|entity| level.explain(Slot::Record(&mut **entity)));
         found.map(|entity| self.track(entity)).transpose()
@@ -157,7 +157,7 @@ fn select(
     offset: Option<u64>,
 ) -> Result<Vec<Row>, Fault> {
     flush()?;
-    let level = LoadLevel::in_force();
+    let level = LoadLevel::current();
     let after = if offset.is_some() { query.keys_after(entity)? } else { None };
     let mut rows = storage.select(&Select {
         entity,

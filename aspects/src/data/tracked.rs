@@ -3,7 +3,7 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use crate::data::storage::Storage;
-use crate::data::unit_of_work::Unit;
+use crate::data::unit_of_work::UnitOfWork;
 use crate::fault::Fault;
 use crate::flow;
 use crate::join_point::Kind;
@@ -35,7 +35,7 @@ impl<T: Entity> Tracked<T> {
     /// In a query, and where no state sync aspect would save the edit.
     #[track_caller]
     pub fn edit(&mut self) -> Editing<'_, T> {
-        let unit = listener(T::RECORD.name);
+        let unit = open_unit_of_work(T::RECORD.name);
         Editing { before: Some(Box::new(self.entity.clone())), tracked: self, unit }
     }
 
@@ -56,19 +56,19 @@ impl<T: Entity> Tracked<T> {
 }
 
 #[track_caller]
-fn listener(entity: &str) -> Unit {
+fn open_unit_of_work(entity: &str) -> UnitOfWork {
     let point = flow::join_point();
-    let place = || point.map_or("code outside any woven call".to_owned(), ToString::to_string);
+    let caller = || point.map_or("code outside any woven call".to_owned(), ToString::to_string);
     assert!(
         point.is_none_or(|point| point.kind() != Kind::Query),
         "{} is a query, and edited a {entity}",
-        place()
+        caller()
     );
-    match flow::get::<Unit>().filter(Unit::is_open) {
+    match flow::get::<UnitOfWork>().filter(UnitOfWork::is_open) {
         Some(unit) => unit,
         None => panic!(
             "{} edited a {entity}, and no state sync aspect is woven there to save it",
-            place()
+            caller()
         ),
     }
 }
@@ -108,7 +108,7 @@ impl<T: Entity> Model for Tracked<T> {
 pub struct Editing<'a, T: Entity> {
     tracked: &'a mut Tracked<T>,
     before: Option<Box<T>>,
-    unit: Unit,
+    unit: UnitOfWork,
 }
 
 impl<T: Entity> Deref for Editing<'_, T> {

@@ -13,9 +13,9 @@ use crate::model::reflect::{Object, Path, Slot, View};
 
 /// The edits of one call.
 #[derive(Clone)]
-pub(crate) struct Unit(Arc<Mutex<State>>);
+pub(crate) struct UnitOfWork(Arc<Mutex<State>>);
 
-impl FlowValue for Unit {
+impl FlowValue for UnitOfWork {
     const FOLLOWS_SPAWN: bool = false;
 }
 
@@ -30,7 +30,7 @@ struct State {
     /// An edit or a flush failed. The call fails with this, even if its code went on.
     failed: Option<Fault>,
     closed: bool,
-    /// The edits wait for [`Unit::collect`], and a flush leaves them be.
+    /// The edits wait for [`UnitOfWork::collect`], and a flush leaves them be.
     collecting: bool,
 }
 
@@ -43,7 +43,7 @@ struct Entry {
     dirty: bool,
 }
 
-impl Unit {
+impl UnitOfWork {
     /// A unit whose edits go to the store that each entity came from.
     pub fn saving(hooks: Vec<Arc<dyn WriteHook>>) -> Self {
         Self(Arc::new(Mutex::new(State { hooks, ..State::default() })))
@@ -110,10 +110,10 @@ impl Unit {
         };
         let written = edits.into_iter().try_for_each(|(storage, before, after)| {
             let name = after.record().name;
-            let homeless =
+            let no_store =
                 || Fault::internal(anyhow!("an edited {name} did not come from a repository"));
             hooks.iter().try_for_each(|hook| hook.check(Some(&*before), &*after))?;
-            storage.ok_or_else(homeless)?.update(&*before, &*after)
+            storage.ok_or_else(no_store)?.update(&*before, &*after)
         });
         written.inspect_err(|fault| self.0.lock().failed = Some(fault.clone()))
     }

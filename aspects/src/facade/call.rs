@@ -9,12 +9,12 @@ use crate::model::reflect::{Choice, View};
 pub struct Call<T: Target> {
     point: &'static JoinPoint,
     request: T::Request,
-    baggage: Option<Box<Baggage>>,
+    extras: Option<Box<Extras>>,
 }
 
 /// What few calls carry, kept out of line so that the others stay small.
 #[derive(Clone, Default)]
-struct Baggage {
+struct Extras {
     defects: Violations,
     flow: Option<Flow>,
 }
@@ -29,7 +29,7 @@ impl<F: Facade> Call<F> {
 
 impl<F: Facade> Clone for Call<F> {
     fn clone(&self) -> Self {
-        Self { point: self.point, request: self.request.clone(), baggage: self.baggage.clone() }
+        Self { point: self.point, request: self.request.clone(), extras: self.extras.clone() }
     }
 }
 
@@ -37,7 +37,7 @@ impl<T: Target> Call<T> {
     /// A call to `point`, for a target that is not a facade.
     #[inline]
     pub fn at(point: &'static JoinPoint, request: T::Request) -> Self {
-        Self { point, request, baggage: None }
+        Self { point, request, extras: None }
     }
 
     /// The method or route that is called.
@@ -65,8 +65,8 @@ impl<T: Target> Call<T> {
     /// The request, for whatever ends the chain. Fails if the call still has defects.
     #[inline]
     pub fn into_request(self) -> Result<T::Request, Fault> {
-        match self.baggage {
-            Some(baggage) if !baggage.defects.is_empty() => Err(baggage.defects.into()),
+        match self.extras {
+            Some(extras) if !extras.defects.is_empty() => Err(extras.defects.into()),
             _ => Ok(self.request),
         }
     }
@@ -76,7 +76,7 @@ impl<T: Target> Call<T> {
         Some(Self {
             point: self.point,
             request: T::try_clone(&self.request)?,
-            baggage: self.baggage.clone(),
+            extras: self.extras.clone(),
         })
     }
 
@@ -85,23 +85,23 @@ impl<T: Target> Call<T> {
     #[must_use]
     pub fn with_defects(mut self, defects: Violations) -> Self {
         if !defects.is_empty() {
-            self.baggage.get_or_insert_default().defects = defects;
+            self.extras.get_or_insert_default().defects = defects;
         }
         self
     }
 
     /// The arguments that the transport could not read, if there are any.
     pub fn defects(&self) -> Option<&Violations> {
-        self.baggage.as_ref().map(|baggage| &baggage.defects).filter(|defects| !defects.is_empty())
+        self.extras.as_ref().map(|extras| &extras.defects).filter(|defects| !defects.is_empty())
     }
 
     /// Packs the current flow into the call, which is about to enter a tower layer that may move
     /// it to another task.
     pub(crate) fn pack_flow(&mut self) {
-        self.baggage.get_or_insert_default().flow = Some(Flow::current());
+        self.extras.get_or_insert_default().flow = Some(Flow::current());
     }
 
     pub(crate) fn unpack_flow(&mut self) -> Option<Flow> {
-        self.baggage.as_mut()?.flow.take()
+        self.extras.as_mut()?.flow.take()
     }
 }

@@ -145,9 +145,9 @@ pub(crate) fn resume<F: Future + Send + 'static>(
 }
 
 /// Runs its closure when dropped, so that a panic restores the flow too.
-struct Restore<F: FnMut()>(F);
+struct OnDrop<F: FnMut()>(F);
 
-impl<F: FnMut()> Drop for Restore<F> {
+impl<F: FnMut()> Drop for OnDrop<F> {
     fn drop(&mut self) {
         (self.0)();
     }
@@ -186,7 +186,7 @@ impl<F: Future> Future for Scoped<F> {
         let mut swap =
             || CURRENT.with_borrow_mut(|state| std::mem::swap(&mut state.values, this.values));
         swap();
-        let _restore = Restore(swap);
+        let _restore = OnDrop(swap);
         this.future.poll(context)
     }
 }
@@ -206,7 +206,7 @@ impl<F: Future> Future for Replaced<F> {
         let this = self.project();
         let mut swap = || CURRENT.with_borrow_mut(|state| std::mem::swap(state, this.state));
         swap();
-        let _restore = Restore(swap);
+        let _restore = OnDrop(swap);
         this.future.poll(context)
     }
 }
@@ -220,7 +220,7 @@ pub(crate) fn enter<F: Future + Unpin>(
 ) -> impl Future<Output = F::Output> {
     std::future::poll_fn(move |context| {
         CURRENT.with_borrow_mut(|state| state.calls.push(point));
-        let _restore = Restore(|| CURRENT.with_borrow_mut(|state| _ = state.calls.pop()));
+        let _restore = OnDrop(|| CURRENT.with_borrow_mut(|state| _ = state.calls.pop()));
         Pin::new(&mut future).poll(context)
     })
 }

@@ -15,9 +15,9 @@ use crate::weave::report::Report;
 
 /// A woven facade, local or remote. It implements the facade's trait and `tower::Service`, and is
 /// cheap to clone.
-pub struct Handle<T: Target>(Arc<Woven<T>>);
+pub struct Handle<T: Target>(Arc<Inner<T>>);
 
-struct Woven<T: Target> {
+struct Inner<T: Target> {
     chain: Proceed<T>,
     report: Report,
 }
@@ -30,7 +30,7 @@ impl<T: Target> Handle<T> {
     }
 
     pub(crate) fn woven(chain: Proceed<T>, report: Report) -> Self {
-        Self(Arc::new(Woven { chain, report }))
+        Self(Arc::new(Inner { chain, report }))
     }
 
     pub(crate) fn chain(&self) -> Proceed<T> {
@@ -62,7 +62,7 @@ impl<F: Facade> Handle<F> {
     /// object this handle instead, and [`Binder::bind`] the woven one when it exists.
     pub fn unbound() -> (Self, Binder<F>) {
         let binder = Binder(Arc::default());
-        (Self::new(F::join_points(), Late(binder.0.clone())), binder)
+        (Self::new(F::join_points(), LateBound(binder.0.clone())), binder)
     }
 }
 
@@ -90,7 +90,7 @@ impl<T: Target> Service<Call<T>> for Handle<T> {
 
 /// Completes a [`Handle::unbound`].
 #[must_use = "the handle fails every call until it is bound"]
-pub struct Binder<F: Facade>(Arc<OnceLock<Weak<Woven<F>>>>);
+pub struct Binder<F: Facade>(Arc<OnceLock<Weak<Inner<F>>>>);
 
 impl<F: Facade> Binder<F> {
     /// Sends the unbound handle's calls to `woven`, without keeping it alive.
@@ -99,15 +99,15 @@ impl<F: Facade> Binder<F> {
     }
 }
 
-struct Late<F: Facade>(Arc<OnceLock<Weak<Woven<F>>>>);
+struct LateBound<F: Facade>(Arc<OnceLock<Weak<Inner<F>>>>);
 
-impl<F: Facade> Clone for Late<F> {
+impl<F: Facade> Clone for LateBound<F> {
     fn clone(&self) -> Self {
         Self(self.0.clone())
     }
 }
 
-impl<F: Facade> Next<F> for Late<F> {
+impl<F: Facade> Next<F> for LateBound<F> {
     async fn run(&self, call: Call<F>) -> Outcome<F> {
         let Some(woven) = self.0.get().and_then(Weak::upgrade) else {
             let cause = anyhow::anyhow!(

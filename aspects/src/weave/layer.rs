@@ -37,7 +37,7 @@ impl<T: Target, S> CallService<T> for S where
 }
 
 /// Gives the caller a typed error for whatever a tower layer boxed.
-fn unbox<T: Target>(error: impl Into<BoxError>) -> T::Error {
+fn typed_error<T: Target>(error: impl Into<BoxError>) -> T::Error {
     let error = match error.into().downcast::<T::Error>() {
         Ok(own) => return *own,
         Err(other) => other,
@@ -56,26 +56,26 @@ fn unbox<T: Target>(error: impl Into<BoxError>) -> T::Error {
 
 /// A tower service as the rest of a call.
 #[derive(Clone)]
-pub(crate) struct Served<S> {
+pub(crate) struct ServiceNext<S> {
     /// The instance that was polled ready, which the first call must use.
     readied: Option<Arc<Mutex<Option<S>>>>,
     service: S,
 }
 
-impl<S> Served<S> {
+impl<S> ServiceNext<S> {
     pub(crate) fn new(service: S) -> Self {
         Self { readied: None, service }
     }
 }
 
-impl<T: Target, S: CallService<T>> Next<T> for Served<S> {
+impl<T: Target, S: CallService<T>> Next<T> for ServiceNext<S> {
     async fn run(&self, mut call: Call<T>) -> Outcome<T> {
         call.pack_flow();
         let mut service = match self.readied.as_ref().and_then(|readied| readied.lock().take()) {
             Some(readied) => readied,
-            None => self.service.clone().ready_oneshot().await.map_err(unbox::<T>)?,
+            None => self.service.clone().ready_oneshot().await.map_err(typed_error::<T>)?,
         };
-        service.call(call).await.map_err(unbox::<T>)
+        service.call(call).await.map_err(typed_error::<T>)
     }
 }
 
@@ -121,13 +121,13 @@ impl<T: Target, A: Advice<T>, S: CallService<T>> Service<Call<T>> for AdviceServ
     type Future = BoxFuture<'static, Outcome<T>>;
 
     fn poll_ready(&mut self, context: &mut Context<'_>) -> Poll<Result<(), Self::Error>> {
-        self.inner.poll_ready(context).map_err(unbox::<T>)
+        self.inner.poll_ready(context).map_err(typed_error::<T>)
     }
 
     fn call(&mut self, mut call: Call<T>) -> Self::Future {
         let service = self.inner.clone();
         let readied = std::mem::replace(&mut self.inner, service.clone());
-        let next = Served { readied: Some(Arc::new(Mutex::new(Some(readied)))), service };
+        let next = ServiceNext { readied: Some(Arc::new(Mutex::new(Some(readied)))), service };
         let (advice, flow) = (self.advice.clone(), call.unpack_flow());
         flow::resume(flow, async move { advice.around(call, &next).await })
     }

@@ -2,7 +2,7 @@ use std::fmt;
 
 use crate::join_point::{JoinPoint, Kind};
 use crate::weave::advice::Profile;
-use crate::weave::pointcut::{Pointcut, Residue};
+use crate::weave::pointcut::{Pointcut, RuntimeCondition};
 use crate::weave::report::{MethodReport, Report, WovenAspect};
 
 /// Why a weave cannot work. It lists every problem, not only the first.
@@ -48,18 +48,18 @@ impl Plan {
         pointcut: &Pointcut,
         profile: Profile,
         accepts: &dyn Fn(&JoinPoint) -> Result<(), String>,
-    ) -> Box<[Residue]> {
+    ) -> Box<[RuntimeCondition]> {
         // An absent `Option` of advice has no name.
         if profile.name.is_empty() {
-            return self.report.methods.iter().map(|_| Residue::Never).collect();
+            return self.report.methods.iter().map(|_| RuntimeCondition::Never).collect();
         }
         self.check_matches(pointcut, &profile.name);
         let resolve = |method: &mut MethodReport| {
-            let residue = pointcut.resolve(method.point);
-            let condition = match &residue {
-                Residue::Never => return residue,
-                Residue::Always => None,
-                Residue::When(condition) => Some(condition.to_string()),
+            let resolved = pointcut.resolve(method.point);
+            let condition = match &resolved {
+                RuntimeCondition::Never => return resolved,
+                RuntimeCondition::Always => None,
+                RuntimeCondition::When(condition) => Some(condition.to_string()),
             };
             if let Err(reason) = accepts(method.point) {
                 self.problems.push(format!(
@@ -68,7 +68,7 @@ impl Plan {
                 ));
             }
             method.aspects.insert(0, WovenAspect { profile: profile.clone(), condition });
-            residue
+            resolved
         };
         self.report.methods.iter_mut().map(resolve).collect()
     }
@@ -76,9 +76,9 @@ impl Plan {
     fn check_matches(&mut self, pointcut: &Pointcut, aspect: &str) {
         let before = self.problems.len();
         for leaf in pointcut.leaves() {
-            let Some(spelling) = &leaf.spelling else { continue };
+            let Some(pattern) = &leaf.pattern else { continue };
             if !self.known.iter().any(|point| leaf.matches(point)) {
-                let (text, nearest) = (&leaf.text, self.nearest(spelling));
+                let (text, nearest) = (&leaf.text, self.nearest(pattern));
                 self.problems.push(format!(
                     "{text}, in the pointcut of {aspect}, matches nothing. The nearest are {nearest}. \
                      Join points of another facade or router are made known with `Weave::beside`"
@@ -90,27 +90,27 @@ impl Plan {
         let on_routes = self.known.first().is_some_and(|own| is_route(own));
         let mut candidates = self.known.iter().filter(|point| is_route(point) == on_routes);
         if self.problems.len() == before
-            && candidates.all(|point| matches!(pointcut.resolve(point), Residue::Never))
+            && candidates.all(|point| matches!(pointcut.resolve(point), RuntimeCondition::Never))
         {
             self.problems.push(format!("{pointcut}, the pointcut of {aspect}, matches nothing"));
         }
     }
 
-    fn nearest(&self, spelling: &str) -> String {
+    fn nearest(&self, pattern: &str) -> String {
         let distance = |point: &JoinPoint| {
             let name =
-                if spelling.contains("::") { point.to_string() } else { point.name().to_owned() };
+                if pattern.contains("::") { point.to_string() } else { point.name().to_owned() };
             // Against a pattern, only as much of the name counts as the pattern spells.
-            let spelt = spelling
+            let spelt = pattern
                 .split('*')
                 .next()
-                .filter(|head| head.len() < spelling.len() && !head.is_empty());
+                .filter(|head| head.len() < pattern.len() && !head.is_empty());
             match spelt {
                 Some(head) => strsim::damerau_levenshtein(
                     head,
                     &name.chars().take(head.len()).collect::<String>(),
                 ),
-                None => strsim::damerau_levenshtein(spelling, &name),
+                None => strsim::damerau_levenshtein(pattern, &name),
             }
         };
         let mut points = self.known.clone();

@@ -23,7 +23,7 @@ enum Expression {
 pub(crate) struct Leaf {
     pub text: String,
     /// The name or pattern that the user typed, if a typo in it could leave this leaf empty.
-    pub spelling: Option<String>,
+    pub pattern: Option<String>,
     test: Box<dyn Fn(&JoinPoint) -> bool + Send + Sync>,
 }
 
@@ -35,12 +35,12 @@ impl Leaf {
 
 fn leaf(
     text: String,
-    spelling: Option<&str>,
+    pattern: Option<&str>,
     test: impl Fn(&JoinPoint) -> bool + Send + Sync + 'static,
 ) -> Pointcut {
     Pointcut::of(Expression::Leaf(Leaf {
         text,
-        spelling: spelling.map(str::to_owned),
+        pattern: pattern.map(str::to_owned),
         test: Box::new(test),
     }))
 }
@@ -133,13 +133,13 @@ fn glob(pattern: &str, text: &str) -> bool {
 
 /// What is left of a pointcut once the join point is known.
 #[derive(Clone)]
-pub(crate) enum Residue {
+pub(crate) enum RuntimeCondition {
     Never,
     Always,
     When(Pointcut),
 }
 
-impl Residue {
+impl RuntimeCondition {
     #[inline]
     pub fn holds(&self, point: &JoinPoint) -> bool {
         match self {
@@ -169,11 +169,11 @@ impl Pointcut {
 
     /// Whether a call to `point` can match. Under a [`cflow`], not every such call does.
     pub fn may_match(&self, point: &JoinPoint) -> bool {
-        !matches!(self.resolve(point), Residue::Never)
+        !matches!(self.resolve(point), RuntimeCondition::Never)
     }
 
-    pub(crate) fn resolve(&self, point: &JoinPoint) -> Residue {
-        use Residue::{Always, Never, When};
+    pub(crate) fn resolve(&self, point: &JoinPoint) -> RuntimeCondition {
+        use RuntimeCondition::{Always, Never, When};
         match &*self.0 {
             Expression::Leaf(leaf) if leaf.matches(point) => Always,
             Expression::Leaf(_) => Never,

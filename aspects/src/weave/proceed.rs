@@ -10,11 +10,11 @@ use crate::flow;
 use crate::weave::advice::Next;
 
 /// [`Next`] behind a pointer.
-pub(crate) trait Erased<T: Target>: Send + Sync + 'static {
+pub(crate) trait DynNext<T: Target>: Send + Sync + 'static {
     fn run_boxed(&self, call: Call<T>) -> BoxFuture<'_, Outcome<T>>;
 }
 
-impl<T: Target, N: Next<T>> Erased<T> for N {
+impl<T: Target, N: Next<T>> DynNext<T> for N {
     fn run_boxed(&self, call: Call<T>) -> BoxFuture<'_, Outcome<T>> {
         Box::pin(self.run(call))
     }
@@ -22,7 +22,7 @@ impl<T: Target, N: Next<T>> Erased<T> for N {
 
 /// The rest of a call as one nameable type: what a woven tower layer wraps, and what
 /// [`around`](crate::around) hands to its function. It is always ready.
-pub struct Proceed<T: Target>(Arc<dyn Erased<T>>);
+pub struct Proceed<T: Target>(Arc<dyn DynNext<T>>);
 
 impl<T: Target> Proceed<T> {
     /// Hides the type of `next`, at the cost of one allocation per call.

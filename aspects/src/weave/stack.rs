@@ -10,9 +10,9 @@ use tower::load_shed::LoadShedLayer;
 use crate::facade::call::Call;
 use crate::facade::target::{Outcome, Target};
 use crate::weave::advice::{Advice, Next, Profile};
-use crate::weave::layer::{CallService, Served};
+use crate::weave::layer::{CallService, ServiceNext};
 use crate::weave::plan::Plan;
-use crate::weave::pointcut::{Pointcut, Residue};
+use crate::weave::pointcut::{Pointcut, RuntimeCondition};
 use crate::weave::proceed::Proceed;
 use crate::weave::type_name::short_name;
 
@@ -41,18 +41,20 @@ impl<T: Target, S: Stack<T>, A: Advice<T>> Stack<T> for (S, WithAdvice<A>) {
 
     fn wrap<N: Next<T>>(&self, inner: N, plan: &mut Plan) -> impl Next<T> + use<T, S, A, N> {
         let (outer, WithAdvice(pointcut, advice)) = self;
-        let residues = plan.add(pointcut, advice.profile(), &|point| advice.accepts(point));
+        let conditions = plan.add(pointcut, advice.profile(), &|point| advice.accepts(point));
         advice.woven_under(pointcut);
-        let inner = Self::Depth::seal(inner);
-        outer
-            .wrap(Advised(Arc::new(AdvisedParts { residues, advice: advice.clone(), inner })), plan)
+        let inner = Self::Depth::box_if_due(inner);
+        outer.wrap(
+            Advised(Arc::new(AdvisedInner { conditions, advice: advice.clone(), inner })),
+            plan,
+        )
     }
 }
 
-struct Advised<A, N>(Arc<AdvisedParts<A, N>>);
+struct Advised<A, N>(Arc<AdvisedInner<A, N>>);
 
-struct AdvisedParts<A, N> {
-    residues: Box<[Residue]>,
+struct AdvisedInner<A, N> {
+    conditions: Box<[RuntimeCondition]>,
     advice: Arc<A>,
     inner: N,
 }
@@ -67,8 +69,8 @@ impl<T: Target, A: Advice<T>, N: Next<T>> Next<T> for Advised<A, N> {
     // Returned from a call, the whole future is copied at each aspect, which doubles a chain's cost.
     #[inline(always)]
     fn run(&self, call: Call<T>) -> impl Future<Output = Outcome<T>> + Send {
-        let AdvisedParts { residues, advice, inner } = &*self.0;
-        match applies(residues, &call) {
+        let AdvisedInner { conditions, advice, inner } = &*self.0;
+        match applies(conditions, &call) {
             true => Either::Left(advice.around(call, inner)),
             false => Either::Right(inner.run(call)),
         }
@@ -76,8 +78,8 @@ impl<T: Target, A: Advice<T>, N: Next<T>> Next<T> for Advised<A, N> {
 }
 
 #[inline]
-fn applies<T: Target>(residues: &[Residue], call: &Call<T>) -> bool {
-    residues[call.join_point().index()].holds(call.join_point())
+fn applies<T: Target>(conditions: &[RuntimeCondition], call: &Call<T>) -> bool {
+    conditions[call.join_point().index()].holds(call.join_point())
 }
 
 /// A tower layer in a [`Weave`](crate::Weave).
@@ -92,19 +94,19 @@ where
 
     fn wrap<N: Next<T>>(&self, inner: N, plan: &mut Plan) -> impl Next<T> + use<T, S, L, N> {
         let (outer, WithLayer(pointcut, layer)) = self;
-        let residues = plan.add(pointcut, Profile::new(short_name::<L>()), &|_| {
+        let conditions = plan.add(pointcut, Profile::new(short_name::<L>()), &|_| {
             if TypeId::of::<L>() != TypeId::of::<LoadShedLayer>() {
                 return Ok(());
             }
             Err("alone it never sheds; weave `ServiceBuilder::new().load_shed().concurrency_limit(n)` as one layer".into())
         });
         let inner = Proceed::new(inner);
-        let service = Served::new(layer.layer(inner.clone()));
-        outer.wrap(Layered(Arc::new((residues, service, inner))), plan)
+        let service = ServiceNext::new(layer.layer(inner.clone()));
+        outer.wrap(Layered(Arc::new((conditions, service, inner))), plan)
     }
 }
 
-struct Layered<T: Target, S>(Arc<(Box<[Residue]>, S, Proceed<T>)>);
+struct Layered<T: Target, S>(Arc<(Box<[RuntimeCondition]>, S, Proceed<T>)>);
 
 impl<T: Target, S> Clone for Layered<T, S> {
     fn clone(&self) -> Self {
@@ -114,8 +116,8 @@ impl<T: Target, S> Clone for Layered<T, S> {
 
 impl<T: Target, S: Next<T>> Next<T> for Layered<T, S> {
     fn run(&self, call: Call<T>) -> impl Future<Output = Outcome<T>> + Send {
-        let (residues, service, inner) = &*self.0;
-        match applies(residues, &call) {
+        let (conditions, service, inner) = &*self.0;
+        match applies(conditions, &call) {
             true => Either::Left(service.run(call)),
             false => Either::Right(inner.run(call)),
         }
@@ -127,18 +129,18 @@ impl<T: Target, S: Next<T>> Next<T> for Layered<T, S> {
 pub trait Depth {
     type Deeper: Depth;
 
-    fn seal<T: Target, N: Next<T>>(inner: N) -> impl Next<T> + use<Self, T, N>;
+    fn box_if_due<T: Target, N: Next<T>>(inner: N) -> impl Next<T> + use<Self, T, N>;
 }
 
 macro_rules! depths {
-    ($($depth:ident, $deeper:ident, $seal:path;)*) => {$(
+    ($($depth:ident, $deeper:ident, $box_if_due:path;)*) => {$(
         pub enum $depth {}
 
         impl Depth for $depth {
             type Deeper = $deeper;
 
-            fn seal<T: Target, N: Next<T>>(inner: N) -> impl Next<T> + use<T, N> {
-                $seal(inner)
+            fn box_if_due<T: Target, N: Next<T>>(inner: N) -> impl Next<T> + use<T, N> {
+                $box_if_due(inner)
             }
         }
     )*};

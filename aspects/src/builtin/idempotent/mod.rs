@@ -32,8 +32,8 @@ pub struct Idempotent {
 }
 
 enum Claim {
-    Answered(String),
-    Ours(Receipt),
+    Replay(String),
+    New(Receipt),
 }
 
 impl Idempotent {
@@ -73,19 +73,19 @@ impl Idempotent {
         match found.map(Tracked::into_inner) {
             Some(found) if found.expires_at > now && !found.reply.is_empty() => {
                 return match found.fingerprint == claim.fingerprint {
-                    true => Ok(Claim::Answered(found.reply)),
+                    true => Ok(Claim::Replay(found.reply)),
                     false => Err(reused()),
                 };
             }
-            Some(void) => {
-                (claim.id, claim.version) = (void.id, void.version.wrapping_add(1));
-                storage.update(&void, &claim)
+            Some(expired) => {
+                (claim.id, claim.version) = (expired.id, expired.version.wrapping_add(1));
+                storage.update(&expired, &claim)
             }
             None => storage.insert(&mut [&mut claim]),
         }
         .and_then(|()| self.purge(now))
         .map_err(lost_race)?;
-        Ok(Claim::Ours(claim))
+        Ok(Claim::New(claim))
     }
 
     fn purge(&self, now: Timestamp) -> Result<(), Fault> {
@@ -100,7 +100,7 @@ impl Idempotent {
         expired.iter().try_for_each(|receipt| self.receipts.storage().delete(receipt))
     }
 
-    fn answer(&self, claim: &Receipt, reply: Vec<u8>) -> Result<(), Fault> {
+    fn store_reply(&self, claim: &Receipt, reply: Vec<u8>) -> Result<(), Fault> {
         let reply = String::from_utf8(reply).map_err(Fault::internal)?;
         let answered = Receipt { reply, version: claim.version.wrapping_add(1), ..claim.clone() };
         self.receipts.storage().update(claim, &answered)
@@ -140,15 +140,15 @@ impl<F: Facade> Advice<F> for Idempotent {
         });
         match claim.transpose()? {
             None => next.run(call).await,
-            Some(Claim::Answered(reply)) => Ok(json::from_slice(reply.as_bytes()).map_err(|error| {
+            Some(Claim::Replay(reply)) => Ok(json::from_slice(reply.as_bytes()).map_err(|error| {
                 let message = "This request has already taken effect, and its reply is no longer readable.";
                 Fault::caused_by(FaultKind::Conflict, message, error)
             })?),
-            Some(Claim::Ours(claim)) => {
+            Some(Claim::New(claim)) => {
                 // Boxed so that calls without a key do not carry this larger future.
                 let run = Box::pin(flow::without::<IdempotencyKey, _>(async { next.run(call).await }));
                 let reply = run.await?;
-                self.answer(&claim, json::to_vec(reply.view()))?;
+                self.store_reply(&claim, json::to_vec(reply.view()))?;
                 Ok(reply)
             }
         }
