@@ -9,6 +9,25 @@ use crate::weave::advice::{Advice, Next};
 /// Each call that a client would retry is made twice, and the second outcome is returned. A command
 /// is given an idempotency key first, if it has none. Workflows, and commands with secrets, are
 /// made once. Weave it over a finished handle, local or remote.
+///
+/// ```
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/builtin/library.doctest"));
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> anyhow::Result<()> {
+/// # use tower_aspects::{Idempotent, SyncState, pointcut::commands};
+/// use tower_aspects::{DeliverTwice, pointcut::all};
+///
+/// # let (store, id) = store_with_copies(5).await?;
+/// # let library = Weave::new()
+/// #     .with(all(), Transaction::read_write(&store))
+/// #     .with(commands(), Idempotent::new(store.repository()))
+/// #     .with(commands(), SyncState::new())
+/// #     .around::<LibraryFacade>(LibraryService(store.repository()))?;
+/// let unreliable = Weave::new().with(all(), DeliverTwice).over(&library)?;
+/// unreliable.lend(id).await?;
+/// assert_eq!(library.get(id).await?.copies, 4); // Of five, since `library` is idempotent
+/// # Ok(()) }
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DeliverTwice;
 

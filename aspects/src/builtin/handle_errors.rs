@@ -13,6 +13,36 @@ type Handler = dyn Fn(&Fault, &JoinPoint) -> Fault + Send + Sync;
 
 /// Turns a panic into a fault, logs each fault under its incident id, and applies handlers by kind.
 /// Business errors pass untouched; to recover from a failure, use [`after_failing`](crate::after_failing).
+///
+/// ```
+/// # use tower_aspects::{Fault, Weave, facade};
+/// # #[facade]
+/// # trait Greeter {
+/// #     #[query]
+/// #     async fn greet(&self, name: String) -> Result<String, Fault>;
+/// # }
+/// # struct Polite;
+/// # impl Greeter for Polite {
+/// #     async fn greet(&self, name: String) -> Result<String, Fault> { Ok(format!("Hello, {name}")) }
+/// # }
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> anyhow::Result<()> {
+/// use tower_aspects::{FaultKind, HandleErrors, pointcut::all};
+///
+/// struct Broken;
+///
+/// impl Greeter for Broken {
+///     async fn greet(&self, _: String) -> Result<String, Fault> {
+///         panic!("a bug")
+///     }
+/// }
+///
+/// let errors = HandleErrors::default()
+///     .on(FaultKind::Panic, |_, _| Fault::new(FaultKind::Unavailable, "Come back later."));
+/// let greeter = Weave::new().with(all(), errors).around::<GreeterFacade>(Broken)?;
+/// assert_eq!(greeter.greet("world".into()).await.unwrap_err().message(), "Come back later.");
+/// # Ok(()) }
+/// ```
 #[derive(Clone, Default)]
 pub struct HandleErrors {
     handlers: Vec<(FaultKind, Arc<Handler>)>,

@@ -8,6 +8,21 @@ use crate::weave::advice::{Advice, Next, Profile};
 use crate::weave::pointcut::Pointcut;
 
 /// Sets the load level of a call and of all that it calls, across the network too.
+///
+/// ```
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/builtin/library.doctest"));
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> anyhow::Result<()> {
+/// use tower_aspects::{Load, pointcut::queries};
+///
+/// let (store, id) = store_with_copies(1).await?;
+/// let library = Weave::new()
+///     .with(queries(), Load::shallow())
+///     .with(queries(), Transaction::read_only(&store))
+///     .around::<LibraryFacade>(LibraryService(store.repository()))?;
+/// assert!(library.get(id).await?.summary.get().is_err()); // A deferred field
+/// # Ok(()) }
+/// ```
 pub struct Load {
     level: LoadLevel,
     pointcuts: OnceLock<&'static str>,
@@ -34,7 +49,7 @@ impl<T: Target> Advice<T> for Load {
     async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
         let level = self.level.caused_by(self.pointcuts.get().unwrap_or(&"a Load aspect"));
         let mut reply = flow::with(level.clone(), async { next.run(call).await }).await?;
-        // A reply that crossed the network has lost the reason for what it lacks.
+        // A remote reply does not say why a field was left out, so the reason is added here.
         level.explain(T::result_mut(&mut reply));
         Ok(reply)
     }
@@ -44,7 +59,7 @@ impl<T: Target> Advice<T> for Load {
     }
 
     fn woven_under(&self, pointcut: &Pointcut) {
-        // Entities outlive the weave and carry this text, so it is kept for good: once per aspect.
+        // Entities carry this text and may outlive the weave, so it is leaked, once per aspect.
         self.pointcuts.get_or_init(|| format!("the pointcut {pointcut}").leak());
     }
 }

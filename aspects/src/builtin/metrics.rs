@@ -18,6 +18,28 @@ const BUCKETS: [f64; 12] =
 
 /// Counts and times calls by join point. Clones share their figures, and `Display` writes them in
 /// Prometheus's text format as `calls_total` and `call_duration_seconds`.
+///
+/// ```
+/// # use tower_aspects::{Fault, Weave, facade};
+/// # #[facade]
+/// # trait Greeter {
+/// #     #[query]
+/// #     async fn greet(&self, name: String) -> Result<String, Fault>;
+/// # }
+/// # struct Polite;
+/// # impl Greeter for Polite {
+/// #     async fn greet(&self, name: String) -> Result<String, Fault> { Ok(format!("Hello, {name}")) }
+/// # }
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> anyhow::Result<()> {
+/// use tower_aspects::{Metrics, pointcut::all};
+///
+/// let metrics = Metrics::default();
+/// let greeter = Weave::new().with(all(), metrics.clone()).around::<GreeterFacade>(Polite)?;
+/// greeter.greet("world".into()).await?;
+/// assert!(metrics.to_string().contains(r#"calls_total{method="Greeter::greet",outcome="ok"} 1"#));
+/// # Ok(()) }
+/// ```
 #[derive(Clone, Default)]
 pub struct Metrics(Arc<Mutex<BTreeMap<usize, Series>>>);
 

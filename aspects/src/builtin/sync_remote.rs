@@ -22,6 +22,41 @@ type Sender = dyn Fn(Vec<Edited>) -> BoxFuture<'static, Result<(), Fault>> + Sen
 /// in one call. When it fails they are dropped. The backend applies its rules and its version check
 /// as for any other caller, and its refusal becomes the outcome.
 ///
+/// ```
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/builtin/library.doctest"));
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> anyhow::Result<()> {
+/// # use tower_aspects::{SyncState, pointcut::commands};
+/// use tower_aspects::{Handle, SyncRemote, Tracked, pointcut::all};
+///
+/// #[facade]
+/// trait Deliveries {
+///     #[workflow]
+///     async fn restock(&self, id: Id<Book>) -> Result<(), Fault>;
+/// }
+///
+/// struct Dock(Handle<LibraryFacade>);
+///
+/// impl Deliveries for Dock {
+///     async fn restock(&self, id: Id<Book>) -> Result<(), Fault> {
+///         Tracked::new(self.0.get(id).await?).edit().copies = 10;
+///         Ok(())
+///     }
+/// }
+///
+/// # let (store, id) = store_with_copies(1).await?;
+/// # let library = Weave::new()
+/// #     .with(all(), Transaction::read_write(&store))
+/// #     .with(commands(), SyncState::new())
+/// #     .around::<LibraryFacade>(LibraryService(store.repository()))?;
+/// let save_books = SyncRemote::new()
+///     .through(&library, |library, changes| async move { library.update(changes).await });
+/// let dock = Weave::new().with(all(), save_books).around::<DeliveriesFacade>(Dock(library.clone()))?;
+/// dock.restock(id).await?;
+/// assert_eq!(library.get(id).await?.copies, 10);
+/// # Ok(()) }
+/// ```
+///
 /// # Hazards
 ///
 /// Each type's call is a transaction of its own, made in the order of registration. A query that
@@ -81,7 +116,7 @@ impl SyncRemote {
             batches[at].push((before, after));
         }
         for ((.., sender), edits) in self.senders.iter().zip(batches) {
-            // The request's key names the command that its handler called, not these.
+            // The request's key belongs to the command that the handler called, not to these.
             flow::without::<IdempotencyKey, _>(async { sender(edits).await }).await?;
         }
         Ok(())

@@ -13,6 +13,23 @@ use crate::weave::advice::{Advice, Concern, Next, Profile};
 
 /// Saves the edits of a call: before each of its queries, and when it ends. Only changed fields
 /// are written, under the entity's version.
+///
+/// ```
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/builtin/library.doctest"));
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> anyhow::Result<()> {
+/// use tower_aspects::{FaultKind, SyncState, pointcut::all};
+///
+/// let (store, id) = store_with_copies(1).await?;
+/// let library = Weave::new()
+///     .with(all(), Transaction::read_write(&store))
+///     .with(all(), SyncState::validated())
+///     .around::<LibraryFacade>(LibraryService(store.repository()))?;
+/// library.lend(id).await?; // Its body is `books.get(id)?.edit().copies -= 1`.
+/// assert_eq!(library.get(id).await?.copies, 0);
+/// assert_eq!(library.lend(id).await.unwrap_err().kind(), FaultKind::Invalid);
+/// # Ok(()) }
+/// ```
 #[derive(Clone, Default)]
 pub struct SyncState {
     hooks: Vec<Arc<dyn WriteHook>>,

@@ -20,6 +20,30 @@ const CLIENTS: usize = 100_000;
 ///
 /// Calls with a [`Principal`] or without a [`Peer`] are not counted. An IPv6 client is its /64
 /// network. Clones share their counts; servers do not.
+///
+/// ```
+/// # use tower_aspects::{Fault, Weave, facade};
+/// # #[facade]
+/// # trait Greeter {
+/// #     #[query]
+/// #     async fn greet(&self, name: String) -> Result<String, Fault>;
+/// # }
+/// # struct Polite;
+/// # impl Greeter for Polite {
+/// #     async fn greet(&self, name: String) -> Result<String, Fault> { Ok(format!("Hello, {name}")) }
+/// # }
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> anyhow::Result<()> {
+/// use tower_aspects::flow::{self, Peer};
+/// use tower_aspects::{FaultKind, Throttle, pointcut::all};
+///
+/// let greeter = Weave::new().with(all(), Throttle::per_minute(1)).around::<GreeterFacade>(Polite)?;
+/// let client = Peer([192, 0, 2, 1].into()); // A transport puts this in the flow.
+/// flow::with(client, greeter.greet("one".into())).await?;
+/// let second = flow::with(client, greeter.greet("two".into())).await;
+/// assert_eq!(second.unwrap_err().kind(), FaultKind::Throttled);
+/// # Ok(()) }
+/// ```
 #[derive(Clone)]
 pub struct Throttle {
     limit: u32,

@@ -11,6 +11,27 @@ use crate::weave::advice::{Advice, Next};
 
 /// Opens a span named `call` for each call, with the method and any trace id. At debug level it
 /// adds the arguments, in which a [`Secret`](crate::model::Secret) shows as `<secret>`.
+///
+/// ```
+/// # use tower_aspects::{Fault, Weave, facade};
+/// # #[facade]
+/// # trait Greeter {
+/// #     #[query]
+/// #     async fn greet(&self, name: String) -> Result<String, Fault>;
+/// # }
+/// # struct Polite;
+/// # impl Greeter for Polite {
+/// #     async fn greet(&self, name: String) -> Result<String, Fault> { Ok(format!("Hello, {name}")) }
+/// # }
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> anyhow::Result<()> {
+/// use tower_aspects::{Trace, pointcut::all};
+///
+/// let greeter = Weave::new().with(all(), Trace).around::<GreeterFacade>(Polite)?;
+/// // Whatever this call logs is inside the span `call{method=Greeter::greet}`.
+/// greeter.greet("world".into()).await?;
+/// # Ok(()) }
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Trace;
 

@@ -11,6 +11,27 @@ use crate::weave::advice::{Advice, Concern, Next, Profile};
 /// whatever the transport could not read.
 ///
 /// Weaving fails if the facets of a method's types contradict each other.
+///
+/// ```
+/// use tower_aspects::{Fault, FaultKind, ValidateArguments, Weave, facade, pointcut::all};
+///
+/// #[facade]
+/// trait Greeter {
+///     #[query]
+///     async fn greet(&self, #[facet(min_length = 1)] name: String) -> Result<String, Fault>;
+/// }
+///
+/// # struct Polite;
+/// # impl Greeter for Polite {
+/// #     async fn greet(&self, name: String) -> Result<String, Fault> { Ok(format!("Hello, {name}")) }
+/// # }
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> anyhow::Result<()> {
+/// let greeter = Weave::new().with(all(), ValidateArguments).around::<GreeterFacade>(Polite)?;
+/// let refused = greeter.greet(String::new()).await.unwrap_err();
+/// assert_eq!((refused.kind(), refused.violations().len()), (FaultKind::Invalid, 1));
+/// # Ok(()) }
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ValidateArguments;
 
@@ -55,7 +76,7 @@ impl<T: Target, M: Messages + 'static> Advice<T> for ValidateWorded<M> {
     }
 }
 
-/// A caller who may not call learns nothing of the rules.
+/// Authorization goes first, so that a refused caller does not learn the validation rules.
 fn profile() -> Profile {
     Profile::new("ValidateArguments").inside(Concern::AUTHORIZATION)
 }

@@ -12,6 +12,7 @@ pub fn flush() -> Result<(), Fault> {
     flow::get::<UnitOfWork>().map_or(Ok(()), |unit| unit.flush())
 }
 
+/// Stores new entities after the earlier edits, and shows each to the write hooks first.
 pub(crate) fn insert(storage: &dyn Storage, entities: &mut [&mut dyn Object]) -> Result<(), Fault> {
     if let Some(unit) = flow::get::<UnitOfWork>() {
         unit.flush()?;
@@ -24,7 +25,8 @@ pub(crate) fn insert(storage: &dyn Storage, entities: &mut [&mut dyn Object]) ->
     if entities.is_empty() { Ok(()) } else { storage.insert(entities) }
 }
 
-/// A business error is flushed too: whether it rolls back is the transaction's decision.
+/// Ends a unit of work. Edits are written after a business error too, because only the transaction
+/// knows whether that error rolls back.
 pub(crate) fn flush_and_close<R, E: Failure>(
     unit: &UnitOfWork,
     outcome: Result<R, E>,
@@ -35,7 +37,7 @@ pub(crate) fn flush_and_close<R, E: Failure>(
     };
     unit.close();
     match saved {
-        // What a refused call left half-edited is undone anyway, and must not hide the refusal.
+        // If the call failed and will roll back, its own error matters more than a failed write.
         Err(fault) if outcome.is_ok() || flow::get::<ErrorsMayCommit>().is_some() => {
             Err(fault.into())
         }
@@ -43,9 +45,9 @@ pub(crate) fn flush_and_close<R, E: Failure>(
     }
 }
 
-/// Put in the flow by a transaction that may commit in spite of a business error. Edits that cannot
-/// be saved then turn that error into a fault, so that no part of them is committed.
-#[doc(hidden)]
+/// For writers of transaction aspects: put this in the flow if the transaction may commit after a
+/// business error. If the call's edits then cannot be written, the business error becomes a fault,
+/// so that half of them is never committed.
 #[derive(Clone)]
 pub struct ErrorsMayCommit;
 
@@ -53,9 +55,11 @@ impl flow::FlowValue for ErrorsMayCommit {
     const FOLLOWS_SPAWN: bool = false;
 }
 
-/// Saves the edits of `work` when it ends, apart from those of the call around it and under that
-/// call's hooks. They thus share the fate of the transaction or savepoint that `work` runs in.
-#[doc(hidden)]
+/// For writers of transaction aspects: runs `work` in a unit of work of its own, with the write hooks
+/// of the call around it, and writes its edits when it ends.
+///
+/// Wrap the body of a savepoint or an inner transaction in this, after a [`flush`], so that its
+/// edits commit or roll back with it and not with the outer call.
 pub async fn apart<R, E: Failure>(work: impl Future<Output = Result<R, E>>) -> Result<R, E> {
     let unit = UnitOfWork::saving(
         flow::get::<UnitOfWork>().map(|outer| outer.hooks()).unwrap_or_default(),

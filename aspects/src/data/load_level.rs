@@ -55,8 +55,8 @@ impl LoadLevel {
         self.including.as_deref().unwrap_or_default()
     }
 
-    /// The flow's level for a query. Under a command or a workflow, rules must see what they need:
-    /// the wiring may deepen the level, and a remote caller has no say.
+    /// The level to load now. A query takes the flow's. Inside a command or a workflow, business
+    /// rules need whole entities, so only a deeper level counts, and never a remote caller's.
     pub(crate) fn current() -> Self {
         let only_reads =
             || !flow::is_inside(|point| matches!(point.kind(), Kind::Command | Kind::Workflow));

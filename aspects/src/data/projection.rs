@@ -67,7 +67,7 @@ const fn fits(stored: &Shape, wanted: &Shape) -> bool {
     }
 }
 
-/// A constant's panic takes one text, so the message is put together by hand.
+/// Panics with the field's name. A `const fn` cannot format, so the bytes are joined by hand.
 const fn refuse(field: &str, why: &str) -> ! {
     let mut buffer = [b'`'; 512];
     let (message, _) = buffer.split_at_mut(1 + field.len() + why.len());

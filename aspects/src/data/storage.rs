@@ -8,7 +8,8 @@ use crate::model::reflect::{Described, Object, Record, Value};
 /// Keeps entities of any type, in the transaction of the current flow.
 ///
 /// The methods block: the transaction aspect runs a whole call on the thread that holds its
-/// connection. A write that fails leaves nothing of itself behind, or dooms the transaction.
+/// connection. A write that fails must leave nothing of itself behind, or else it
+/// marks the transaction rollback-only.
 pub trait Storage: Send + Sync + 'static {
     /// A number that is the same for all handles on one store, and tells it from the others.
     fn identity(&self) -> usize {

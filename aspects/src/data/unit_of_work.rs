@@ -11,7 +11,7 @@ use crate::fault::{Fault, FaultKind};
 use crate::flow::FlowValue;
 use crate::model::reflect::{Object, Path, Slot, View};
 
-/// The edits of one call.
+/// The edits that one call has made, and the hooks that see them.
 #[derive(Clone)]
 pub(crate) struct UnitOfWork(Arc<Mutex<State>>);
 
@@ -30,7 +30,7 @@ struct State {
     /// An edit or a flush failed. The call fails with this, even if its code went on.
     failed: Option<Fault>,
     closed: bool,
-    /// The edits wait for [`UnitOfWork::collect`], and a flush leaves them be.
+    /// The edits wait for [`UnitOfWork::collect`], and a flush does not write them.
     collecting: bool,
 }
 

@@ -5,14 +5,14 @@ use crate::join_point::JoinPoint;
 use crate::model::Violations;
 use crate::model::reflect::{Choice, View};
 
-/// One call on its way in: where to, and with what.
+/// One call: the method or route that it goes to, and its arguments.
 pub struct Call<T: Target> {
     point: &'static JoinPoint,
     request: T::Request,
     extras: Option<Box<Extras>>,
 }
 
-/// What few calls carry, kept out of line so that the others stay small.
+/// Data that few calls have. It is boxed, so that the other calls stay small.
 #[derive(Clone, Default)]
 struct Extras {
     defects: Violations,
@@ -62,7 +62,7 @@ impl<T: Target> Call<T> {
         &mut self.request
     }
 
-    /// The request, for whatever ends the chain. Fails if the call still has defects.
+    /// Takes the request out, at the end of the chain. Fails if the call still has defects.
     #[inline]
     pub fn into_request(self) -> Result<T::Request, Fault> {
         match self.extras {

@@ -17,7 +17,7 @@ pub trait Advice<T: Target>: Send + Sync + 'static {
     fn around(&self, call: Call<T>, next: &impl Next<T>)
     -> impl Future<Output = Outcome<T>> + Send;
 
-    /// The name in the weave report, and where the advice may stand.
+    /// The name in the weave report, and where the advice must be in the order.
     fn profile(&self) -> Profile {
         Profile::new(short_name::<Self>())
     }
@@ -84,7 +84,7 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// An aspect that can stand anywhere.
+    /// An aspect that may be woven in any order.
     pub fn new(name: impl Into<String>) -> Self {
         Self { name: name.into(), provides: Vec::new(), requires: Vec::new(), inside: Vec::new() }
     }

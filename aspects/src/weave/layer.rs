@@ -13,10 +13,11 @@ use crate::fault::{Fault, FaultKind};
 use crate::flow;
 use crate::weave::advice::{Advice, Next};
 
-/// A tower service that can stand in a woven chain.
+/// A tower service that can be part of a woven chain.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be woven onto `{T}`",
-    note = "the layer's service must be Clone, Send and Sync, and keep the response type; put a BufferLayer outside one that is not"
+    note = "the layer's service must be Clone, Send and Sync, and keep the response type; put a BufferLayer outside one that is not",
+    note = "a layer for HTTP requests, such as those of tower-http, is woven with `.with(pointcut, HttpLayer::new(layer))`"
 )]
 pub trait CallService<T: Target>:
     Service<Call<T>, Response = T::Reply, Error: Into<BoxError>, Future: Send>

@@ -131,7 +131,7 @@ fn glob(pattern: &str, text: &str) -> bool {
     (0..=rest.len()).filter_map(|skip| rest.get(skip..)).any(|rest| glob(tail, rest))
 }
 
-/// What is left of a pointcut once the join point is known.
+/// Whether a pointcut applies at one join point. Only a `cflow` leaves a test for each call.
 #[derive(Clone)]
 pub(crate) enum RuntimeCondition {
     Never,

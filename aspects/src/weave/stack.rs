@@ -66,7 +66,7 @@ impl<A, N> Clone for Advised<A, N> {
 }
 
 impl<T: Target, A: Advice<T>, N: Next<T>> Next<T> for Advised<A, N> {
-    // Returned from a call, the whole future is copied at each aspect, which doubles a chain's cost.
+    // Unless this is inlined, each aspect copies the whole future, which doubles a chain's cost.
     #[inline(always)]
     fn run(&self, call: Call<T>) -> impl Future<Output = Outcome<T>> + Send {
         let AdvisedInner { conditions, advice, inner } = &*self.0;

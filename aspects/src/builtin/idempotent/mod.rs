@@ -25,6 +25,27 @@ const PURGE_EVERY: u32 = 32;
 /// It acts on calls that have an [`IdempotencyKey`]. The reply is stored in the command's own
 /// transaction, so this holds across restarts and servers. A key belongs to one [`Principal`] and
 /// one method. A call that fails leaves no reply, and can be sent again.
+///
+/// ```
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/builtin/library.doctest"));
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> anyhow::Result<()> {
+/// use tower_aspects::flow::{self, IdempotencyKey};
+/// use tower_aspects::pointcut::{all, commands};
+/// use tower_aspects::{Idempotent, SyncState};
+///
+/// let (store, id) = store_with_copies(5).await?;
+/// let library = Weave::new()
+///     .with(all(), Transaction::read_write(&store))
+///     .with(commands(), Idempotent::new(store.repository()))
+///     .with(commands(), SyncState::new())
+///     .around::<LibraryFacade>(LibraryService(store.repository()))?;
+/// let key = IdempotencyKey::random()?;
+/// flow::with(key.clone(), library.lend(id)).await?;
+/// flow::with(key, library.lend(id)).await?;
+/// assert_eq!(library.get(id).await?.copies, 4);
+/// # Ok(()) }
+/// ```
 pub struct Idempotent {
     receipts: Repository<Receipt>,
     lifetime: Duration,
@@ -112,8 +133,8 @@ fn reused() -> Fault {
     Violation::new("idempotencyKey", "idempotency", message).into()
 }
 
-/// The transaction aspect answers contention by running the call again, which then finds the
-/// winner's receipt.
+/// Reports a race for one receipt as contention. The transaction aspect then runs the call again,
+/// and it finds the winner's receipt.
 fn lost_race(fault: Fault) -> Fault {
     match fault.kind() {
         FaultKind::Duplicate | FaultKind::Conflict => {
@@ -127,7 +148,8 @@ fn lost_race(fault: Fault) -> Fault {
 impl<F: Facade> Advice<F> for Idempotent {
     async fn around(&self, call: Call<F>, next: &impl Next<F>) -> Outcome<F> {
         let point = call.join_point();
-        // A key names the outer call. Two equal commands inside it are both meant to run.
+        // The key belongs to the outermost command or workflow. The commands that it calls ignore
+        // the key, or two equal ones would run only once.
         let nested = || {
             flow::is_inside(|outer| {
                 !std::ptr::eq(outer, point)
