@@ -1,9 +1,10 @@
 //! Write business code once, behind a facade trait, and weave everything else onto it.
 //!
 //! ```
-//! use tower_aspects::pointcut::{all, named};
+//! use tower_aspects::pointcut::{all, method};
 //! use tower_aspects::{Fault, HandleErrors, Trace, Weave, facade};
 //! use std::time::Duration;
+//! use tower::timeout::TimeoutLayer;
 //!
 //! #[facade]
 //! trait Greeter {
@@ -24,7 +25,7 @@
 //! let greeter = Weave::new()
 //!     .with(all(), Trace)
 //!     .with(all(), HandleErrors::default())
-//!     .layer(named("greet"), tower::timeout::TimeoutLayer::new(Duration::from_secs(2)))
+//!     .layer(method(GreeterFacade::GREET), TimeoutLayer::new(Duration::from_secs(2)))
 //!     .around::<GreeterFacade>(Polite)?;
 //! assert_eq!(greeter.greet("world".into()).await?, "Hello, world");
 //! # Ok(()) }

@@ -3,8 +3,8 @@ use std::sync::Arc;
 use crate::fault::{Fault, FaultKind};
 use crate::flow::{self, FlowValue, WireValue};
 use crate::join_point::Kind;
-use crate::model::NotLoaded;
 use crate::model::reflect::{Field, Slot};
+use crate::model::{Model, NotLoaded, Property};
 
 /// How much of an entity a repository loads. The wiring picks it with [`Load`](crate::Load).
 #[derive(Clone, Debug)]
@@ -38,6 +38,25 @@ impl LoadLevel {
     pub fn including(mut self, fields: impl IntoIterator<Item: Into<String>>) -> Self {
         self.including = Some(fields.into_iter().map(Into::into).collect());
         self
+    }
+
+    /// Also loads this field, and those that were included before.
+    ///
+    /// ```
+    /// # use tower_aspects::model::{Deferred, Model};
+    /// # #[derive(Clone, Model)]
+    /// # struct Book { summary: Deferred<String> }
+    /// use tower_aspects::LoadLevel;
+    ///
+    /// let level = LoadLevel::SHALLOW.with(Book::SUMMARY);
+    /// assert_eq!(level, LoadLevel::SHALLOW.including(["summary"]));
+    /// ```
+    #[must_use]
+    pub fn with<T: Model, V>(self, field: Property<T, V>) -> Self {
+        let path = field.path().name(T::SHAPE);
+        let mut names = self.included().to_vec();
+        names.extend(path.rsplit('.').next().map(str::to_owned));
+        self.including(names)
     }
 
     /// Whether this deferred field or relation is loaded.

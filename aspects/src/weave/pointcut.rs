@@ -2,6 +2,7 @@ use std::fmt;
 use std::ops::Not;
 use std::sync::Arc;
 
+use crate::facade::method::Method;
 use crate::facade::target::Facade;
 use crate::flow;
 use crate::join_point::{JoinPoint, Kind};
@@ -86,7 +87,31 @@ pub fn within<F: Facade>() -> Pointcut {
     })
 }
 
+/// One method, by the constant that `#[facade]` made for it. Renaming it is then a compile error.
+///
+/// ```
+/// use tower_aspects::{Fault, facade, pointcut::method};
+///
+/// #[facade]
+/// trait Shop {
+///     #[command]
+///     async fn buy(&self) -> Result<(), Fault>;
+///     #[command]
+///     async fn refund(&self) -> Result<(), Fault>;
+/// }
+///
+/// let buying = method(ShopFacade::BUY);
+/// assert!(buying.may_match(ShopFacade::BUY.join_point()));
+/// assert!(!buying.may_match(ShopFacade::REFUND.join_point()));
+/// ```
+pub fn method<F: Facade>(method: Method<F>) -> Pointcut {
+    let wanted = method.join_point();
+    let text = format!("method({}::{})", short_name::<F>(), wanted.name().to_uppercase());
+    leaf(text, None, move |point| std::ptr::eq(point, wanted))
+}
+
 /// Methods by name, where `*` stands for any text: `list_*`, or with the facade, `Staff::close_*`.
+/// For one method, prefer [`method`].
 pub fn named(pattern: &str) -> Pointcut {
     let (facade, name) = pattern.split_once("::").unwrap_or(("*", pattern));
     let (facade, name) = (facade.to_owned(), name.to_owned());

@@ -24,6 +24,8 @@ fn pointcuts_select_by_facade_name_kind_and_annotation() {
     assert_eq!(matched(commands().or(workflows())), ["buy", "sign_in"]);
     assert_eq!(matched(queries().and(!annotated::<Cost>())), ["list_slowly"]);
     assert_eq!(matched(annotated_where(|cost: &Cost| cost.0 > 5)), ["buy"]);
+    assert_eq!(matched(method(ShopFacade::BUY)), ["buy"]);
+    assert_eq!(method(ShopFacade::SIGN_IN).to_string(), "method(ShopFacade::SIGN_IN)");
     assert_eq!(matched(internal()), ["sign_in"]);
     assert_eq!(matched(with_secrets()), ["sign_in"]);
 }
