@@ -2,7 +2,8 @@
 //!
 //! A [`Routes`] table takes one [`Weave`](tower_aspects::Weave) and becomes an axum `Router`; a
 //! [`RouteLayer`] puts a weave on one route of a router that already exists. A response with a
-//! status of 400 or more counts as a failure, so a transaction around it rolls back.
+//! status of 400 or more counts as a failure, so a transaction around it rolls back. An
+//! [`HttpLayer`] makes an aspect of any tower-http layer.
 //!
 //! ```
 //! use tower_aspects::{Weave, pointcut::all};
@@ -16,20 +17,22 @@
 
 mod criteria;
 mod errors;
-mod layer;
+mod http_layer;
 mod problem;
 mod proxies;
 mod read_body;
 mod request_flow;
+mod route_layer;
 mod routes;
 mod target;
 
 pub use criteria::{CriteriaOptions, CriteriaQuery};
 pub use errors::{ErrorPages, ProblemDocuments};
-pub use layer::{RouteLayer, RouteService};
+pub use http_layer::HttpLayer;
 pub use problem::Problem;
 pub use proxies::{InvalidNetwork, Network, TrustedProxies};
 pub use read_body::ReadBody;
 pub use request_flow::RequestFlow;
+pub use route_layer::{RouteLayer, RouteService};
 pub use routes::Routes;
 pub use target::{Failed, Http};

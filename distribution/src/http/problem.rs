@@ -104,7 +104,7 @@ impl Problem {
         if response.status() == StatusCode::OK {
             *response.status_mut() = self.status;
         }
-        let advice = match self.kind() {
+        let header = match self.kind() {
             FaultKind::Unauthenticated => Some((WWW_AUTHENTICATE, "Bearer")),
             FaultKind::Throttled => Some((RETRY_AFTER, "60")),
             FaultKind::Overloaded | FaultKind::Unavailable | FaultKind::Contention => {
@@ -112,7 +112,7 @@ impl Problem {
             }
             _ => None,
         };
-        for (name, value) in advice.into_iter().chain([(CACHE_CONTROL, "no-store")]) {
+        for (name, value) in header.into_iter().chain([(CACHE_CONTROL, "no-store")]) {
             response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
         }
         response

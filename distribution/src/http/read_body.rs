@@ -16,7 +16,7 @@ pub struct ReadBody;
 impl Advice<Http> for ReadBody {
     async fn around(&self, mut call: Call<Http>, next: &impl Next<Http>) -> Outcome<Http> {
         let mut reading = Request::new(std::mem::take(call.request_mut().body_mut()));
-        // The limit is among them.
+        // axum keeps the body limit in the extensions.
         *reading.extensions_mut() = call.request().extensions().clone();
         match Bytes::from_request(reading, &()).await {
             Ok(whole) => *call.request_mut().body_mut() = Body::from(whole),

@@ -18,9 +18,9 @@ use super::{Http, Problem};
 
 type Endpoint<S> = Arc<dyn Fn(Request, &S) -> BoxFuture<'static, Response> + Send + Sync>;
 
-/// Which requests an entry takes.
+/// Which requests an entry matches.
 #[derive(Clone, PartialEq)]
-enum Takes {
+enum Matcher {
     Method(Method),
     /// Those to its path with a method that no other entry takes.
     OtherMethods,
@@ -30,7 +30,7 @@ enum Takes {
 
 #[derive(Clone)]
 struct Entry<S> {
-    takes: Takes,
+    matcher: Matcher,
     path: String,
     endpoint: Endpoint<S>,
 }
@@ -84,8 +84,8 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     ) -> Self {
         let wrong_method =
             refusal(StatusCode::METHOD_NOT_ALLOWED, "This address does not take that method.");
-        self.add(Takes::Method(method), path, Arc::new(endpoint)).add(
-            Takes::OtherMethods,
+        self.add(Matcher::Method(method), path, Arc::new(endpoint)).add(
+            Matcher::OtherMethods,
             path,
             wrong_method,
         )
@@ -95,7 +95,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     /// point is `OTHER {prefix}/*`. With `/`, this becomes the router's fallback.
     pub fn not_found(self, prefix: &str) -> Self {
         let endpoint = refusal(StatusCode::NOT_FOUND, "There is nothing at this address.");
-        self.add(Takes::OtherPaths, prefix.trim_end_matches('/'), endpoint)
+        self.add(Matcher::OtherPaths, prefix.trim_end_matches('/'), endpoint)
     }
 
     /// Adds the routes of another table.
@@ -103,13 +103,13 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         other
             .entries
             .into_iter()
-            .fold(self, |all, next| all.add(next.takes, &next.path, next.endpoint))
+            .fold(self, |all, next| all.add(next.matcher, &next.path, next.endpoint))
     }
 
-    fn add(mut self, takes: Takes, path: &str, endpoint: Endpoint<S>) -> Self {
-        let is_there = |entry: &Entry<S>| entry.takes == takes && entry.path == path;
-        if matches!(takes, Takes::Method(_)) || !self.entries.iter().any(is_there) {
-            self.entries.push(Entry { takes, path: path.to_owned(), endpoint });
+    fn add(mut self, matcher: Matcher, path: &str, endpoint: Endpoint<S>) -> Self {
+        let is_there = |entry: &Entry<S>| entry.matcher == matcher && entry.path == path;
+        if matches!(matcher, Matcher::Method(_)) || !self.entries.iter().any(is_there) {
+            self.entries.push(Entry { matcher, path: path.to_owned(), endpoint });
         }
         Self { entries: self.entries, points: OnceLock::new() }
     }
@@ -117,10 +117,10 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     /// Gives the handlers their state.
     pub fn with_state<T>(self, state: S) -> Routes<T> {
         let state = Arc::new(state);
-        let entries = self.entries.into_iter().map(|Entry { takes, path, endpoint }| {
+        let entries = self.entries.into_iter().map(|Entry { matcher, path, endpoint }| {
             let state = state.clone();
             let endpoint: Endpoint<T> = Arc::new(move |request, _| endpoint(request, &state));
-            Entry { takes, path, endpoint }
+            Entry { matcher, path, endpoint }
         });
         Routes { entries: entries.collect(), points: self.points }
     }
@@ -129,10 +129,10 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     /// They are kept for the life of the process, so build a table once.
     pub fn join_points(&self) -> &'static [JoinPoint] {
         self.points.get_or_init(|| {
-            let names = self.entries.iter().map(|Entry { takes, path, .. }| match takes {
-                Takes::Method(method) => format!("{method} {path}"),
-                Takes::OtherMethods => format!("OTHER {path}"),
-                Takes::OtherPaths => format!("OTHER {path}/*"),
+            let names = self.entries.iter().map(|Entry { matcher, path, .. }| match matcher {
+                Matcher::Method(method) => format!("{method} {path}"),
+                Matcher::OtherMethods => format!("OTHER {path}"),
+                Matcher::OtherPaths => format!("OTHER {path}/*"),
             });
             names
                 .enumerate()
@@ -163,7 +163,7 @@ impl Routes {
 
     fn router(&self, woven: &Handle<Http>) -> Router {
         let (mut router, mut paths) = (Router::new(), BTreeMap::<_, MethodRouter>::new());
-        for (Entry { takes, path, .. }, point) in self.entries.iter().zip(self.join_points()) {
+        for (Entry { matcher, path, .. }, point) in self.entries.iter().zip(self.join_points()) {
             let woven = woven.clone();
             let service = tower::service_fn(move |request| {
                 let woven = woven.clone();
@@ -172,16 +172,18 @@ impl Routes {
                 }
             });
             let methods = paths.entry(path.as_str()).or_default();
-            match takes {
-                Takes::Method(method) => {
+            match matcher {
+                Matcher::Method(method) => {
                     let filter = MethodFilter::try_from(method.clone());
                     let filter =
                         filter.unwrap_or_else(|_| panic!("axum cannot route {method} {path}"));
                     *methods = std::mem::take(methods).on_service(filter, service);
                 }
-                Takes::OtherMethods => *methods = std::mem::take(methods).fallback_service(service),
-                Takes::OtherPaths if path.is_empty() => router = router.fallback_service(service),
-                Takes::OtherPaths => {
+                Matcher::OtherMethods => {
+                    *methods = std::mem::take(methods).fallback_service(service)
+                }
+                Matcher::OtherPaths if path.is_empty() => router = router.fallback_service(service),
+                Matcher::OtherPaths => {
                     // What axum nests covers `/api` and `/api/x`, but not `/api/`.
                     let bare = format!("{path}/");
                     if self.entries.iter().all(|entry| entry.path != bare) {
@@ -194,7 +196,7 @@ impl Routes {
         let is_routed = |path: &str| {
             self.entries
                 .iter()
-                .any(|entry| entry.path == path && entry.takes == Takes::OtherMethods)
+                .any(|entry| entry.path == path && entry.matcher == Matcher::OtherMethods)
         };
         let routed = paths.into_iter().filter(|(path, _)| is_routed(path));
         routed.fold(router, |router, (path, methods)| router.route(path, methods))

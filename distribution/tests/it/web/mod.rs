@@ -1,6 +1,7 @@
 //! HTTP join points, REST bindings and OpenAPI, through a router with no socket.
 
 mod bindings;
+mod http_layers;
 mod join_points;
 mod openapi;
 mod shop;
