@@ -1,11 +1,10 @@
 //! The REST routes. `openapi.json` is generated from this table.
 
-use axum::Router;
 use health_watcher_business::{Access, CitizensFacade, GuideFacade, StaffFacade};
-use tower_aspects::Weave;
-use tower_aspects::pointcut::{all, annotated_where, commands, with_secrets};
-use tower_aspects_distribution::http::{ProblemDocuments, RequestFlow, TrustedProxies};
+use tower_aspects::pointcut::{annotated_where, commands, with_secrets};
 use tower_aspects_distribution::rest::Api;
+
+pub use crate::wiring::routers::rest as router;
 
 const DESCRIPTION: &str = "Complaints about public health, and a guide to health units and diseases. \
                            Staff get a bearer token from `POST /api/tokens`.";
@@ -54,11 +53,4 @@ pub fn table() -> Api {
         .get("/api/symptoms/{id}", GuideFacade::GET_SYMPTOM)
         .patch("/api/symptoms/{id}", GuideFacade::UPDATE_SYMPTOM)
         .delete("/api/symptoms/{id}", GuideFacade::DELETE_SYMPTOM)
-}
-
-/// The routes of a [`table`] whose facades are served.
-pub fn router(api: &Api, proxies: TrustedProxies) -> anyhow::Result<Router> {
-    let weave =
-        Weave::new().with(all(), ProblemDocuments).with(all(), RequestFlow::behind(proxies));
-    Ok(api.routes()?.not_found("/api").weave(&weave)?)
 }

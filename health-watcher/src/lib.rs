@@ -8,6 +8,7 @@ pub mod cli;
 pub mod contract;
 pub mod demo;
 pub mod export;
+mod facades;
 pub mod import;
 pub mod pages;
 pub mod server;

@@ -22,7 +22,7 @@ pub struct Answer {
     pub status: u16,
     /// The headers.
     pub headers: HeaderMap,
-    /// The body.
+    /// The body, after any decompression.
     pub text: String,
 }
 
@@ -57,7 +57,11 @@ impl Call {
         let client = Client::builder(TokioExecutor::new()).build_http();
         let (head, body) =
             client.request(self.head.body(Body::from(self.body))?).await?.into_parts();
-        let text = String::from_utf8(body.collect().await?.to_bytes().into())?;
+        let body = body.collect().await?.to_bytes();
+        let text = match head.headers.get("content-encoding") {
+            Some(_) => std::io::read_to_string(flate2::read::GzDecoder::new(&body[..]))?,
+            None => String::from_utf8(body.into())?,
+        };
         Ok(Answer { status: head.status.as_u16(), headers: head.headers, text })
     }
 

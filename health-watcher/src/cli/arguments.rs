@@ -64,11 +64,13 @@ pub enum Command {
         /// The copy, which must not exist yet
         file: PathBuf,
     },
-    /// Show each method with the aspects woven on it, outermost first
+    /// Show each method and route with the aspects woven on it, outermost first
     Explain {
         /// Print JSON
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        cors: crate::server::CorsOptions,
     },
     /// Print the .proto file of the gRPC services
     Proto,

@@ -4,7 +4,9 @@ use tower_aspects::Model;
 use tower_aspects::weave::{MethodReport, Report};
 
 use super::{Site, output};
-use crate::wiring::{Backend, Location};
+use crate::pages::PageSettings;
+use crate::wiring::routers::PublicRoutes;
+use crate::wiring::{Backend, Location, Origin};
 
 #[derive(Clone, Model)]
 struct Method {
@@ -36,8 +38,12 @@ impl From<&MethodReport> for Method {
     }
 }
 
-pub async fn run(json: bool, site: &Site) -> anyhow::Result<()> {
-    let report = async |backend: &Backend| Ok(backend.reports());
+pub async fn run(json: bool, origins: &[Origin], site: &Site) -> anyhow::Result<()> {
+    let pages =
+        PageSettings { zone: site.zone.clone(), secure: false, proxies: Default::default() };
+    let report = async |backend: &Backend| {
+        Ok([backend.reports(), PublicRoutes::new(backend, &pages, origins)?.reports].concat())
+    };
     let reports = match site.location {
         // Every store is woven alike, so none needs to be reached or migrated.
         Location::Database(_) => site.on_nothing(report).await?,

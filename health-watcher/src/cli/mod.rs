@@ -50,7 +50,7 @@ async fn run(command: Command, site: &Site) -> anyhow::Result<ExitCode> {
         Command::Complaint(options) => complaint::run(options, site).await?,
         Command::Employee(action) => employee::run(action, site).await?,
         Command::Backup { file } => backup::run(&file, site).await?,
-        Command::Explain { json } => explain::run(json, site).await?,
+        Command::Explain { json, cors } => explain::run(json, &cors.origins, site).await?,
         Command::Proto => output::bytes(contract()?.proto().as_bytes())?,
     }
     Ok(ExitCode::SUCCESS)

@@ -18,7 +18,7 @@ struct ErrorPage<'a> {
 }
 
 /// Says what went wrong and what to do next.
-pub(super) fn page(problem: &Problem) -> Response {
+pub(crate) fn page(problem: &Problem) -> Response {
     let (heading, next_step) = advice(problem.kind());
     let way_on = match (problem.kind(), flow::get::<Viewer>()) {
         (FaultKind::Unauthenticated, _) => ("/staff", "Sign in"),

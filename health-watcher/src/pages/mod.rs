@@ -1,12 +1,12 @@
 //! The pages. They hold only facade handles, so they run the same beside the store and on a web tier.
 
 mod accounts;
-mod aspects;
+pub(crate) mod aspects;
 mod assets;
 mod badge;
 mod calendar;
 mod citizens;
-mod error;
+pub(crate) mod error;
 mod frame;
 mod guide;
 mod listing;
@@ -16,15 +16,13 @@ mod wording;
 
 use std::sync::Arc;
 
-use axum::Router;
-use health_watcher_business::{CitizensFacade, GuideFacade, Staff, StaffFacade};
+use health_watcher_business::{CitizensFacade, GuideFacade, StaffFacade};
 use jiff::tz::TimeZone;
-use tower_aspects::pointcut::{all, route};
-use tower_aspects::{Handle, Load, LoadLevel, SyncRemote, Weave};
-use tower_aspects_distribution::http::{ErrorPages, RequestFlow, Routes, TrustedProxies};
+use tower_aspects::Handle;
+use tower_aspects_distribution::http::{Routes, TrustedProxies};
 
-use crate::wiring::Facades;
-use aspects::{CheckCsrfToken, Notices, ReadForm, SameOrigin, SecurityHeaders, SessionCookie};
+use crate::facades::Facades;
+pub use crate::wiring::routers::pages as router;
 use calendar::Calendar;
 
 /// What the pages need to know of the server.
@@ -39,7 +37,7 @@ pub struct PageSettings {
 }
 
 /// The state of every handler.
-struct Site {
+pub(crate) struct Site {
     citizens: Handle<CitizensFacade>,
     staff: Handle<StaffFacade>,
     guide: Handle<GuideFacade>,
@@ -50,7 +48,7 @@ struct Site {
 type State = axum::extract::State<Arc<Site>>;
 
 /// Every page, and the answer to any address that nothing else serves.
-pub fn router(facades: &Facades, settings: &PageSettings) -> anyhow::Result<Router> {
+pub(crate) fn routes(facades: &Facades, settings: &PageSettings) -> anyhow::Result<Routes> {
     let site = Site {
         citizens: facades.citizens.clone(),
         staff: facades.staff.clone(),
@@ -58,38 +56,11 @@ pub fn router(facades: &Facades, settings: &PageSettings) -> anyhow::Result<Rout
         calendar: Calendar::new(settings.zone.clone()),
         secure: settings.secure,
     };
-    let routes = routes().merge(tables::editor(&site).routes()?).with_state(Arc::new(site));
-
-    let posts = || route("POST *");
-    let signed_in = || route("* /staff*").and(!route("* /staff/sign-in"));
-    let shallow_with = |field| Load::new(LoadLevel::SHALLOW.including([field]));
-    let complaint_lists =
-        route("GET /staff/complaints").or(route("* /staff/complaints/selection*"));
-    let save_complaints = SyncRemote::new().through(&facades.staff, |staff, changes| async move {
-        staff.update_complaints(changes).await
-    });
-    let weave = Weave::new()
-        .with(all(), SecurityHeaders)
-        .with(all(), ErrorPages::new(error::page))
-        .with(all(), RequestFlow::behind(settings.proxies.clone()))
-        .with(posts(), SameOrigin)
-        .with(route("GET /staff*"), Notices)
-        .with(signed_in().and(posts()), ReadForm)
-        // Again, with the form in the flow, so that an error page can hand back what was typed.
-        .with(signed_in().and(posts()), ErrorPages::new(error::page))
-        .with(signed_in(), SessionCookie::new(&facades.staff))
-        // Again, inside the session, so that an employee's error page keeps their navigation.
-        .with(signed_in(), ErrorPages::new(error::page))
-        .with(signed_in().and(posts()), CheckCsrfToken)
-        .with(route("GET /guide/units").or(route("GET /guide/specialties")), Load::shallow())
-        .with(route("GET /guide/diseases"), shallow_with("symptoms"))
-        .with(complaint_lists, shallow_with("attendant"))
-        .with(route("GET /guide/*/{id}").or(route("GET /staff/complaints/{id}")), Load::deep())
-        .with(route("POST /staff/complaints/selection/assign"), save_complaints);
-    Ok(routes.weave(&weave)?)
+    Ok(handlers().merge(tables::editor(&site).routes()?).with_state(Arc::new(site)))
 }
 
-fn routes() -> Routes<Arc<Site>> {
+/// The pages but for the guide's editor. Their join points are known before any facade is woven.
+pub(crate) fn handlers() -> Routes<Arc<Site>> {
     use staff::{complaint, dashboard, queue, selection};
 
     Routes::new()

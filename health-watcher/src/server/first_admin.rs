@@ -5,7 +5,7 @@ use health_watcher_business::{Caller, NewEmployee, Staff, TrackingCode};
 use tower_aspects::model::{Criteria, Secret};
 use tower_aspects::{Failure, FaultKind, flow};
 
-use crate::wiring::Facades;
+use crate::facades::Facades;
 
 const VARIABLE: &str = "HEALTH_WATCHER_ADMIN_PASSWORD";
 

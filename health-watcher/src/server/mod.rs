@@ -1,8 +1,8 @@
 //! The `serve` command: pages, REST and gRPC on one port.
 
 mod first_admin;
+mod metrics;
 mod options;
-mod routes;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -14,9 +14,10 @@ use tower_aspects_distribution::serve::Listener;
 
 use crate::demo;
 use crate::pages::PageSettings;
+use crate::wiring::routers::PublicRoutes;
+pub use crate::wiring::routers::everything as router;
 use crate::wiring::{Backend, Location, Settings};
-pub use options::ServeOptions;
-pub use routes::router;
+pub use options::{CorsOptions, ServeOptions};
 
 /// Serves until SIGTERM or Ctrl-C, and then finishes the calls in flight.
 pub async fn serve(
@@ -43,8 +44,8 @@ pub async fn serve(
             .await?;
     let served = async {
         let proxies = options.trusted_proxies.iter().copied().collect();
-        let app =
-            router(&backend, &PageSettings { zone, secure: options.tls_key.is_some(), proxies })?;
+        let pages = PageSettings { zone, secure: options.tls_key.is_some(), proxies };
+        let app = PublicRoutes::new(&backend, &pages, &options.cors.origins)?.router;
         if is_local && let Some(password) = first_admin::ensure(&backend.facades).await? {
             say(format_args!("created the employee admin with the password {}", password.expose()));
         }
@@ -56,7 +57,7 @@ pub async fn serve(
         let mut beside = JoinSet::new();
         if let Some(metrics) = metrics {
             say(format_args!("metrics on {}/metrics", metrics.url()));
-            beside.spawn(metrics.serve(routes::metrics(&backend), std::future::pending()));
+            beside.spawn(metrics.serve(metrics::router(&backend), std::future::pending()));
         }
         listener.serve(app, stop).await;
         anyhow::Ok(())

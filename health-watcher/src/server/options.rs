@@ -2,6 +2,8 @@ use std::path::PathBuf;
 
 use tower_aspects_distribution::http::Network;
 
+use crate::wiring::Origin;
+
 /// The options of `serve`.
 #[derive(Clone, Debug, clap::Args)]
 pub struct ServeOptions {
@@ -31,6 +33,10 @@ pub struct ServeOptions {
     )]
     pub trusted_proxies: Vec<Network>,
 
+    /// Which other sites may call the API.
+    #[command(flatten)]
+    pub cors: CorsOptions,
+
     /// Speak TLS, with this certificate chain in PEM
     #[arg(long, env = "HEALTH_WATCHER_TLS_CERTIFICATE", value_name = "FILE", requires = "tls_key")]
     pub tls_certificate: Option<PathBuf>,
@@ -42,4 +48,17 @@ pub struct ServeOptions {
     /// Serve Prometheus metrics at /metrics on this other address, to anyone who can reach it
     #[arg(long, env = "HEALTH_WATCHER_METRICS_LISTEN", value_name = "ADDR")]
     pub metrics_listen: Option<String>,
+}
+
+/// The option that `serve` and `explain` share.
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct CorsOptions {
+    /// A site whose scripts may call the API with a token, such as `https://maps.example.org`
+    #[arg(
+        long = "cors-origin",
+        env = "HEALTH_WATCHER_CORS_ORIGIN",
+        value_name = "ORIGIN",
+        value_delimiter = ','
+    )]
+    pub origins: Vec<Origin>,
 }

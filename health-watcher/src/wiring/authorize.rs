@@ -81,8 +81,9 @@ impl<T: Target> Advice<T> for Authorize {
     }
 }
 
-/// On a web tier, where the backend checks the token. A call that is refused here for its
-/// arguments never gets there, so this asks the backend who it is from, and answers as it would.
+/// Authorization on a web tier, where only the backend can check a token. A call with invalid
+/// arguments never reaches the backend, so this then checks the token with a call of its own: a
+/// caller who may not call must get 401 or 403, not 422.
 pub struct RequireToken(pub Handle<StaffFacade>);
 
 impl<T: Target> Advice<T> for RequireToken {

@@ -3,7 +3,8 @@ use tower_aspects::weave::Report;
 use tower_aspects_distribution::grpc::Client;
 use tower_aspects_persistence::Store;
 
-use super::{Facades, Settings};
+use super::Settings;
+use crate::facades::Facades;
 use crate::{contract, storage};
 
 /// Where the records are.

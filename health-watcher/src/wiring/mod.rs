@@ -1,48 +1,47 @@
-//! Which aspects go on which facade methods, outermost first. `health-watcher explain` prints the
-//! result.
+//! Health Watcher's concerns, in the order in which a request meets them. Each weave lists its
+//! aspects outermost first. `health-watcher explain` prints the result.
 
 mod audit;
 mod authorize;
 mod backend;
+mod layers;
 mod passwords;
+pub(crate) mod routers;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use health_watcher_business::{
-    Access, Action, CitizensFacade, Clock, Desk, Disease, GuideFacade, HealthUnit, Keeper,
-    Specialty, StaffFacade, Symptom, VaultFacade,
+    Access, Action, CitizensFacade, Clock, Complaint, Desk, Disease, GuideFacade, HealthUnit,
+    Keeper, Specialty, Staff, StaffFacade, Symptom, VaultFacade,
 };
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
+use tower::limit::ConcurrencyLimitLayer;
+use tower::load_shed::LoadShedLayer;
 use tower_aspects::pointcut::{
-    all, annotated_where, commands, named, queries, with_secrets, within,
+    all, annotated_where, cflow, commands, method, queries, route, with_secrets, within, workflows,
 };
 use tower_aspects::sync::OnWrite;
+use tower_aspects::weave::Stack;
 use tower_aspects::{
-    Facade, FaultKind, Handle, HandleErrors, Idempotent, Metrics, Pointcut, SyncState, Throttle,
-    TimeLimit, Trace, ValidateArguments, Weave, WeaveError,
+    Facade, FaultKind, Handle, HandleErrors, Idempotent, Load, LoadLevel, Metrics, Pointcut,
+    SyncRemote, SyncState, Throttle, TimeLimit, Trace, ValidateArguments, Weave, WeaveError,
 };
 use tower_aspects_distribution::grpc::Client;
+use tower_aspects_distribution::http::{
+    ErrorPages, Http, ProblemDocuments, RequestFlow, TrustedProxies,
+};
 use tower_aspects_persistence::{Cache, Cached, Isolation, Store, Transaction};
 
+pub use crate::facades::Facades;
+use crate::pages::aspects::{CheckCsrfToken, Notices, ReadForm, SessionCookie};
+use crate::pages::{self, error};
 use audit::Audit;
 use authorize::{Authorize, RequireToken};
 pub use backend::{Backend, Location};
+pub use layers::Origin;
 use passwords::Argon2id;
-
-const TIME_LIMIT: TimeLimit = TimeLimit(Duration::from_secs(30));
-
-/// The woven facades. Whoever holds them cannot tell local from remote.
-#[derive(Clone)]
-pub struct Facades {
-    /// What anyone can do.
-    pub citizens: Handle<CitizensFacade>,
-    /// What employees do.
-    pub staff: Handle<StaffFacade>,
-    /// The health guide.
-    pub guide: Handle<GuideFacade>,
-}
 
 /// What the operator chose.
 #[derive(Clone, Debug)]
@@ -53,52 +52,105 @@ pub struct Settings {
     pub rate_limit: u32,
 }
 
-/// The guide is read by everyone and seldom changes.
-fn cache() -> Cache {
-    Cache::new().keep::<HealthUnit>().keep::<Specialty>().keep::<Disease>().keep::<Symptom>()
+/// Every HTTP request: pages, REST, gRPC and the health checks.
+fn every_request() -> Weave<impl Stack<Http>> {
+    Weave::new().with(all(), layers::request_ids())
 }
 
-/// The business code, beside its store.
+/// The REST routes. They take a bearer token, and never a cookie.
+fn rest(proxies: &TrustedProxies, origins: &[Origin]) -> Weave<impl Stack<Http> + use<>> {
+    every_request()
+        .with(all(), layers::cors(origins))
+        .with(route("GET *").or(route("POST */search")), layers::compression())
+        .with(all(), ProblemDocuments)
+        .with(all(), RequestFlow::behind(proxies.clone()))
+}
+
+/// The pages. Who may do what is not decided here, but on the facades.
+fn pages(facades: &Facades, proxies: &TrustedProxies) -> Weave<impl Stack<Http> + use<>> {
+    let posts = || route("POST *");
+    let signed_in = || route("* /staff*").and(!route("* /staff/sign-in"));
+    let complaint_lists =
+        route("GET /staff/complaints").or(route("* /staff/complaints/selection*"));
+    let save_complaints = SyncRemote::new().through(&facades.staff, |staff, changes| async move {
+        staff.update_complaints(changes).await
+    });
+    every_request()
+        .with(all(), layers::security_headers())
+        // An employee's pages hold a CSRF token, which their compressed size could give away.
+        .with(route("GET *").and(!signed_in()), layers::compression())
+        .with(route("GET /staff/complaints.csv"), layers::compression_except_html())
+        .with(all(), ErrorPages::new(error::page))
+        .with(all(), RequestFlow::behind(proxies.clone()))
+        .with(posts(), layers::same_origin())
+        .with(route("GET /staff*"), Notices)
+        .with(signed_in().and(posts()), ReadForm)
+        // Again, with the form in the flow, so that an error page can hand back what was typed.
+        .with(signed_in().and(posts()), ErrorPages::new(error::page))
+        .with(signed_in(), SessionCookie::new(&facades.staff))
+        // Again, inside the session, so that an employee's error page keeps their navigation.
+        .with(signed_in(), ErrorPages::new(error::page))
+        .with(signed_in().and(posts()), CheckCsrfToken)
+        .with(route("GET /guide/units").or(route("GET /guide/specialties")), Load::shallow())
+        .with(route("GET /guide/diseases"), Load::new(LoadLevel::SHALLOW.with(Disease::SYMPTOMS)))
+        .with(complaint_lists, Load::new(LoadLevel::SHALLOW.with(Complaint::ATTENDANT)))
+        .with(route("GET /guide/*/{id}").or(route("GET /staff/complaints/{id}")), Load::deep())
+        .with(route("POST /staff/complaints/selection/assign"), save_complaints)
+}
+
+/// The facades on a web tier. The servers behind it apply every aspect of [`local`].
+fn remote(client: &Client, settings: &Settings, metrics: &Metrics) -> anyhow::Result<Facades> {
+    let restricted = annotated_where(|access: &Access| *access != Access::Anyone);
+    let weave = for_every_facade()
+        .with(all(), Trace)
+        .with(all(), metrics.clone())
+        .with(all(), HandleErrors::default())
+        .with(restricted, RequireToken(client.handle()?))
+        .with(method(CitizensFacade::FILE_COMPLAINT), filing_limit(settings))
+        .with(method(StaffFacade::SIGN_IN), guessing_limit(settings))
+        // A call with unreadable values is not sent on, so its other violations are found here.
+        .with(!bulk(), ValidateArguments);
+    Ok(Facades {
+        citizens: weave.over(&client.handle()?)?,
+        staff: weave.over(&client.handle()?)?,
+        guide: weave.over(&client.handle()?)?,
+    })
+}
+
+/// The facades beside the store.
 fn local(
     store: &Store,
     settings: &Settings,
     metrics: &Metrics,
 ) -> Result<(Facades, Handle<VaultFacade>), WeaveError> {
     let clock = Clock::new(settings.zone.clone(), Timestamp::now);
-    let serializable = || Transaction::read_write(store).isolation(Isolation::Serializable);
+    let vault = vault(store, &clock, metrics)?;
 
-    let vault = Weave::new()
-        .with(all(), Trace)
-        .with(all(), metrics.clone())
-        .with(all(), HandleErrors::default())
-        .with(queries(), Transaction::read_only(store))
-        // A sign-in that races a change of password must not leave a session behind.
-        .with(commands(), serializable())
-        .with(commands(), SyncState::validated())
-        .around::<VaultFacade>(Keeper::new(&store.storage(), clock.clone()))?;
-
-    let import = || named("import_complaints");
+    let import = || method(StaffFacade::IMPORT_COMPLAINTS);
     // Two administrators who demote each other must not both succeed.
-    let last_admin = || named("update_employee");
+    let last_admin = || method(StaffFacade::UPDATE_EMPLOYEE);
     // It reads one row of one table, so it needs no snapshot.
-    let tracking = || named("track_complaint");
-    let weave = Weave::new()
-        .beside(CitizensFacade::join_points())
-        .beside(StaffFacade::join_points())
-        .beside(GuideFacade::join_points())
+    let tracking = || method(CitizensFacade::TRACK_COMPLAINT);
+    let hashes_passwords = workflows().and(with_secrets());
+    let reads_the_guide = within::<GuideFacade>().and(queries()).and(!bulk());
+    let weave = for_every_facade()
+        .beside(pages::handlers().join_points())
         .with(all(), Trace)
         .with(all(), metrics.clone())
         .with(all(), HandleErrors::default())
-        .with(all(), TIME_LIMIT)
+        .with(all(), TimeLimit(Duration::from_secs(30)))
         .with(all(), Authorize(vault.clone()))
-        .with(named("file_complaint"), filing_limit(settings))
-        .with(named("sign_in"), guessing_limit(settings))
+        .with(method(CitizensFacade::FILE_COMPLAINT), filing_limit(settings))
+        .with(method(StaffFacade::SIGN_IN), guessing_limit(settings))
         .with(!bulk(), ValidateArguments)
-        .with(within::<GuideFacade>().and(queries()).and(!bulk()), Cached)
+        // Hashing is slow on purpose, so only this many calls may wait for it.
+        .layer(hashes_passwords, (LoadShedLayer::new(), ConcurrencyLimitLayer::new(128)))
+        // Staff edit what they are shown, so their pages never get a cached copy.
+        .with(reads_the_guide.and(!cflow(route("* /staff*"))), Cached)
         .with(queries().and(!tracking()), Transaction::read_only(store))
         .with(tracking(), Transaction::read_only(store).isolation(Isolation::ReadCommitted))
         .with(commands().and(!last_admin()), Transaction::read_write(store))
-        .with(last_admin(), serializable())
+        .with(last_admin(), Transaction::read_write(store).isolation(Isolation::Serializable))
         .with(commands().and(!with_secrets()), Idempotent::new(store.repository()))
         .with(commands().and(!import()), SyncState::validated())
         .with(commands().and(!import()), OnWrite::new(Audit::new(&clock, Action::Filed)))
@@ -115,31 +167,44 @@ fn local(
     Ok((facades, vault))
 }
 
-/// The same facades on other servers, which apply every aspect of [`local`].
-fn remote(client: &Client, settings: &Settings, metrics: &Metrics) -> anyhow::Result<Facades> {
-    let restricted = annotated_where(|access: &Access| *access != Access::Anyone);
-    let weave = Weave::new()
-        .beside(CitizensFacade::join_points())
-        .beside(StaffFacade::join_points())
-        .beside(GuideFacade::join_points())
+/// The internal facade that holds password hashes and sessions.
+fn vault(
+    store: &Store,
+    clock: &Clock,
+    metrics: &Metrics,
+) -> Result<Handle<VaultFacade>, WeaveError> {
+    Weave::new()
         .with(all(), Trace)
         .with(all(), metrics.clone())
         .with(all(), HandleErrors::default())
-        .with(restricted, RequireToken(client.handle()?))
-        .with(named("file_complaint"), filing_limit(settings))
-        .with(named("sign_in"), guessing_limit(settings))
-        // What a transport could not read is not sent on, so the other violations join it here.
-        .with(!bulk(), ValidateArguments);
-    Ok(Facades {
-        citizens: weave.over(&client.handle()?)?,
-        staff: weave.over(&client.handle()?)?,
-        guide: weave.over(&client.handle()?)?,
-    })
+        .with(queries(), Transaction::read_only(store))
+        // A sign-in that races a change of password must not leave a session behind.
+        .with(commands(), Transaction::read_write(store).isolation(Isolation::Serializable))
+        .with(commands(), SyncState::validated())
+        .around(Keeper::new(&store.storage(), clock.clone()))
 }
 
-/// These answer for each record, and do not refuse a batch for one.
+/// The guide is read by everyone and seldom changes.
+fn cache() -> Cache {
+    Cache::new().keep::<HealthUnit>().keep::<Specialty>().keep::<Disease>().keep::<Symptom>()
+}
+
+/// An empty weave whose pointcuts may name a method of any public facade.
+fn for_every_facade() -> Weave {
+    Weave::new()
+        .beside(CitizensFacade::join_points())
+        .beside(StaffFacade::join_points())
+        .beside(GuideFacade::join_points())
+}
+
+/// The methods that take many records. They report on each, so one bad record refuses no other.
 fn bulk() -> Pointcut {
-    named("import_*").or(named("preview_*"))
+    method(StaffFacade::IMPORT_COMPLAINTS)
+        .or(method(StaffFacade::PREVIEW_COMPLAINTS))
+        .or(method(GuideFacade::IMPORT_HEALTH_UNITS))
+        .or(method(GuideFacade::PREVIEW_HEALTH_UNITS))
+        .or(method(GuideFacade::IMPORT_DISEASES))
+        .or(method(GuideFacade::PREVIEW_DISEASES))
 }
 
 fn filing_limit(settings: &Settings) -> Option<Throttle> {

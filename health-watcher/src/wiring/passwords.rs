@@ -4,39 +4,28 @@ use argon2::{Argon2, PasswordHasher, PasswordVerifier};
 use futures_util::future::BoxFuture;
 use health_watcher_business::Passwords;
 use tokio::sync::Semaphore;
+use tower_aspects::Fault;
 use tower_aspects::model::Secret;
-use tower_aspects::{Fault, FaultKind};
-
-/// The most passwords that may wait for their turn.
-const WAITING: usize = 128;
 
 /// Argon2id with the crate's default cost (19 MiB, two passes), on at most half of the cores, so
 /// that a flood of sign-ins leaves the other half for filing.
 pub struct Argon2id {
     working: Arc<Semaphore>,
-    waiting: Semaphore,
 }
 
 impl Argon2id {
     pub fn new() -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        Self {
-            working: Arc::new(Semaphore::new((cores / 2).max(1))),
-            waiting: Semaphore::new(WAITING),
-        }
+        Self { working: Arc::new(Semaphore::new((cores / 2).max(1))) }
     }
 
-    async fn in_turn<T: Send + 'static>(
+    async fn run_limited<T: Send + 'static>(
         &self,
         work: impl FnOnce() -> Result<T, Fault> + Send + 'static,
     ) -> Result<T, Fault> {
-        let busy = |_| {
-            Fault::new(FaultKind::Overloaded, "Too many people are signing in. Try again shortly.")
-        };
-        let _place = self.waiting.try_acquire().map_err(busy)?;
-        let turn = self.working.clone().acquire_owned().await.map_err(Fault::internal)?;
-        // The turn goes with the work, which cannot be stopped when its caller gives up.
-        tokio::task::spawn_blocking(move || (work(), turn).0).await.map_err(Fault::internal)?
+        let permit = self.working.clone().acquire_owned().await.map_err(Fault::internal)?;
+        // The work holds the permit, because it goes on even if its caller gives up.
+        tokio::task::spawn_blocking(move || (work(), permit).0).await.map_err(Fault::internal)?
     }
 }
 
@@ -48,7 +37,7 @@ fn hash(password: &Secret) -> Result<Secret, Fault> {
 
 impl Passwords for Argon2id {
     fn hash(&self, password: Secret) -> BoxFuture<'_, Result<Secret, Fault>> {
-        Box::pin(self.in_turn(move || hash(&password)))
+        Box::pin(self.run_limited(move || hash(&password)))
     }
 
     fn verify(
@@ -56,7 +45,7 @@ impl Passwords for Argon2id {
         password: Secret,
         stored: Option<Secret>,
     ) -> BoxFuture<'_, Result<bool, Fault>> {
-        Box::pin(self.in_turn(move || {
+        Box::pin(self.run_limited(move || {
             match stored {
                 Some(stored) => Ok(Argon2::default()
                     .verify_password(password.expose().as_bytes(), stored.expose())

@@ -2,13 +2,11 @@
 
 mod cookie;
 mod csrf;
-mod headers;
 mod notice;
 mod sent;
 mod session;
 
-pub(super) use csrf::{CSRF_FIELD, CheckCsrfToken, SameOrigin, csrf_token};
-pub(super) use headers::SecurityHeaders;
-pub(super) use notice::{Notice, Notices};
-pub(super) use sent::{ReadForm, SentForm};
-pub(super) use session::{SessionCookie, Viewer, forget_session, remember_session, staff_address};
+pub(crate) use csrf::{CSRF_FIELD, CheckCsrfToken, csrf_token};
+pub(crate) use notice::{Notice, Notices};
+pub(crate) use sent::{ReadForm, SentForm};
+pub(crate) use session::{SessionCookie, Viewer, forget_session, remember_session, staff_address};

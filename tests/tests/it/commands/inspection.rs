@@ -49,6 +49,24 @@ fn explain_lists_each_methods_aspects_in_order_and_needs_no_database() {
 }
 
 #[test]
+fn explain_lists_the_aspects_on_routes_and_the_conditions_of_cflows() {
+    let text = Shell::new().run(&["explain", "--cors-origin", "https://example.org"]).ok();
+    let aspects = |heading: &str| -> Vec<_> {
+        let below = text.lines().skip_while(|line| !line.starts_with(heading)).skip(1);
+        below.map_while(|line| line.strip_prefix("    ")).collect()
+    };
+    let rest = ["CorsLayer", "CompressionLayer", "ProblemDocuments", "RequestFlow"];
+    assert_eq!(aspects("GET /api/complaints (route)")[1..], rest);
+    assert!(aspects("GET /healthz (route)")[0].contains("SetRequestIdLayer"));
+    assert!(aspects("POST /report (route)").contains(&"CsrfLayer"));
+    assert!(aspects("POST /staff/tables/symptoms/new (route)").contains(&"CheckCsrfToken"));
+    assert!(aspects("Staff::sign_in").contains(&"(LoadShedLayer, ConcurrencyLimitLayer)"));
+    assert!(
+        aspects("Guide::get_symptom").contains(&r#"Cached when cflow(route("* /staff*")).not()"#)
+    );
+}
+
+#[test]
 fn proto_prints_the_contract_and_nothing_else() {
     let contract = health_watcher::contract::contract().unwrap().proto();
     assert!(Shell::new().run(&["proto"]).ok() == contract);

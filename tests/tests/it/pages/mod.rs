@@ -3,6 +3,7 @@
 mod complaints;
 mod demo;
 mod guards;
+mod layers;
 mod web_tier;
 
 use health_watcher_business::{Caller, Citizens, Complaint, Staff};
