@@ -1,9 +1,9 @@
 //! The element that fits a value, with the constraints that a browser can check.
 
+use maud::{Markup, html};
 use tower_aspects::model::facet::Kind;
 use tower_aspects::model::reflect::{Fields, Record, Shape, View};
 
-use super::html::{Text, attribute, when};
 use super::node::Node;
 use super::state::FormState;
 use super::values::to_input_text;
@@ -65,7 +65,9 @@ pub(super) fn label_of(
     };
     let is_id = matches!(node.shape.inner(), Shape::Ref(_) | Shape::Id(_));
     let listed = options.iter().find(|option| option.0 == value).map(|option| option.1.clone());
-    listed.or_else(stored).unwrap_or_else(|| format!("{}{value}", when(is_id, "#")))
+    listed
+        .or_else(stored)
+        .unwrap_or_else(|| if is_id { format!("#{value}") } else { value.to_owned() })
 }
 
 /// The position of the field that names an entity: `name`, `title` or else its first text.
@@ -87,31 +89,61 @@ pub(super) fn title(entity: &dyn Fields) -> String {
     }
 }
 
-/// `common` has the id, the name and the ARIA attributes. `is_validated` lets the browser check facets.
+/// The attributes that every control has, whatever its element.
+pub(super) struct Attributes<'a> {
+    pub id: &'a str,
+    pub name: &'a str,
+    pub described_by: Option<&'a str>,
+    pub aria_invalid: Option<&'static str>,
+    pub autocomplete: Option<&'a str>,
+    pub is_required: bool,
+    pub aria_required: Option<&'static str>,
+}
+
+/// The attributes that a browser validates a value with.
+#[derive(Default)]
+struct Constraints {
+    min: Option<String>,
+    max: Option<String>,
+    min_length: Option<i128>,
+    max_length: Option<i128>,
+    pattern: Option<String>,
+    step: Option<String>,
+}
+
+pub(super) fn checkbox(common: &Attributes<'_>, is_ticked: bool) -> Markup {
+    html! {
+        input type="checkbox" id=(common.id) name=(common.name)
+            aria-describedby=[common.described_by] aria-invalid=[common.aria_invalid]
+            autocomplete=[common.autocomplete] value="true" checked[is_ticked];
+    }
+}
+
+/// The input, textarea or select of one value. With `is_validated`, the browser checks its facets.
 pub(super) fn single(
     state: &FormState,
     node: &Node,
     value: &str,
-    common: &str,
+    common: &Attributes<'_>,
     is_validated: bool,
-) -> String {
+) -> Markup {
     if let Some(options) = options(state, node) {
         return select(state, node, &options, value, common);
     }
     let shape = node.shape.required();
-    let checks = if is_validated { constraints(state, node) } else { String::new() };
+    let checks = if is_validated { constraints(state, node) } else { Constraints::default() };
     let has = |kind| node.fixed(kind).is_some();
     let is_long = matches!(node.fixed(Kind::MaxLength), Some(View::Int(most)) if most > MAX_INPUT_LENGTH)
         || matches!(node.shape, Shape::Deferred(_));
     let is_prose = is_long && ![Kind::Email, Kind::Url, Kind::Pattern].into_iter().any(has);
     let kind = match shape {
-        Shape::Secret => return format!(r#"<input type="password"{common}{checks}>"#),
-        // An input would drop the line breaks. The parser drops the first one here.
+        Shape::Secret => return input("password", common, None, &checks),
+        // An input would drop the line breaks.
         Shape::Text | Shape::Bytes
             if is_prose || value.contains('\n') || matches!(shape, Shape::Bytes) =>
         {
-            let checks = when(!has(Kind::Pattern), &checks);
-            return format!("<textarea rows=\"6\"{common}{checks}>\n{}</textarea>", Text(value));
+            let checks = if has(Kind::Pattern) { Constraints::default() } else { checks };
+            return textarea(common, value, &checks);
         }
         Shape::Text if has(Kind::Email) && is_validated => "email",
         Shape::Text if has(Kind::Url) && is_validated => "url",
@@ -125,17 +157,44 @@ pub(super) fn single(
         _ => "text",
     };
     let step = match (kind, shape, node.fixed(Kind::FractionDigits)) {
-        ("datetime-local", ..) => attribute("step", 1),
+        ("datetime-local", ..) => Some("1".to_owned()),
         ("number", _, Some(View::Int(digits @ 0..=6)))
             if is_validated && min_is_a_step(node, digits) =>
         {
-            attribute("step", 1.0 / 10_f64.powi(digits as i32))
+            Some((1.0 / 10_f64.powi(digits as i32)).to_string())
         }
-        ("number", Shape::F32 | Shape::F64, _) => attribute("step", "any"),
-        _ => String::new(),
+        ("number", Shape::F32 | Shape::F64, _) => Some("any".to_owned()),
+        _ => None,
     };
-    let checks = when(kind != "text" || matches!(shape, Shape::Text), &checks);
-    format!(r#"<input type="{kind}"{common}{}{checks}{step}>"#, attribute("value", value))
+    let fits_checks = kind != "text" || matches!(shape, Shape::Text);
+    let checks = if fits_checks { checks } else { Constraints::default() };
+    input(kind, common, Some(value), &Constraints { step, ..checks })
+}
+
+fn input(kind: &str, common: &Attributes<'_>, value: Option<&str>, checks: &Constraints) -> Markup {
+    html! {
+        input type=(kind) id=(common.id) name=(common.name)
+            aria-describedby=[common.described_by] aria-invalid=[common.aria_invalid]
+            autocomplete=[common.autocomplete]
+            required[common.is_required] aria-required=[common.aria_required]
+            value=[value] min=[&checks.min] max=[&checks.max]
+            minlength=[checks.min_length] maxlength=[checks.max_length]
+            pattern=[&checks.pattern] step=[&checks.step];
+    }
+}
+
+fn textarea(common: &Attributes<'_>, value: &str, checks: &Constraints) -> Markup {
+    html! {
+        textarea rows="6" id=(common.id) name=(common.name)
+            aria-describedby=[common.described_by] aria-invalid=[common.aria_invalid]
+            autocomplete=[common.autocomplete]
+            required[common.is_required] aria-required=[common.aria_required]
+            minlength=[checks.min_length] maxlength=[checks.max_length]
+        {
+            // HTML parsers drop a line break that follows the tag. It must not be the value's own.
+            "\n" (value)
+        }
+    }
 }
 
 /// A browser counts steps from `min`, so that must itself be a step.
@@ -149,23 +208,28 @@ fn select(
     node: &Node,
     options: &[(String, String)],
     value: &str,
-    common: &str,
-) -> String {
-    let option = |(this, label): &(String, String)| {
-        let selected = when(this == value, " selected");
-        format!("<option{}{selected}>{}</option>", attribute("value", this), Text(label))
-    };
+    common: &Attributes<'_>,
+) -> Markup {
     let is_required = node.is_required() && !node.is_part;
     let empty = (value.is_empty() || !is_required)
         .then(|| (String::new(), if is_required { "Choose\u{2026}" } else { "None" }.to_owned()));
     // A value that is no longer offered must not turn into another by being saved.
     let is_unlisted = !value.is_empty() && options.iter().all(|option| option.0 != value);
     let unlisted = is_unlisted.then(|| (value.to_owned(), label_of(state, node, options, value)));
-    let all: String = empty.iter().chain(&unlisted).chain(options).map(option).collect();
-    format!("<select{common}>{all}</select>")
+    html! {
+        select id=(common.id) name=(common.name)
+            aria-describedby=[common.described_by] aria-invalid=[common.aria_invalid]
+            autocomplete=[common.autocomplete]
+            required[common.is_required] aria-required=[common.aria_required]
+        {
+            @for (option, label) in empty.iter().chain(&unlisted).chain(options) {
+                option value=(option) selected[option == value] { (label) }
+            }
+        }
+    }
 }
 
-fn constraints(state: &FormState, node: &Node) -> String {
+fn constraints(state: &FormState, node: &Node) -> Constraints {
     let shape = node.shape.required();
     let bound = |closed, open, inward: i128| match (node.fixed(closed), node.fixed(open), shape) {
         (None, Some(View::Int(bound)), Shape::Int(_)) => Some((bound + inward).to_string()),
@@ -179,18 +243,15 @@ fn constraints(state: &FormState, node: &Node) -> String {
     };
     let unsigned = matches!(shape, Shape::Int(kind) if !kind.signed).then(|| "0".to_owned());
     let pattern = node.field.and_then(|(field, _)| field.facets.anchored_pattern());
-    let all = [
-        ("min", bound(Kind::Min, Kind::MinExclusive, 1).or(unsigned)),
-        ("max", bound(Kind::Max, Kind::MaxExclusive, -1)),
-        (
-            "minlength",
-            count(Kind::MinLength).filter(|least| *least > 1).map(|least| least.to_string()),
-        ),
+    Constraints {
+        min: bound(Kind::Min, Kind::MinExclusive, 1).or(unsigned),
+        max: bound(Kind::Max, Kind::MaxExclusive, -1),
+        min_length: count(Kind::MinLength).filter(|least| *least > 1),
         // Browsers count UTF-16 units, of which one character may take two.
-        ("maxlength", count(Kind::MaxLength).map(|most| (2 * most).to_string())),
-        ("pattern", pattern.map(|pattern| escape_for_v_flag(&pattern))),
-    ];
-    all.into_iter().filter_map(|(name, value)| Some(attribute(name, value?))).collect()
+        max_length: count(Kind::MaxLength).map(|most| 2 * most),
+        pattern: pattern.map(|pattern| escape_for_v_flag(&pattern)),
+        step: None,
+    }
 }
 
 /// Browsers read a pattern with the `v` flag, under which more characters need a backslash in a class.

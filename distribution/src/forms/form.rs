@@ -171,7 +171,7 @@ impl<T: Model> Form<T> {
 
     /// The error summary, hidden inputs and controls alone, for a page that writes its own `<form>`.
     pub fn fields(&self) -> String {
-        Renderer::fields(&self.state)
+        Renderer::fields(&self.state).into_string()
     }
 }
 
@@ -194,6 +194,6 @@ impl<T: Entity> Form<T> {
 
 impl<T> fmt::Display for Form<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Renderer::form(&self.state))
+        f.write_str(&Renderer::form(&self.state).into_string())
     }
 }

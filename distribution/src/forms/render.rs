@@ -1,11 +1,12 @@
 //! The structure of a form: labels, groups, rows and errors.
 
+use maud::{Markup, html};
 use tower_aspects::model::reflect::{Field, Shape, Variant};
 use tower_aspects::model::{Violations, validate};
 
-use super::control;
+use super::control::{self, Attributes};
 use super::help::{help, hint};
-use super::html::{Text, attribute, hidden, link, when};
+use super::html::hidden;
 use super::node::{Node, Widget, is_under};
 use super::state::{FormState, MORE, SEEN};
 use super::values::{FormValues, REMOVE};
@@ -27,22 +28,23 @@ pub(super) struct Renderer<'a> {
 
 /// The parts around a control.
 struct Description {
-    html: String,
-    aria: String,
+    html: Markup,
+    /// The ids of those parts, for `aria-describedby`.
+    ids: Option<String>,
     is_invalid: bool,
 }
 
 impl<'a> Renderer<'a> {
-    pub fn form(state: &'a FormState) -> String {
-        let action = state.action.as_ref().map(|url| attribute("action", url)).unwrap_or_default();
-        format!(
-            r#"<form class="ta-form" method="post"{action}>{}<p class="ta-actions"><button class="ta-button">{}</button></p></form>"#,
-            Self::fields(state),
-            Text(&state.submit)
-        )
+    pub fn form(state: &'a FormState) -> Markup {
+        html! {
+            form class="ta-form" method="post" action=[&state.action] {
+                (Self::fields(state))
+                p class="ta-actions" { button class="ta-button" { (state.submit) } }
+            }
+        }
     }
 
-    pub fn fields(state: &'a FormState) -> String {
+    pub fn fields(state: &'a FormState) -> Markup {
         let stored = state.base.as_ref().filter(|_| state.is_editing);
         let mut this = Self {
             state,
@@ -52,41 +54,42 @@ impl<'a> Renderer<'a> {
             ancestors: Vec::new(),
             has_buttons: false,
         };
-        let root = Node::root(state.shape);
-        let controls = this.children(&root, "Value", true);
-        let mut html = this.summary();
-        html.extend(state.hidden.iter().map(|(name, value)| hidden(name, value)));
-        if let Some((version, seen)) = state.version_and_digests() {
-            html += &(hidden("version", &version.to_string()) + &hidden(SEEN, &seen));
+        // First, since the summary links to the controls that took the violations.
+        let controls = this.children(&Node::root(state.shape), "Value", true);
+        html! {
+            @if !state.violations.is_empty() || state.alert.is_some() { (this.summary()) }
+            @for (name, value) in &state.hidden { (hidden(name, value)) }
+            @if let Some((version, seen)) = state.version_and_digests() {
+                (hidden("version", &version.to_string()))
+                (hidden(SEEN, &seen))
+            }
+            // Enter presses a form's first button, which must not be one that adds a row.
+            @if this.has_buttons { button hidden {} }
+            (controls)
         }
-        // Enter presses a form's first button, which must not be one that adds a row.
-        html + when(this.has_buttons, "<button hidden></button>") + &controls
     }
 
-    fn summary(&self) -> String {
-        let state = self.state;
-        if state.violations.is_empty() && state.alert.is_none() {
-            return String::new();
+    fn summary(&self) -> Markup {
+        let FormState { violations, alert, .. } = self.state;
+        html! {
+            div class="ta-summary" role="alert" tabindex="-1" autofocus {
+                p { (alert.as_deref().unwrap_or("Please correct the following.")) }
+                @if !violations.is_empty() {
+                    ul {
+                        @for (violation, anchor) in violations.iter().zip(&self.anchors) {
+                            li {
+                                @if let Some((id, label)) = anchor {
+                                    a href={ "#" (id) } { (label) ": " (violation.message) }
+                                } @else {
+                                    @if !violation.path.is_empty() { (violation.path) ": " }
+                                    (violation.message)
+                                }
+                            }
+                        }
+                    }
+                }
+            }
         }
-        let items =
-            state.violations.iter().zip(&self.anchors).map(|(violation, anchor)| match anchor {
-                Some((id, label)) => {
-                    format!(
-                        "<li>{}</li>",
-                        link(&format!("#{id}"), &format!("{label}: {}", violation.message))
-                    )
-                }
-                None if violation.path.is_empty() => {
-                    format!("<li>{}</li>", Text(&violation.message))
-                }
-                None => format!("<li>{}: {}</li>", Text(&violation.path), Text(&violation.message)),
-            });
-        let items: String = items.collect();
-        format!(
-            r#"<div class="ta-summary" role="alert" tabindex="-1" autofocus><p>{}</p>{}</div>"#,
-            Text(state.alert.as_deref().unwrap_or("Please correct the following.")),
-            when(!items.is_empty(), &format!("<ul>{items}</ul>")),
-        )
     }
 
     fn id(&self, node: &Node) -> String {
@@ -109,7 +112,7 @@ impl<'a> Renderer<'a> {
                 errors.push(violation.message.as_str());
             }
         }
-        let clash = state.conflicts.contains(node.name()).then(|| {
+        let conflict = state.conflicts.contains(node.name()).then(|| {
             let options = control::options(state, node).unwrap_or_default();
             let stored = state.shown.all(node.name()).iter();
             let stored: Vec<_> =
@@ -122,43 +125,45 @@ impl<'a> Renderer<'a> {
         let parts = [
             ("help", help.trim().to_owned()),
             ("error", errors.join(" ")),
-            ("clash", clash.unwrap_or_default()),
+            ("clash", conflict.unwrap_or_default()),
         ];
-        let (mut html, mut ids) = (String::new(), Vec::new());
-        for (kind, text) in parts.iter().filter(|part| !part.1.is_empty()) {
-            html +=
-                &format!(r#"<p class="ta-{kind}" id="{}--{kind}">{}</p>"#, Text(&id), Text(text));
-            ids.push(format!("{id}--{kind}"));
-        }
-        let aria = when(!ids.is_empty(), &attribute("aria-describedby", ids.join(" "))).to_owned();
-        Description { html, aria, is_invalid: !errors.is_empty() }
+        let parts = || parts.iter().filter(|(_, text)| !text.is_empty());
+        let ids: Vec<_> = parts().map(|(kind, _)| format!("{id}--{kind}")).collect();
+        let html = html! {
+            @for ((kind, text), id) in parts().zip(&ids) {
+                p class={ "ta-" (kind) } id=(id) { (text) }
+            }
+        };
+        let ids = (!ids.is_empty()).then(|| ids.join(" "));
+        Description { html, ids, is_invalid: !errors.is_empty() }
     }
 
     /// `is_always_posted` says that the place is part of every valid post, so a browser may insist on it.
-    fn node(&mut self, node: &Node, label: &str, is_always_posted: bool) -> String {
+    fn node(&mut self, node: &Node, label: &str, is_always_posted: bool) -> Markup {
         let inner = match node.widget() {
-            Widget::Nothing => return String::new(),
+            Widget::Nothing => return Markup::default(),
             Widget::Checkbox | Widget::Single => {
                 return self.control(node, label, is_always_posted);
             }
             _ => self.children(node, label, is_always_posted && !node.is_nullable()),
         };
-        if inner.is_empty() {
+        if inner.0.is_empty() {
             return inner;
         }
-        let Description { html, aria, is_invalid } = self.description(node, label);
-        let is_optional = node.is_nullable() && !node.is_required();
-        format!(
-            r#"<fieldset class="ta-group{}"{}{aria}><legend>{}{}</legend>{html}{inner}</fieldset>"#,
-            when(is_invalid, " ta-invalid"),
-            attribute("id", self.id(node)),
-            Text(label),
-            when(is_optional, r#" <span class="ta-optional">(optional)</span>"#),
-        )
+        let description = self.description(node, label);
+        html! {
+            fieldset class={ "ta-group" @if description.is_invalid { " ta-invalid" } }
+                id=(self.id(node)) aria-describedby=[description.ids]
+            {
+                legend { (caption(node, label)) }
+                (description.html)
+                (inner)
+            }
+        }
     }
 
     /// A place with parts, without a fieldset around it.
-    fn children(&mut self, node: &Node, label: &str, is_always_posted: bool) -> String {
+    fn children(&mut self, node: &Node, label: &str, is_always_posted: bool) -> Markup {
         let name = match node.shape.required() {
             Shape::Record(record) => Some(record.get().name),
             Shape::Enum(choices) => Some(choices.get().name),
@@ -167,7 +172,7 @@ impl<'a> Renderer<'a> {
         // A type that contains itself is opened one step beyond what has been filled in.
         let same = self.ancestors.iter().rev().find(|ancestor| Some(ancestor.0) == name);
         if same.is_some_and(|(_, is_blank)| *is_blank) {
-            return String::new();
+            return Markup::default();
         }
         let is_blank = !node.path.is_empty() && self.values.is_blank(&node.path);
         self.ancestors.extend(name.map(|name| (name, is_blank)));
@@ -186,47 +191,50 @@ impl<'a> Renderer<'a> {
         self.state.overrides.get(&node.path).and_then(|it| it.label.clone()).unwrap_or(declared)
     }
 
-    fn group(&mut self, node: &Node, fields: &'static [Field], is_always_posted: bool) -> String {
+    fn group(&mut self, node: &Node, fields: &'static [Field], is_always_posted: bool) -> Markup {
         let state = self.state;
         let nodes = (0..fields.len()).map(|at| (node.field(fields, at), fields[at].label()));
         let shown = nodes.filter(|(node, _)| state.shows(node));
-        shown
-            .map(|(node, label)| self.node(&node, &self.label(&node, label), is_always_posted))
-            .collect()
+        html! {
+            @for (node, label) in shown {
+                (self.node(&node, &self.label(&node, label), is_always_posted))
+            }
+        }
     }
 
-    fn control(&mut self, node: &Node, label: &str, is_always_posted: bool) -> String {
+    fn control(&mut self, node: &Node, label: &str, is_always_posted: bool) -> Markup {
         let (state, id) = (self.state, self.id(node));
-        let Description { html: notes, aria, is_invalid } = self.description(node, label);
+        let description = self.description(node, label);
         let value = self.values.first(node.name()).unwrap_or_default();
         let is_validated =
             self.stored_violations.iter().all(|violation| violation.path != node.path);
         let is_kept_secret = state.is_editing && matches!(node.shape.required(), Shape::Secret);
-        let autocomplete = state.overrides.get(&node.path).and_then(|it| it.autocomplete.as_ref());
-        let mut common = attribute("id", &id) + &attribute("name", node.name()) + &aria;
-        common += when(is_invalid, r#" aria-invalid="true""#);
-        common.extend(autocomplete.map(|token| attribute("autocomplete", token)));
-        let optional = when(
-            node.is_nullable() && !node.is_required(),
-            r#" <span class="ta-optional">(optional)</span>"#,
-        );
-        let label = format!("<label{}>{}{optional}</label>", attribute("for", &id), Text(label));
-        let inner = if let Widget::Checkbox = node.widget() {
-            let checked = when(!matches!(value, "" | "false"), " checked");
-            format!(
-                r#"<div class="ta-option"><input type="checkbox"{common} value="true"{checked}>{label}</div>{notes}"#
-            )
-        } else {
-            if node.is_required() && is_validated && !is_kept_secret {
-                common += if is_always_posted {
-                    " required"
-                } else {
-                    when(!node.is_part, r#" aria-required="true""#)
-                };
-            }
-            label + &notes + &control::single(state, node, value, &common, is_validated)
+        let is_required = node.is_required() && is_validated && !is_kept_secret;
+        let common = Attributes {
+            id: &id,
+            name: node.name(),
+            described_by: description.ids.as_deref(),
+            aria_invalid: description.is_invalid.then_some("true"),
+            autocomplete: state.overrides.get(&node.path).and_then(|it| it.autocomplete.as_deref()),
+            is_required: is_required && is_always_posted,
+            aria_required: (is_required && !is_always_posted && !node.is_part).then_some("true"),
         };
-        format!(r#"<div class="ta-field{}">{inner}</div>"#, when(is_invalid, " ta-invalid"))
+        let label = html! { label for=(id) { (caption(node, label)) } };
+        html! {
+            div class={ "ta-field" @if description.is_invalid { " ta-invalid" } } {
+                @if let Widget::Checkbox = node.widget() {
+                    div class="ta-option" {
+                        (control::checkbox(&common, !matches!(value, "" | "false")))
+                        (label)
+                    }
+                    (description.html)
+                } @else {
+                    (label)
+                    (description.html)
+                    (control::single(state, node, value, &common, is_validated))
+                }
+            }
+        }
     }
 
     fn variants(
@@ -234,7 +242,7 @@ impl<'a> Renderer<'a> {
         node: &Node,
         variants: &'static [Variant],
         is_always_posted: bool,
-    ) -> String {
+    ) -> Markup {
         let fixed_variants = self.state.fixed_variants.get(&node.path);
         if let Some(variant) =
             variants.iter().find(|it| fixed_variants.is_some_and(|name| name == it.wire_name))
@@ -243,98 +251,119 @@ impl<'a> Renderer<'a> {
         }
         let chosen = self.values.first(node.name()).unwrap_or_default();
         let offered = control::options(self.state, node).unwrap_or_default();
-        let radio = |value: &str, label: &str, doc: &str| {
-            format!(
-                r#"<label class="ta-option"><input type="radio"{}{}{}{}><span>{}{}</span></label>"#,
-                attribute("name", node.name()),
-                attribute("value", value),
-                when(value == chosen, " checked"),
-                when(is_always_posted, " required"),
-                Text(label),
-                when(!doc.is_empty(), &format!(r#" <span class="ta-help">{}</span>"#, Text(doc))),
-            )
+        let is_shown = |variant: &&Variant| {
+            variant.wire_name == chosen || offered.iter().any(|it| it.0 == variant.wire_name)
         };
-        let mut html = when(!node.is_required() || node.is_part, &radio("", "None", "")).to_owned();
-        for variant in variants {
-            if variant.wire_name != chosen && offered.iter().all(|it| it.0 != variant.wire_name) {
-                continue;
+        let radio = |value: &str, label: &str, help: &str| {
+            html! {
+                label class="ta-option" {
+                    input type="radio" name=(node.name()) value=(value)
+                        checked[value == chosen] required[is_always_posted];
+                    span { (label) @if !help.is_empty() { " " span class="ta-help" { (help) } } }
+                }
             }
-            let node = node.variant(variant);
-            let label = self.label(&node, variant.label());
-            let fields = self.children(&node, &label, false);
-            html += &format!(
-                r#"<div class="ta-variant">{}{}</div>"#,
-                radio(variant.wire_name, &label, &help(variant.doc, &label)),
-                when(
-                    !fields.is_empty(),
-                    &format!(r#"<div class="ta-variant-fields">{fields}</div>"#)
-                ),
-            );
+        };
+        html! {
+            @if !node.is_required() || node.is_part { (radio("", "None", "")) }
+            @for variant in variants.iter().filter(is_shown) {
+                @let node = node.variant(variant);
+                @let label = self.label(&node, variant.label());
+                @let fields = self.children(&node, &label, false);
+                div class="ta-variant" {
+                    (radio(variant.wire_name, &label, &help(variant.doc, &label)))
+                    @if !fields.0.is_empty() { div class="ta-variant-fields" { (fields) } }
+                }
+            }
         }
-        html
     }
 
     /// The ticked boxes come first and in their order, which is the order that they are posted in.
-    fn checkboxes(&mut self, node: &Node) -> String {
+    fn checkboxes(&mut self, node: &Node) -> Markup {
         let (ticked, options) = (self.values.all(node.name()), control::options(self.state, node));
-        let name = attribute("name", node.name());
-        let checkbox = |value: &str, label: &str, checked| {
-            let value = attribute("value", value);
-            format!(
-                r#"<label class="ta-option"><input type="checkbox"{name}{value}{checked}><span>{}</span></label>"#,
-                Text(label)
-            )
+        let checkbox = |value: &str, label: &str, is_ticked: bool| {
+            html! {
+                label class="ta-option" {
+                    input type="checkbox" name=(node.name()) value=(value) checked[is_ticked];
+                    span { (label) }
+                }
+            }
         };
         let listed = options.as_deref().unwrap_or_default();
-        let labelled = |value: &String| control::label_of(self.state, node, listed, value);
-        let html: String =
-            ticked.iter().map(|value| checkbox(value, &labelled(value), " checked")).collect();
         let others: Vec<_> = listed.iter().filter(|option| !ticked.contains(&option.0)).collect();
-        let boxes: String =
-            others.iter().map(|(value, label)| checkbox(value, label, "")).collect();
-        html + &match (options.is_some(), others.len()) {
-            (false, _) => format!(
-                r#"<label class="ta-field">Add by number <input type="number"{name}></label>"#
-            ),
-            (_, 0) if ticked.is_empty() => {
-                r#"<p class="ta-help">There is nothing to choose from yet.</p>"#.to_owned()
+        let unticked = html! { @for (value, label) in &others { (checkbox(value, label, false)) } };
+        html! {
+            @for value in ticked {
+                (checkbox(value, &control::label_of(self.state, node, listed, value), true))
             }
-            (_, ..=MAX_UNFOLDED_CHECKBOXES) => boxes,
-            (_, count) => format!(
-                r#"<details class="ta-more"><summary>Choose from {count} more</summary><div class="ta-ticks">{boxes}</div></details>"#
-            ),
+            @if options.is_none() {
+                label class="ta-field" { "Add by number " input type="number" name=(node.name()); }
+            } @else if others.is_empty() && ticked.is_empty() {
+                p class="ta-help" { "There is nothing to choose from yet." }
+            } @else if others.len() <= MAX_UNFOLDED_CHECKBOXES {
+                (unticked)
+            } @else {
+                details class="ta-more" {
+                    summary { "Choose from " (others.len()) " more" }
+                    div class="ta-ticks" { (unticked) }
+                }
+            }
         }
     }
 
     /// The filled rows and one empty row, with a button that posts the form to get another.
-    fn rows(&mut self, node: &Node, label: &str) -> String {
+    fn rows(&mut self, node: &Node, label: &str) -> Markup {
         let filled = self.values.rows(&node.path);
         let spare = filled.last().map_or(0, |last| last.saturating_add(1));
-        let mut html = String::new();
-        for (count, at) in filled.into_iter().chain([spare]).enumerate() {
-            let (row, label) = (node.row(at), format!("{label} {}", count + 1));
-            let controls = match (node.widget(), node.pair(at)) {
-                (Widget::Pairs, (key, value)) => {
-                    self.node(&key, &format!("{label}: name"), false)
-                        + &self.node(&value, &format!("{label}: value"), false)
+        let positions: Vec<_> = filled.into_iter().chain([spare]).collect();
+        let rows = positions.iter().zip(1_usize..).map_while(|(&at, number)| {
+            self.row(node, at, &format!("{label} {number}"), at != spare)
+        });
+        let rows: Vec<_> = rows.collect();
+        let can_grow = rows.len() == positions.len();
+        self.has_buttons |= can_grow;
+        html! {
+            @for row in rows { (row) }
+            @if can_grow {
+                button class="ta-button ta-quiet" name=(MORE) value=(node.name()) formnovalidate {
+                    "Add another"
                 }
-                _ => self.node(&row, &label, false),
-            };
-            if controls.is_empty() {
-                return html;
             }
-            let remove = format!(
-                r#"<label class="ta-option"><input type="checkbox" name="{REMOVE}"{}><span>Remove {}</span></label>"#,
-                attribute("value", &row.path),
-                Text(&label),
-            );
-            html +=
-                &format!(r#"<div class="ta-row">{controls}{}</div>"#, when(at != spare, &remove));
         }
-        self.has_buttons = true;
-        let list = attribute("value", node.name());
-        html + &format!(
-            r#"<button class="ta-button ta-quiet" name="{MORE}"{list} formnovalidate>Add another</button>"#
-        )
+    }
+
+    /// `None` if the row has no controls, as where a recursive type ends.
+    fn row(&mut self, list: &Node, at: usize, label: &str, is_removable: bool) -> Option<Markup> {
+        let row = list.row(at);
+        let controls = match (list.widget(), list.pair(at)) {
+            (Widget::Pairs, (key, value)) => html! {
+                (self.node(&key, &format!("{label}: name"), false))
+                (self.node(&value, &format!("{label}: value"), false))
+            },
+            _ => self.node(&row, label, false),
+        };
+        if controls.0.is_empty() {
+            return None;
+        }
+        Some(html! {
+            div class="ta-row" {
+                (controls)
+                @if is_removable {
+                    label class="ta-option" {
+                        input type="checkbox" name=(REMOVE) value=(row.path);
+                        span { "Remove " (label) }
+                    }
+                }
+            }
+        })
+    }
+}
+
+/// The content of a label or a legend.
+fn caption(node: &Node, label: &str) -> Markup {
+    html! {
+        (label)
+        @if node.is_nullable() && !node.is_required() {
+            " " span class="ta-optional" { "(optional)" }
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! The pages that only read: a list, and one entity.
 
 use axum::http::StatusCode;
+use maud::{Markup, Render, html};
 use tower_aspects::Fault;
 use tower_aspects::model::query::{DEFAULT_PAGE_SIZE, Filter, Position, PublicField, Query, Test};
 use tower_aspects::model::reflect::{Object, Path, Record, Shape};
@@ -8,7 +9,7 @@ use tower_aspects::model::reflect::{Object, Path, Record, Shape};
 use super::context::{PageResult, RequestContext, action, notice};
 use super::resource::EntityPage;
 use crate::forms::control::{title, title_field};
-use crate::forms::html::{Text, attribute, hidden, link, when};
+use crate::forms::html::{hidden, link};
 use crate::http::Problem;
 
 const SEARCH: &str = "q";
@@ -17,11 +18,11 @@ const MAX_COLUMNS: usize = 4;
 
 impl RequestContext {
     pub async fn list(&self) -> PageResult {
-        self.list_after("").await
+        self.list_after(Markup::default()).await
     }
 
     /// The list, under a notice. Any parameter but the search is read as criteria.
-    pub async fn list_after(&self, notice: &str) -> PageResult {
+    pub async fn list_after(&self, notice: Markup) -> PageResult {
         let resource = self.resource();
         let (searches, pairs): (Vec<_>, Vec<_>) =
             self.parameters().partition(|pair| pair.0 == SEARCH);
@@ -30,25 +31,29 @@ impl RequestContext {
         let (size, position) = (query.size.unwrap_or(DEFAULT_PAGE_SIZE), query.position.clone());
         let is_narrowed = !query.filters.is_empty();
         let rows = resource.page(query).await?;
-        let add = resource.create.map(|_| {
-            action(&format!("{}/new", resource.url), "", &format!("Add {}", resource.noun()))
-        });
-        let all = is_narrowed.then(|| link(&resource.url, "Show all"));
-        let actions: String = add.into_iter().chain(all).collect();
-        let table = match (rows.entities.is_empty(), is_narrowed) {
-            (false, _) => self.table(&rows.entities),
-            (true, true) => "<p>Nothing matches. Try fewer words, or show all.</p>".to_owned(),
-            (true, false) => format!(
-                "<p>There is nothing here yet.{}</p>",
-                when(resource.create.is_some(), " Add the first with the button above."),
-            ),
+        let content = html! {
+            (notice)
+            (self.search_form(search))
+            div class="ta-actions" {
+                @if resource.create.is_some() {
+                    @let words = format!("Add {}", resource.noun());
+                    (action(&format!("{}/new", resource.url), "", &words))
+                }
+                @if is_narrowed { (link(&resource.url, "Show all")) }
+            }
+            @if !rows.entities.is_empty() {
+                (self.table(&rows.entities))
+            } @else if is_narrowed {
+                p { "Nothing matches. Try fewer words, or show all." }
+            } @else {
+                p {
+                    "There is nothing here yet."
+                    @if resource.create.is_some() { " Add the first with the button above." }
+                }
+            }
+            (self.pager(&rows, &position, size.into()))
         };
-        let content = format!(
-            r#"{notice}{}<div class="ta-actions">{actions}</div>{table}{}"#,
-            self.search_form(search),
-            self.pager(&rows, &position, size.into()),
-        );
-        self.respond(StatusCode::OK, resource.heading(), &content)
+        self.respond(StatusCode::OK, resource.heading(), content)
     }
 
     fn query(&self, mut pairs: Vec<(String, String)>, search: &str) -> Result<Query, Problem> {
@@ -71,19 +76,23 @@ impl RequestContext {
         Ok(query)
     }
 
-    fn search_form(&self, search: &str) -> String {
+    fn search_form(&self, search: &str) -> Markup {
         if searchable(&self.resource().record).next().is_none() {
-            return String::new();
+            return Markup::default();
         }
         let kept = self
             .parameters()
             .filter(|pair| ![SEARCH, "pageNumber", "cursor"].contains(&pair.0.as_str()));
-        format!(
-            r#"<form class="ta-search" role="search"{}>{}<label>Search <input type="search" name="{SEARCH}" maxlength="{MAX_SEARCH_LENGTH}"{}></label><button class="ta-button ta-quiet">Search</button></form>"#,
-            attribute("action", &self.resource().url),
-            kept.map(|(name, value)| hidden(&name, &value)).collect::<String>(),
-            attribute("value", search),
-        )
+        html! {
+            form class="ta-search" role="search" action=(self.resource().url) {
+                @for (name, value) in kept { (hidden(&name, &value)) }
+                label {
+                    "Search "
+                    input type="search" name=(SEARCH) maxlength=(MAX_SEARCH_LENGTH) value=(search);
+                }
+                button class="ta-button ta-quiet" { "Search" }
+            }
+        }
     }
 
     /// The list's own address, back on its first page, with one parameter set.
@@ -99,7 +108,7 @@ impl RequestContext {
         )
     }
 
-    fn table(&self, entities: &[Box<dyn Object>]) -> String {
+    fn table(&self, entities: &[Box<dyn Object>]) -> Markup {
         let (resource, record) = (self.resource(), self.resource().record.get());
         let (id, version) = record.identity().unwrap_or_default();
         let first = title_field(record).unwrap_or(id);
@@ -121,46 +130,44 @@ impl RequestContext {
                 .as_deref()
                 .map_or(*at == first, |by| by.trim_start_matches('+') == query.name);
             let by = format!("{}{}", if is_ascending { '-' } else { '+' }, query.name);
-            let words = if query.sort {
-                link(&self.url_with("sortBy", &by), &label)
-            } else {
-                Text(label).to_string()
-            };
-            format!(r#"<th scope="col">{words}</th>"#)
+            if query.sort { link(&self.url_with("sortBy", &by), &label) } else { label.render() }
         };
-        let rows = entities.iter().map(|entity| {
-            let cell = |at: &usize| {
-                format!("<td>{}</td>", self.editor.field(&record.fields[*at], entity.field(*at)))
-            };
-            let name =
-                link(&resource.url_of(entity.identity().unwrap_or_default().0), &title(&**entity));
-            format!("<tr><td>{name}</td>{}</tr>", others.iter().map(cell).collect::<String>())
-        });
-        format!(
-            r#"<table class="ta-table"><thead><tr>{}</tr></thead><tbody>{}</tbody></table>"#,
-            [first].iter().chain(&others).map(heading).collect::<String>(),
-            rows.collect::<String>(),
-        )
+        html! {
+            table class="ta-table" {
+                thead {
+                    tr { @for at in [first].iter().chain(&others) { th scope="col" { (heading(at)) } } }
+                }
+                tbody {
+                    @for entity in entities {
+                        @let url = resource.url_of(entity.identity().unwrap_or_default().0);
+                        tr {
+                            td { (link(&url, &title(&**entity))) }
+                            @for &at in &others {
+                                td { (self.editor.field(&record.fields[at], entity.field(at))) }
+                            }
+                        }
+                    }
+                }
+            }
+        }
     }
 
-    fn pager(&self, rows: &EntityPage, position: &Position, size: u64) -> String {
+    fn pager(&self, rows: &EntityPage, position: &Position, size: u64) -> Markup {
         let page =
             |number: u64, words| link(&self.url_with("pageNumber", &number.to_string()), words);
         let parts = match (position, rows.total, &rows.next_cursor) {
             (&Position::Number(number), Some(total @ 1..), _) => {
                 let pages = total.div_ceil(size.max(1));
-                let previous = (number > 0).then(|| page(number.min(pages) - 1, "Previous"));
-                let here = format!(
-                    "<span>{total} in all, page {} of {pages}</span>",
-                    number.saturating_add(1)
-                );
-                let next = (number < pages - 1).then(|| page(number + 1, "Next"));
-                previous.into_iter().chain([here]).chain(next).collect()
+                html! {
+                    @if number > 0 { (page(number.min(pages) - 1, "Previous")) }
+                    span { (total) " in all, page " (number.saturating_add(1)) " of " (pages) }
+                    @if number < pages - 1 { (page(number + 1, "Next")) }
+                }
             }
             (_, _, Some(cursor)) => link(&self.url_with("cursor", cursor), "Next"),
-            _ => return String::new(),
+            _ => return Markup::default(),
         };
-        format!(r#"<nav class="ta-actions" aria-label="Pages">{parts}</nav>"#)
+        html! { nav class="ta-actions" aria-label="Pages" { (parts) } }
     }
 
     pub async fn show(&self, id: i64) -> PageResult {
@@ -170,28 +177,29 @@ impl RequestContext {
         let undo = resource
             .delete
             .map(|_| action(&format!("{}/delete", resource.url_of(id)), "ta-quiet", "Undo"));
-        self.show_after(&*entity, when(is_new, &notice("Added.", &undo.unwrap_or_default())))
+        self.show_after(&*entity, if is_new { notice("Added.", undo) } else { Markup::default() })
     }
 
-    pub fn show_after(&self, entity: &dyn Object, notice: &str) -> PageResult {
+    pub fn show_after(&self, entity: &dyn Object, notice: Markup) -> PageResult {
         let (resource, id) = (self.resource(), entity.identity().unwrap_or_default().0);
-        let edit =
-            resource.update.map(|_| action(&format!("{}/edit", resource.url_of(id)), "", "Edit"));
-        let delete = resource
-            .delete
-            .map(|_| action(&format!("{}/delete", resource.url_of(id)), "ta-quiet", "Delete"));
-        let content = format!(
-            r#"{notice}{}{}<div class="ta-actions">{}</div>"#,
-            self.editor.values(entity),
-            self.referrers(id),
-            edit.into_iter().chain(delete).collect::<String>(),
-        );
-        self.respond(StatusCode::OK, title(entity), &content)
+        let url = resource.url_of(id);
+        let content = html! {
+            (notice)
+            (self.editor.values(entity))
+            (self.referrers(id))
+            div class="ta-actions" {
+                @if resource.update.is_some() { (action(&format!("{url}/edit"), "", "Edit")) }
+                @if resource.delete.is_some() {
+                    (action(&format!("{url}/delete"), "ta-quiet", "Delete"))
+                }
+            }
+        };
+        self.respond(StatusCode::OK, title(entity), content)
     }
 
     /// Links to the lists of what refers to an entity, where those can be filtered by it.
-    pub fn referrers(&self, id: i64) -> String {
-        let (own, mut links) = (self.resource(), String::new());
+    pub fn referrers(&self, id: i64) -> Markup {
+        let (own, mut links) = (self.resource(), Vec::new());
         for other in &self.editor.resources {
             let filters = PublicField::filters(other.record);
             for field in other.record.fields {
@@ -203,14 +211,13 @@ impl RequestContext {
                         other.heading(),
                         field.label()
                     );
-                    links += &format!(
-                        "<li>{}</li>",
-                        link(&format!("{}?{name}={id}", other.url), &words)
-                    );
+                    links.push(link(&format!("{}?{name}={id}", other.url), &words));
                 }
             }
         }
-        when(!links.is_empty(), &format!(r#"<ul class="ta-related">{links}</ul>"#)).to_owned()
+        html! {
+            @if !links.is_empty() { ul class="ta-related" { @for link in links { li { (link) } } } }
+        }
     }
 }
 

@@ -4,6 +4,7 @@
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Redirect};
+use maud::{Markup, html};
 use tower_aspects::model::facet::Validator;
 use tower_aspects::model::reflect::{Fields, Object, Path, Shape, Slot, View};
 use tower_aspects::model::{json, validate};
@@ -11,7 +12,6 @@ use tower_aspects::{Fault, FaultKind};
 
 use super::context::{PageResult, RequestContext, action, notice};
 use crate::forms::control::title;
-use crate::forms::html::Text;
 use crate::forms::node::{Node, Widget};
 use crate::forms::render::Renderer;
 use crate::forms::state::FormState;
@@ -121,7 +121,7 @@ impl RequestContext {
                 inputs.push(("undo", "true".to_owned()));
                 self.button(&format!("{}/set", resource.url_of(id)), "ta-quiet", "Undo", &inputs)
             });
-        self.show_after(&*now, &notice(words, &undo.unwrap_or_default()))
+        self.show_after(&*now, notice(words, undo))
     }
 
     pub async fn delete(&self, id: i64) -> PageResult {
@@ -130,46 +130,44 @@ impl RequestContext {
         let (status, words) = match self.posted {
             None => (
                 StatusCode::OK,
-                format!("<p>This removes the {} for everyone.</p>", Text(resource.noun())),
+                html! { p { "This removes the " (resource.noun()) " for everyone." } },
             ),
             Some(_) => match resource.remove(id).await {
                 Ok(()) => {
-                    return self
-                        .list_after(&notice(
-                            &format!("Deleted {name}."),
-                            &self.restore_button(&*entity),
-                        ))
-                        .await;
+                    let undo = self.restore_button(&*entity);
+                    return self.list_after(notice(&format!("Deleted {name}."), undo)).await;
                 }
                 Err(problem) => {
                     let problem = correctable(problem)?;
-                    let reason = format!(
-                        r#"<div class="ta-summary" role="alert"><p>{}</p></div>"#,
-                        Text(problem.detail())
-                    );
-                    (problem.status(), reason + &self.referrers(id))
+                    let reason = html! {
+                        div class="ta-summary" role="alert" { p { (problem.detail()) } }
+                        (self.referrers(id))
+                    };
+                    (problem.status(), reason)
                 }
             },
         };
-        let buttons = self.button(&format!("{url}/delete"), "ta-danger", "Delete", &[])
-            + &action(&url, "ta-quiet", "Cancel");
-        self.respond(
-            status,
-            format!("Delete {name}?"),
-            &format!(r#"{words}<div class="ta-actions">{buttons}</div>"#),
-        )
+        let content = html! {
+            (words)
+            div class="ta-actions" {
+                (self.button(&format!("{url}/delete"), "ta-danger", "Delete", &[]))
+                (action(&url, "ta-quiet", "Cancel"))
+            }
+        };
+        self.respond(status, format!("Delete {name}?"), content)
     }
 
     /// The button that adds a deleted entity again, if it is valid and all of it can be put in a page.
-    fn restore_button(&self, entity: &dyn Object) -> String {
+    fn restore_button(&self, entity: &dyn Object) -> Option<Markup> {
         let (resource, fields) = (self.resource(), entity.record().fields);
         let is_lost = |at: usize| is_secret(fields[at].shape) || entity.field(at) == View::Unloaded;
         let is_invalid = validate(View::Record(entity)).is_err();
         if resource.create.is_none() || is_invalid || (0..fields.len()).any(is_lost) {
-            return String::new();
+            return None;
         }
         let values = json::to_value(View::Record(entity).to_value().unlinked().view()).to_string();
-        self.button(&format!("{}/restore", resource.url), "ta-quiet", "Undo", &[("values", values)])
+        let action = format!("{}/restore", resource.url);
+        Some(self.button(&action, "ta-quiet", "Undo", &[("values", values)]))
     }
 
     pub async fn restore(&self) -> PageResult {
@@ -219,12 +217,16 @@ impl RequestContext {
     }
 
     fn form(&self, state: &FormState, title: String, back: &str) -> PageResult {
-        let content = format!(
-            r#"<form class="ta-form" method="post">{}<div class="ta-actions"><button class="ta-button">Save</button>{}</div></form>"#,
-            Renderer::fields(state),
-            action(back, "ta-quiet", "Cancel"),
-        );
-        self.respond(state.status, title, &content)
+        let content = html! {
+            form class="ta-form" method="post" {
+                (Renderer::fields(state))
+                div class="ta-actions" {
+                    button class="ta-button" { "Save" }
+                    (action(back, "ta-quiet", "Cancel"))
+                }
+            }
+        };
+        self.respond(state.status, title, content)
     }
 }
 

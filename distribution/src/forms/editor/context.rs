@@ -6,10 +6,11 @@ use axum::extract::{FromRequest, Request};
 use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 use axum::response::Response;
+use maud::{Markup, html};
 
 use super::builder::{Editor, Screen};
 use super::resource::Resource;
-use crate::forms::html::{Text, attribute, hidden, when};
+use crate::forms::html::hidden;
 use crate::forms::posted::Posted;
 use crate::http::Problem;
 
@@ -62,19 +63,18 @@ impl RequestContext {
         class: &str,
         words: &str,
         inputs: &[(&str, String)],
-    ) -> String {
-        let hosts = self.hidden().into_iter().map(|(name, value)| hidden(&name, &value));
-        let inputs: String =
-            hosts.chain(inputs.iter().map(|(name, value)| hidden(name, value))).collect();
-        let action = attribute("action", action);
-        format!(
-            r#"<form method="post"{action}>{inputs}<button class="ta-button {class}">{}</button></form>"#,
-            Text(words)
-        )
+    ) -> Markup {
+        html! {
+            form method="post" action=(action) {
+                @for (name, value) in self.hidden() { (hidden(&name, &value)) }
+                @for (name, value) in inputs { (hidden(name, value)) }
+                button class={ "ta-button " (class) } { (words) }
+            }
+        }
     }
 
     /// Answers with a page under the tab of this model.
-    pub fn respond(&self, status: StatusCode, title: String, content: &str) -> PageResult {
+    pub fn respond(&self, status: StatusCode, title: String, content: Markup) -> PageResult {
         self.respond_under(&self.resource().url, status, title, content)
     }
 
@@ -83,21 +83,23 @@ impl RequestContext {
         current: &str,
         status: StatusCode,
         title: String,
-        content: &str,
+        content: Markup,
     ) -> PageResult {
         let resources =
             self.editor.resources.iter().map(|resource| (resource.url.clone(), resource.heading()));
-        let tabs = resources.chain([(self.editor.problems_url(), "Problems".to_owned())]).map(
-            |(url, words)| {
-                let current = when(url == current, r#" aria-current="true""#);
-                format!("<a{}{current}>{}</a>", attribute("href", &url), Text(words))
-            },
-        );
-        let body = format!(
-            r#"<div class="ta-editor"><nav class="ta-tabs" aria-label="Tables">{}</nav><h1>{}</h1>{content}</div>"#,
-            tabs.collect::<String>(),
-            Text(&title),
-        );
+        let tabs = resources.chain([(self.editor.problems_url(), "Problems".to_owned())]);
+        let body = html! {
+            div class="ta-editor" {
+                nav class="ta-tabs" aria-label="Tables" {
+                    @for (url, words) in tabs {
+                        a href=(url) aria-current=[(url == current).then_some("true")] { (words) }
+                    }
+                }
+                h1 { (title) }
+                (content)
+            }
+        };
+        let body = body.into_string();
         let mut response = (self.editor.layout)(&self.parts, Screen { title, body });
         if response.status() == StatusCode::OK {
             *response.status_mut() = status;
@@ -107,10 +109,11 @@ impl RequestContext {
 }
 
 /// What was just done, with the button that undoes it.
-pub(super) fn notice(words: &str, undo: &str) -> String {
-    format!(r#"<div class="ta-notice" role="status"><span>{}</span>{undo}</div>"#, Text(words))
+pub(super) fn notice(words: &str, undo: Option<Markup>) -> Markup {
+    html! { div class="ta-notice" role="status" { span { (words) } (undo.unwrap_or_default()) } }
 }
 
-pub(super) fn action(url: &str, class: &str, words: &str) -> String {
-    format!(r#"<a class="ta-button {class}"{}>{}</a>"#, attribute("href", url), Text(words))
+/// A link that looks like a button.
+pub(super) fn action(url: &str, class: &str, words: &str) -> Markup {
+    html! { a class={ "ta-button " (class) } href=(url) { (words) } }
 }

@@ -1,81 +1,79 @@
 //! Values as HTML to read.
 
+use maud::{Markup, Render, html};
 use tower_aspects::model::facet::Kind;
 use tower_aspects::model::reflect::{Field, Fields, Shape, View};
 
 use super::builder::Editor;
 use crate::forms::control::title;
-use crate::forms::html::{Text, link};
+use crate::forms::html::link;
 
 impl Editor {
-    pub(super) fn values(&self, fields: &dyn Fields) -> String {
+    pub(super) fn values(&self, fields: &dyn Fields) -> Markup {
         let record = fields.record();
         let is_identity =
             |at| record.identity().is_some_and(|(id, version)| at == id || at == version);
         let shown = record.fields.iter().enumerate().filter(|(at, _)| !is_identity(*at));
-        let entry = |(at, field): (usize, &Field)| {
-            format!(
-                "<dt>{}</dt><dd>{}</dd>",
-                Text(field.label()),
-                self.field(field, fields.field(at))
-            )
-        };
-        format!(r#"<dl class="ta-values">{}</dl>"#, shown.map(entry).collect::<String>())
+        html! {
+            dl class="ta-values" {
+                @for (at, field) in shown {
+                    dt { (field.label()) }
+                    dd { (self.field(field, fields.field(at))) }
+                }
+            }
+        }
     }
 
-    pub(super) fn field(&self, field: &Field, value: View<'_>) -> String {
+    pub(super) fn field(&self, field: &Field, value: View<'_>) -> Markup {
         self.value(Some(field), field.shape, value)
     }
 
-    fn value(&self, field: Option<&Field>, shape: Shape, value: View<'_>) -> String {
-        let muted = |words| format!(r#"<span class="ta-optional">{words}</span>"#);
-        let items = |items: String| {
-            if items.is_empty() { muted("None") } else { format!("<ul>{items}</ul>") }
+    fn value(&self, field: Option<&Field>, shape: Shape, value: View<'_>) -> Markup {
+        let muted = |words: &str| html! { span class="ta-optional" { (words) } };
+        let list = |items: Vec<Markup>| match items.is_empty() {
+            true => muted("None"),
+            false => html! { ul { @for item in items { li { (item) } } } },
         };
         if let Some(name) = field.and_then(|field| name_of(field, value)) {
-            return Text(name).to_string();
+            return name.render();
         }
         match (value, shape.inner()) {
             (View::Null | View::Unit | View::Text(""), _) => muted("None"),
             (View::Unloaded, _) => muted("Not loaded"),
             (View::Secret(_), _) => muted("Hidden"),
-            (View::Bool(flag), _) => if flag { "Yes" } else { "No" }.to_owned(),
-            (View::Bytes(bytes), _) => format!("{} bytes", bytes.len()),
+            (View::Bool(flag), _) => if flag { "Yes" } else { "No" }.render(),
+            (View::Bytes(bytes), _) => html! { (bytes.len()) " bytes" },
             (View::Time(time), _) => {
-                self.zone.to_datetime(time).strftime("%Y-%m-%d %H:%M").to_string()
+                self.zone.to_datetime(time).strftime("%Y-%m-%d %H:%M").to_string().render()
             }
             (View::Ref(id, _) | View::Id(id), Shape::Ref(record) | Shape::Id(record)) => {
                 let words = match value {
                     View::Ref(_, Some(target)) => title(target),
                     _ => format!("{} #{id}", record.label()),
                 };
-                let linked =
-                    self.resource_of(&record).map(|resource| link(&resource.url_of(id), &words));
-                linked.unwrap_or_else(|| Text(&words).to_string())
+                match self.resource_of(&record) {
+                    Some(resource) => link(&resource.url_of(id), &words),
+                    None => words.render(),
+                }
             }
-            (View::List(list), _) => items(
-                list.items()
-                    .map(|item| format!("<li>{}</li>", self.value(field, shape, item)))
-                    .collect(),
-            ),
+            (View::List(items), _) => {
+                list(items.items().map(|item| self.value(field, shape, item)).collect())
+            }
             (View::Map(map), Shape::Map(shape)) => {
-                let entry = |(key, value)| {
-                    format!("<li>{}: {}</li>", Text(key), self.value(None, *shape, value))
-                };
-                items(map.entries().into_iter().map(entry).collect())
+                let entry = |(key, value)| html! { (key) ": " (self.value(None, *shape, value)) };
+                list(map.entries().into_iter().map(entry).collect())
             }
             (View::Record(fields), _) => self.values(fields),
             (View::Enum(choice), _) => match (choice.variant(), choice.payload()) {
-                (variant, View::Unit) => Text(variant.label()).to_string(),
+                (variant, View::Unit) => variant.label().render(),
                 (variant, data) => {
-                    format!("{} {}", Text(variant.label()), self.value(None, variant.shape, data))
+                    html! { (variant.label()) " " (self.value(None, variant.shape, data)) }
                 }
             },
-            _ => {
-                let unit =
-                    field.and_then(|field| field.facets.unit()).map(|unit| format!(" {unit}"));
-                Text(value.to_text().unwrap_or_default() + &unit.unwrap_or_default()).to_string()
-            }
+            _ => html! {
+                (value.to_text().unwrap_or_default())
+                @if let Some(unit) = field.and_then(|field| field.facets.unit()) { " " (unit) }
+            },
         }
     }
 }

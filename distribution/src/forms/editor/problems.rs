@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use axum::http::StatusCode;
+use maud::{Markup, html};
 use tower_aspects::model::Violation;
 use tower_aspects::model::facet::{Breach, ConstraintManager, EntityKey, Repair};
 use tower_aspects::model::reflect::{Object, Path, Shape, View};
@@ -11,7 +12,7 @@ use tower_aspects::{FaultKind, LoadLevel, flow};
 use super::context::{PageResult, RequestContext};
 use super::resource::Resource;
 use crate::forms::control::title;
-use crate::forms::html::{Text, link};
+use crate::forms::html::link;
 use crate::http::Problem;
 
 const MAX_ENTITIES: usize = 10_000;
@@ -22,37 +23,35 @@ type Loaded<'a> = BTreeMap<EntityKey, (&'a Resource, Box<dyn Object>)>;
 
 impl RequestContext {
     pub async fn problems(&self) -> PageResult {
-        let (mut loaded, mut content) = (Loaded::new(), String::new());
+        let (mut loaded, mut caveats) = (Loaded::new(), Vec::new());
         for resource in &self.editor.resources {
-            let heading = Text(resource.heading());
+            let heading = resource.heading();
             let (entities, is_complete) =
                 match flow::with(LoadLevel::DEEP, load_for_checking(resource)).await {
                     Err(problem) if problem.kind() == FaultKind::Denied => {
-                        content +=
-                            &format!("<p>{heading} were not checked: you may not read them.</p>");
+                        caveats.push(format!("{heading} were not checked: you may not read them."));
                         continue;
                     }
                     other => other?,
                 };
             if !is_complete {
-                content +=
-                    &format!("<p>{heading}: only the first {} were checked.</p>", entities.len());
+                caveats.push(format!("{heading}: only the first {} were checked.", entities.len()));
             }
             for entity in entities {
                 let key = EntityKey::new(&resource.record, entity.identity().unwrap_or_default().0);
                 loaded.insert(key, (resource, entity));
             }
         }
-        content += &self.report(&loaded);
+        let content = html! { @for caveat in caveats { p { (caveat) } } (self.report(&loaded)) };
         self.respond_under(
             &self.editor.problems_url(),
             StatusCode::OK,
             "Problems".to_owned(),
-            &content,
+            content,
         )
     }
 
-    fn report(&self, loaded: &Loaded<'_>) -> String {
+    fn report(&self, loaded: &Loaded<'_>) -> Markup {
         let messages = self.editor.messages.clone();
         let mut manager = ConstraintManager::worded(move |it: &Breach<'_>| messages.message(it));
         loaded.values().for_each(|(_, entity)| manager.watch(&**entity));
@@ -67,20 +66,26 @@ impl RequestContext {
                 .record
                 .position(&violation.path)
                 .map(|at| resource.record.fields[at].label());
-            format!(
-                r#"<li><p>{} {}, {}: {}</p><div class="ta-actions">{}</div></li>"#,
-                Text(resource.record.label()),
-                link(&resource.url_of(key.id()), &title(&**entity)),
-                Text(field.as_ref().unwrap_or(&violation.path)),
-                Text(&violation.message),
-                buttons.take(MAX_REPAIRS).collect::<String>(),
-            )
+            html! {
+                li {
+                    p {
+                        (resource.record.label()) " "
+                        (link(&resource.url_of(key.id()), &title(&**entity))) ", "
+                        (field.as_ref().unwrap_or(&violation.path)) ": " (violation.message)
+                    }
+                    div class="ta-actions" { @for button in buttons.take(MAX_REPAIRS) { (button) } }
+                }
+            }
         };
-        let items: String = found.iter().take(MAX_SHOWN).map(item).collect();
-        match found.len() {
-            0 => format!("<p>No problems. Records checked: {}.</p>", loaded.len()),
-            1..=MAX_SHOWN => format!("<ol>{items}</ol>"),
-            count => format!("<p>These are the first {MAX_SHOWN} of {count}.</p><ol>{items}</ol>"),
+        html! {
+            @if found.is_empty() {
+                p { "No problems. Records checked: " (loaded.len()) "." }
+            } @else {
+                @if found.len() > MAX_SHOWN {
+                    p { "These are the first " (MAX_SHOWN) " of " (found.len()) "." }
+                }
+                ol { @for problem in found.iter().take(MAX_SHOWN) { (item(problem)) } }
+            }
         }
     }
 
@@ -88,7 +93,7 @@ impl RequestContext {
         &self,
         (resource, entity): &(&Resource, Box<dyn Object>),
         repair: &Repair,
-    ) -> Option<String> {
+    ) -> Option<Markup> {
         let mut repaired = entity.boxed_clone();
         repair.apply(&mut *repaired).ok()?;
         let (paths, (id, version)) = (Path::differences(&**entity, &*repaired), entity.identity()?);
