@@ -5,8 +5,8 @@ use std::sync::Arc;
 use axum::http::StatusCode;
 use jiff::tz::TimeZone;
 use tower_aspects::model::facet::Messages;
-use tower_aspects::model::reflect::Path;
-use tower_aspects::model::{Change, Entity, Model, Violations};
+use tower_aspects::model::reflect::{Path, Segment};
+use tower_aspects::model::{Change, Entity, Model, Property, Violations};
 
 use super::posted::Posted;
 use super::render::Renderer;
@@ -16,13 +16,39 @@ use crate::http::Problem;
 /// An HTML form for a `T`. It displays as a whole `<form>` element, with all text escaped.
 ///
 /// Build it the same way to show it and to read it. After a failed read it holds what was typed
-/// and what is wrong, so answer by displaying it again with its [`status`](Self::status). Paths
-/// are those of violations, such as `address.zip`.
+/// and what is wrong, so answer by displaying it again with its [`status`](Self::status).
+///
+/// Name a field by its constant, so that renaming it is a compile error:
+///
+/// ```
+/// use tower_aspects::Model;
+/// use tower_aspects_distribution::forms::Form;
+///
+/// #[derive(Clone, Model)]
+/// struct Parcel {
+///     address: Address,
+///     note: String,
+/// }
+///
+/// #[derive(Clone, Model)]
+/// struct Address {
+///     zip: String,
+/// }
+///
+/// let html = Form::<Parcel>::new()
+///     .label_for(Parcel::ADDRESS.then(Address::ZIP), "Postcode")
+///     .except_field(Parcel::NOTE)
+///     .to_string();
+/// assert!(html.contains("Postcode") && !html.contains("note"));
+/// ```
+///
+/// Each such method has a twin that takes the path as text, such as `address.zip` or `tags[0]`.
 ///
 /// # Panics
 ///
 /// A method that takes a path panics if `T` has no such field: a misspelt [`except`](Self::except)
-/// would otherwise let the field be posted.
+/// would otherwise let the field be posted. For the same reason, a method that takes a constant
+/// panics if the constant leads through a list or a relation, where it names no one control.
 #[derive(Clone)]
 #[must_use]
 pub struct Form<T> {
@@ -147,6 +173,64 @@ impl<T: Model> Form<T> {
     pub fn autocomplete(mut self, path: &str, token: impl Into<String>) -> Self {
         self.state.overrides(Self::known(path)).autocomplete = Some(token.into());
         self
+    }
+
+    fn path_of<V>(field: &Property<T, V>) -> String {
+        assert!(
+            !field.path().leaves_record(T::SHAPE),
+            "a form of `{}` was given {field:?}, which leads through a list or a relation",
+            type_name::<T>()
+        );
+        field.path().name(T::SHAPE)
+    }
+
+    /// Shows and reads only this field, and those of other calls to this method or [`only`](Self::only).
+    pub fn only_field<V>(self, field: Property<T, V>) -> Self {
+        self.only([Self::path_of(&field)])
+    }
+
+    /// Neither shows nor reads this field.
+    pub fn except_field<V>(self, field: Property<T, V>) -> Self {
+        self.except([Self::path_of(&field)])
+    }
+
+    /// Fixes an enum to one variant, such as `Order::PAYMENT.then(Payment::CARD)`, so that only that
+    /// variant's fields are shown.
+    ///
+    /// # Panics
+    ///
+    /// If `variant` ends at a field.
+    pub fn only_variant<V>(self, variant: Property<T, V>) -> Self {
+        let Some(Segment::Variant(_)) = variant.path().segments(T::SHAPE).last() else {
+            panic!("a form of `{}` was given {variant:?}, which is no variant", type_name::<T>());
+        };
+        let path = Self::path_of(&variant);
+        let (parent, name) = path.rsplit_once('.').unwrap_or(("", &path));
+        self.variant(parent, name)
+    }
+
+    /// Sets the [`options`](Self::options) of this field.
+    pub fn options_for<V>(
+        self,
+        field: Property<T, V>,
+        options: impl IntoIterator<Item = (impl fmt::Display, impl Into<String>)>,
+    ) -> Self {
+        self.options(&Self::path_of(&field), options)
+    }
+
+    /// Replaces the label of this field or variant.
+    pub fn label_for<V>(self, field: Property<T, V>, label: impl Into<String>) -> Self {
+        self.label(&Self::path_of(&field), label)
+    }
+
+    /// Replaces the [`help`](Self::help) of this field.
+    pub fn help_for<V>(self, field: Property<T, V>, help: impl Into<String>) -> Self {
+        self.help(&Self::path_of(&field), help)
+    }
+
+    /// Sets the [`autocomplete`](Self::autocomplete) token of this field.
+    pub fn autocomplete_for<V>(self, field: Property<T, V>, token: impl Into<String>) -> Self {
+        self.autocomplete(&Self::path_of(&field), token)
     }
 
     /// Reads a post and checks every facet of what the form shows.

@@ -16,6 +16,7 @@ mod submission;
 mod values;
 
 pub use editor::builder::{Editor, Screen};
+pub use editor::crud::Crud;
 pub use editor::routes::EditorError;
 pub use form::Form;
 pub use posted::Posted;

@@ -4,7 +4,7 @@ use askama::Template;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Redirect};
 use health_watcher_business::{
-    Address, Animal, Citizens, Details, Draft, Error, Food, Progress, Situation, Special,
+    Address, Animal, Citizens, Details, Draft, Error, Food, Progress, Reporter, Situation, Special,
     TrackingCode,
 };
 use tower_aspects::flow::{self, IdempotencyKey};
@@ -17,7 +17,7 @@ use super::badge::Badged;
 use super::calendar::Calendar;
 use super::frame::{Answer, FormPage, page};
 use super::listing::Parameters;
-use super::wording::plainly;
+use super::wording;
 
 const KEY_FIELD: &str = "key";
 
@@ -81,12 +81,12 @@ pub(super) async fn file(site: State, posted: Posted) -> Answer {
 }
 
 fn show(form: Form<Draft>, key: &IdempotencyKey) -> Answer {
-    let form = plainly(form)
+    let form = wording::for_draft(form)
         .action("/report")
         .hidden(KEY_FIELD, key.as_str())
-        .autocomplete("reporter.name", "name")
-        .autocomplete("reporter.email", "email")
-        .autocomplete("reporter.phone", "tel")
+        .autocomplete_for(Draft::REPORTER.then(Reporter::NAME), "name")
+        .autocomplete_for(Draft::REPORTER.then(Reporter::EMAIL), "email")
+        .autocomplete_for(Draft::REPORTER.then(Reporter::PHONE), "tel")
         .submit("File the complaint");
     let lead = "Tell us what you know. You do not have to give your name.";
     FormPage::new("File a complaint", lead).show(form)

@@ -1,19 +1,35 @@
 use axum::response::IntoResponse;
-use health_watcher_business::{Disease, HealthUnit, Specialty, Symptom};
-use tower_aspects_distribution::forms::Editor;
+use health_watcher_business::GuideFacade;
+use tower_aspects_distribution::forms::{Crud, Editor};
 
 use super::aspects::{CSRF_FIELD, csrf_token};
 use super::{Site, frame};
 
 /// The maintenance pages of the health guide's four tables.
 pub(super) fn editor(site: &Site) -> Editor {
+    let health_units = Crud::new(GuideFacade::LIST_HEALTH_UNITS, GuideFacade::GET_HEALTH_UNIT)
+        .create(GuideFacade::CREATE_HEALTH_UNIT)
+        .update(GuideFacade::UPDATE_HEALTH_UNIT)
+        .delete(GuideFacade::DELETE_HEALTH_UNIT);
+    let specialties = Crud::new(GuideFacade::LIST_SPECIALTIES, GuideFacade::GET_SPECIALTY)
+        .create(GuideFacade::CREATE_SPECIALTY)
+        .update(GuideFacade::UPDATE_SPECIALTY)
+        .delete(GuideFacade::DELETE_SPECIALTY);
+    let diseases = Crud::new(GuideFacade::LIST_DISEASES, GuideFacade::GET_DISEASE)
+        .create(GuideFacade::CREATE_DISEASE)
+        .update(GuideFacade::UPDATE_DISEASE)
+        .delete(GuideFacade::DELETE_DISEASE);
+    let symptoms = Crud::new(GuideFacade::LIST_SYMPTOMS, GuideFacade::GET_SYMPTOM)
+        .create(GuideFacade::CREATE_SYMPTOM)
+        .update(GuideFacade::UPDATE_SYMPTOM)
+        .delete(GuideFacade::DELETE_SYMPTOM);
     Editor::new("/staff/tables", |_, screen| {
         frame::framed(&screen.title, &screen.body).into_response()
     })
     .hidden(|_| vec![(CSRF_FIELD.to_owned(), csrf_token())])
     .time_zone(site.calendar.zone().clone())
-    .expose::<HealthUnit>("health-units", &site.guide)
-    .expose::<Specialty>("specialties", &site.guide)
-    .expose::<Disease>("diseases", &site.guide)
-    .expose::<Symptom>("symptoms", &site.guide)
+    .expose_with("health-units", &site.guide, health_units)
+    .expose_with("specialties", &site.guide, specialties)
+    .expose_with("diseases", &site.guide, diseases)
+    .expose_with("symptoms", &site.guide, symptoms)
 }

@@ -1,54 +1,65 @@
-//! The words of the complaint forms, where the model's own are meant for programmers.
+//! The labels and help of the complaint forms, where the model's own are meant for programmers.
 
+use health_watcher_business::{
+    Address, Animal, Complaint, Details, Draft, Food, Reporter, Special,
+};
 use tower_aspects::Model;
+use tower_aspects::model::Property;
 use tower_aspects_distribution::forms::Form;
 
-const LABELS: [(&str, &str); 9] = [
-    ("description", "What happened"),
-    ("address", "Where it happened"),
-    ("address.complement", "Floor or landmark"),
-    ("details", "Kind of complaint"),
-    ("details.food", "Illness after eating"),
-    ("details.food.treatedAt", "Where they were treated"),
-    ("details.animal", "Animals or pests"),
-    ("details.special", "Another health risk"),
-    ("reporter", "About you"),
-];
+/// For a field whose label says it all, and whose limits nobody comes near.
+const NO_HELP: &str = "";
 
-const HELP: [(&str, &str); 7] = [
-    ("address.street", "With the number, or the nearest corner."),
-    ("details.food.establishment", "The restaurant, shop or event."),
-    ("details.food.meal", "What was eaten."),
-    ("details.animal.animal", "Such as rats or a stray dog."),
-    ("details.animal.quantity", "About how many."),
-    ("details.special.age", "Of the person affected, in years."),
-    ("details.special.occupation", "Of the person affected."),
-];
+pub(super) fn for_draft(form: Form<Draft>) -> Form<Draft> {
+    let form = shared(form, Draft::DESCRIPTION, Draft::ADDRESS, Draft::DETAILS);
+    form.label_for(Draft::REPORTER, "About you")
+        .help_for(Draft::REPORTER.then(Reporter::NAME), NO_HELP)
+        .help_for(Draft::REPORTER.then(Reporter::EMAIL), NO_HELP)
+        .help_for(Draft::REPORTER.then(Reporter::PHONE), NO_HELP)
+}
 
-/// Their labels say it all, and nobody comes near their limits.
-const WITHOUT_HELP: [&str; 17] = [
-    "address",
-    "address.complement",
-    "address.neighborhood",
-    "address.city",
-    "address.state",
-    "address.zip",
-    "details",
-    "details.food.eaters",
-    "details.food.sick",
-    "details.food.hospitalized",
-    "details.food.deaths",
-    "details.food.treatedAt",
-    "details.animal.seenOn",
-    "details.special.schooling",
-    "reporter.name",
-    "reporter.email",
-    "reporter.phone",
-];
+pub(super) fn for_complaint(form: Form<Complaint>) -> Form<Complaint> {
+    shared(form, Complaint::DESCRIPTION, Complaint::ADDRESS, Complaint::DETAILS)
+}
 
-/// For a draft or a complaint, which have the same paths.
-pub(super) fn plainly<T: Model>(form: Form<T>) -> Form<T> {
-    let form = LABELS.into_iter().fold(form, |form, (path, label)| form.label(path, label));
-    let help = HELP.into_iter().chain(WITHOUT_HELP.map(|path| (path, "")));
-    help.fold(form, |form, (path, help)| form.help(path, help))
+/// Words the fields that both a draft and a complaint have.
+fn shared<T: Model>(
+    form: Form<T>,
+    description: Property<T, String>,
+    address: Property<T, Address>,
+    details: Property<T, Details>,
+) -> Form<T> {
+    let (address, details) = (|| address.clone(), || details.clone());
+    let food = || details().then(Details::FOOD);
+    let animal = || details().then(Details::ANIMAL);
+    let special = || details().then(Details::SPECIAL);
+    form.label_for(description, "What happened")
+        .label_for(address(), "Where it happened")
+        .help_for(address(), NO_HELP)
+        .help_for(address().then(Address::STREET), "With the number, or the nearest corner.")
+        .label_for(address().then(Address::COMPLEMENT), "Floor or landmark")
+        .help_for(address().then(Address::COMPLEMENT), NO_HELP)
+        .help_for(address().then(Address::NEIGHBORHOOD), NO_HELP)
+        .help_for(address().then(Address::CITY), NO_HELP)
+        .help_for(address().then(Address::STATE), NO_HELP)
+        .help_for(address().then(Address::ZIP), NO_HELP)
+        .label_for(details(), "Kind of complaint")
+        .help_for(details(), NO_HELP)
+        .label_for(food(), "Illness after eating")
+        .help_for(food().then(Food::ESTABLISHMENT), "The restaurant, shop or event.")
+        .help_for(food().then(Food::MEAL), "What was eaten.")
+        .help_for(food().then(Food::EATERS), NO_HELP)
+        .help_for(food().then(Food::SICK), NO_HELP)
+        .help_for(food().then(Food::HOSPITALIZED), NO_HELP)
+        .help_for(food().then(Food::DEATHS), NO_HELP)
+        .label_for(food().then(Food::TREATED_AT), "Where they were treated")
+        .help_for(food().then(Food::TREATED_AT), NO_HELP)
+        .label_for(animal(), "Animals or pests")
+        .help_for(animal().then(Animal::ANIMAL), "Such as rats or a stray dog.")
+        .help_for(animal().then(Animal::QUANTITY), "About how many.")
+        .help_for(animal().then(Animal::SEEN_ON), NO_HELP)
+        .label_for(special(), "Another health risk")
+        .help_for(special().then(Special::AGE), "Of the person affected, in years.")
+        .help_for(special().then(Special::SCHOOLING), NO_HELP)
+        .help_for(special().then(Special::OCCUPATION), "Of the person affected.")
 }

@@ -8,6 +8,7 @@ use tower_aspects::model::facet::{English, Messages};
 use tower_aspects::model::reflect::Record;
 use tower_aspects::{Facade, Handle};
 
+use super::crud::{Crud, Methods};
 use super::resource::Resource;
 
 type Layout = dyn Fn(&Parts, Screen) -> Response + Send + Sync;
@@ -75,9 +76,49 @@ impl Editor {
         Self { messages: Arc::new(messages), ..self }
     }
 
-    /// Exposes `T` at `{base}/{slug}`. The slug, in words, is also its heading.
+    /// Exposes an entity type at `{base}/{slug}` through these `methods`. The slug, in words, is
+    /// also its heading. [`routes`](Self::routes) fails if a method's signature does not fit.
     ///
-    /// The facade's methods are found by their one parameter and the start of their names:
+    /// ```
+    /// # use axum::response::{Html, IntoResponse};
+    /// # use tower_aspects::model::{Criteria, Id, Page};
+    /// # use tower_aspects::{Fault, FaultKind, Model, Weave, facade};
+    /// use tower_aspects_distribution::forms::{Crud, Editor};
+    ///
+    /// # #[derive(Clone, Model)]
+    /// # #[model(entity)]
+    /// # struct Book { id: Id<Book>, version: u32, title: String }
+    /// #[facade]
+    /// trait Library {
+    ///     #[query]
+    ///     async fn catalogue(&self, criteria: Criteria<Book>) -> Result<Page<Book>, Fault>;
+    ///     #[query]
+    ///     async fn book(&self, id: Id<Book>) -> Result<Book, Fault>;
+    ///     #[command]
+    ///     async fn withdraw(&self, id: Id<Book>) -> Result<(), Fault>;
+    /// }
+    /// # struct Closed;
+    /// # fn closed<T>() -> Result<T, Fault> { Err(Fault::new(FaultKind::Unavailable, "Closed.")) }
+    /// # impl Library for Closed {
+    /// #     async fn catalogue(&self, _: Criteria<Book>) -> Result<Page<Book>, Fault> { closed() }
+    /// #     async fn book(&self, _: Id<Book>) -> Result<Book, Fault> { closed() }
+    /// #     async fn withdraw(&self, _: Id<Book>) -> Result<(), Fault> { closed() }
+    /// # }
+    /// # let library = Weave::new().around::<LibraryFacade>(Closed)?;
+    ///
+    /// let books =
+    ///     Crud::new(LibraryFacade::CATALOGUE, LibraryFacade::BOOK).delete(LibraryFacade::WITHDRAW);
+    /// let editor = Editor::new("/admin", |_request, screen| Html(screen.body).into_response())
+    ///     .expose_with("books", &library, books);
+    /// let router: axum::Router = editor.routes()?.weave(&Weave::new())?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn expose_with<F: Facade>(self, slug: &str, facade: &Handle<F>, methods: Crud<F>) -> Self {
+        self.add(slug, facade, methods.resolve())
+    }
+
+    /// Like [`expose_with`](Self::expose_with), but finds the facade's methods for `T` by their one
+    /// parameter and the start of their names. Renaming an optional method can thus remove a page.
     ///
     /// | Method | Takes | |
     /// |---|---|---|
@@ -86,15 +127,25 @@ impl Editor {
     /// | `create…`, `add…` | `T` | returns `T` or its id |
     /// | `update…`, `edit…` | `Change<T>` | |
     /// | `delete…`, `remove…` | `Id<T>` | |
-    pub fn expose<T: Entity>(mut self, slug: &str, facade: &Handle<impl Facade>) -> Self {
+    pub fn expose<T: Entity>(self, slug: &str, facade: &Handle<impl Facade>) -> Self {
+        self.add(slug, facade, Methods::by_convention(facade, T::RECORD))
+    }
+
+    fn add(
+        mut self,
+        slug: &str,
+        facade: &Handle<impl Facade>,
+        methods: Result<Methods, String>,
+    ) -> Self {
         let is_taken =
             slug == "problems" || self.resources.iter().any(|resource| resource.slug == slug);
         let is_word = |letter: char| letter.is_ascii_alphanumeric() || matches!(letter, '-' | '_');
-        match Resource::new(T::RECORD, slug, format!("{}/{slug}", self.base), facade) {
+        let url = format!("{}/{slug}", self.base);
+        match methods {
             _ if is_taken || slug.is_empty() || !slug.chars().all(is_word) => {
                 self.errors.push(format!("the slug {slug:?} is taken, or is not a plain word"));
             }
-            Ok(resource) => self.resources.push(resource),
+            Ok(methods) => self.resources.push(Resource::new(slug, url, facade, methods)),
             Err(error) => self.errors.push(error),
         }
         self

@@ -4,6 +4,7 @@ mod browse;
 pub(super) mod builder;
 mod change;
 mod context;
+pub(super) mod crud;
 mod display;
 mod problems;
 mod resource;

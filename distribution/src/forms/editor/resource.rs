@@ -3,10 +3,11 @@
 use futures_util::future::BoxFuture;
 use tower_aspects::model::query::{MAX_PAGE_SIZE, Position, Query};
 use tower_aspects::model::reflect::{
-    self, Described, Fields, Object, Path, Record, Role, Shape, Slot, Value, View,
+    self, Described, Fields, Object, Path, Record, Shape, Slot, Value, View,
 };
-use tower_aspects::{Facade, Fault, Handle, JoinPoint, Kind, Model, Target};
+use tower_aspects::{Facade, Fault, Handle, JoinPoint, Model, Target};
 
+use super::crud::Methods;
 use crate::http::Problem;
 
 type Dispatch =
@@ -32,12 +33,7 @@ pub(super) struct EntityPage {
 }
 
 impl Resource {
-    pub fn new<F: Facade>(
-        record: Described<Record>,
-        slug: &str,
-        url: String,
-        facade: &Handle<F>,
-    ) -> Result<Self, String> {
+    pub fn new<F: Facade>(slug: &str, url: String, facade: &Handle<F>, methods: Methods) -> Self {
         let facade = facade.clone();
         let send: Box<Dispatch> = Box::new(move |point, argument| {
             let facade = facade.clone();
@@ -48,48 +44,8 @@ impl Resource {
                 Ok(F::result(&facade.send(request).await?).to_value())
             })
         });
-        let is_ours = |other: Described<Record>| other.type_id == record.type_id;
-        let is_entity = |shape: Shape| matches!(shape, Shape::Record(it) if is_ours(it));
-        let is_id = |shape: Shape| matches!(shape, Shape::Id(it) if is_ours(it));
-        let role = |shape| if let Shape::Record(it) = shape { it.role } else { Role::Plain };
-        let find = |verbs: &[&str], fits: &dyn Fn(Shape, &JoinPoint) -> bool| {
-            let mut found = F::join_points().iter().filter(|point| {
-                verbs.contains(&point.name().split('_').next().unwrap_or_default())
-                    && matches!(point.parameters(), [only] if fits(only.shape, point))
-            });
-            match (found.next(), found.next()) {
-                (Some(one), Some(other)) => {
-                    Err(format!("both {one} and {other} could {} a {}", verbs[0], record.name))
-                }
-                (one, _) => Ok(one),
-            }
-        };
-        let missing =
-            |what: &str| format!("{} has no query `{}`", F::NAME, what.replace('T', record.name));
-        let list = find(&["list"], &|takes, point| {
-            matches!(takes, Shape::Criteria(it) if is_ours(it))
-                && matches!(role(point.result()), Role::Page(item) if is_entity(*item))
-                && point.kind() == Kind::Query
-        })?;
-        let get = find(&["get"], &|takes, point| {
-            is_id(takes) && is_entity(point.result()) && point.kind() == Kind::Query
-        })?;
-        Ok(Self {
-            record,
-            slug: slug.to_owned(),
-            url,
-            list: list.ok_or_else(|| missing("list...(Criteria<T>) -> Page<T>"))?,
-            get: get.ok_or_else(|| missing("get...(Id<T>) -> T"))?,
-            create: find(&["create", "add"], &|takes, point| {
-                is_entity(takes) && (is_entity(point.result()) || is_id(point.result()))
-            })?,
-            update: find(
-                &["update", "edit"],
-                &|takes, _| matches!(role(takes), Role::Change(it) if is_ours(it)),
-            )?,
-            delete: find(&["delete", "remove"], &|takes, _| is_id(takes))?,
-            send,
-        })
+        let Methods { record, list, get, create, update, delete } = methods;
+        Self { record, slug: slug.to_owned(), url, list, get, create, update, delete, send }
     }
 
     /// The slug in words.

@@ -26,7 +26,9 @@ pub async fn list(site: State, parameters: Parameters) -> Answer {
 }
 
 fn new_page(form: Form<NewEmployee>) -> Answer {
-    let form = form.autocomplete("login", "off").autocomplete("password", "new-password");
+    let form = form
+        .autocomplete_for(NewEmployee::LOGIN, "off")
+        .autocomplete_for(NewEmployee::PASSWORD, "new-password");
     FormPage::new("Add an employee", "They can change the password once they have signed in.")
         .back(ADDRESS, "Employees")
         .slim()

@@ -28,9 +28,9 @@ struct OthersPassword {
 
 fn own_page(form: Form<OwnPassword>) -> Answer {
     let form = form
-        .autocomplete("currentPassword", "current-password")
-        .autocomplete("newPassword", "new-password")
-        .autocomplete("repeated", "new-password")
+        .autocomplete_for(OwnPassword::CURRENT_PASSWORD, "current-password")
+        .autocomplete_for(OwnPassword::NEW_PASSWORD, "new-password")
+        .autocomplete_for(OwnPassword::REPEATED, "new-password")
         .submit("Change the password");
     FormPage::new("Change your password", "This signs you out everywhere, here too.")
         .slim()
@@ -47,8 +47,8 @@ pub async fn change(site: State, posted: Posted) -> Answer {
         let changed = if new_password == repeated {
             site.staff.change_password(current_password, new_password).await
         } else {
-            Err(Fault::from(Violation::new("repeated", "same", "The two new passwords differ."))
-                .into())
+            let path = OwnPassword::REPEATED.path().name(OwnPassword::SHAPE);
+            Err(Fault::from(Violation::new(path, "same", "The two new passwords differ.")).into())
         };
         match changed {
             Ok(()) => {
@@ -64,7 +64,9 @@ pub async fn change(site: State, posted: Posted) -> Answer {
 fn reset_page(employee: &Employee, form: Form<OthersPassword>) -> Answer {
     let lead =
         format!("For {} ({}), who will be signed out everywhere.", employee.name, employee.login);
-    let form = form.autocomplete("password", "new-password").submit("Reset the password");
+    let form = form
+        .autocomplete_for(OthersPassword::PASSWORD, "new-password")
+        .submit("Reset the password");
     FormPage::new("Reset a password", &lead).back(employees::ADDRESS, "Employees").slim().show(form)
 }
 

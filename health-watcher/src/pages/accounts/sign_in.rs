@@ -24,8 +24,8 @@ struct SignIn {
 fn page(form: Form<SignIn>, parameters: &Parameters) -> Answer {
     let form = form
         .action(parameters.address())
-        .autocomplete("login", "username")
-        .autocomplete("password", "current-password")
+        .autocomplete_for(SignIn::LOGIN, "username")
+        .autocomplete_for(SignIn::PASSWORD, "current-password")
         .submit("Sign in");
     let lead = "For the department’s employees. If you forgot your password, ask an administrator to reset it.";
     FormPage::new("Staff sign-in", lead).slim().show(form)

@@ -14,7 +14,7 @@ use crate::pages::aspects::Notice;
 use crate::pages::badge::Badged;
 use crate::pages::calendar::Calendar;
 use crate::pages::frame::{Answer, FormPage, page};
-use crate::pages::wording::plainly;
+use crate::pages::wording;
 
 /// Labels and values.
 type Facts = Vec<(String, String)>;
@@ -75,8 +75,11 @@ pub async fn show(site: State, Path(id): Path<Id<Complaint>>) -> Answer {
 }
 
 fn form_for(complaint: &Complaint) -> Form<Complaint> {
-    plainly(Form::editing(complaint))
-        .only(["description", "category", "address", "details"])
+    wording::for_complaint(Form::editing(complaint))
+        .only_field(Complaint::DESCRIPTION)
+        .only_field(Complaint::CATEGORY)
+        .only_field(Complaint::ADDRESS)
+        .only_field(Complaint::DETAILS)
         .submit("Save")
 }
 
