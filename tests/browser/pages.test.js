@@ -8,6 +8,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { chromium } from "playwright-core";
 
+import * as api from "./journeys/api.js";
 import * as citizen from "./journeys/citizen.js";
 import * as staff from "./journeys/staff.js";
 import * as text from "./journeys/text.js";
@@ -40,6 +41,8 @@ suite("one process, desktop", { width: 1280 }, { ...everyday, ...text.journeys }
 suite("web tier, phone", { width: 360, webTier: true }, { ...everyday, ...text.journeys });
 suite("one process, narrow, keyboard, no JavaScript", { width: 360, plain: true }, everyday);
 suite("web tier, wide, keyboard, no JavaScript", { width: 1280, plain: true, webTier: true }, everyday);
+
+suite("the API page", { width: 1280 }, api.journeys);
 
 suite("a new site", { width: 1280, webTier: true, demo: false }, {
   async "empty lists say what to do next"(visitor) {

@@ -103,7 +103,8 @@ impl Api {
         self
     }
 
-    /// Serves an interactive page at `page`, and the OpenAPI document at `document`.
+    /// Serves Swagger UI at `page`, and the OpenAPI document at `document`. The page's files are
+    /// part of the binary and are served under `page`; it loads nothing from any other origin.
     pub fn docs(mut self, page: &str, document: &str) -> Self {
         self.docs = Some([page.to_owned(), document.to_owned()]);
         self

@@ -77,7 +77,7 @@ async fn the_page_links_only_to_what_is_served_beside_it_under_any_prefix() {
     let links =
         ["href=\"", "src=\""].into_iter().flat_map(|attribute| page.text.split(attribute).skip(1));
     let links: Vec<_> = links.map(|rest| rest.split('"').next().unwrap()).collect();
-    assert_eq!(links.len(), 3);
+    assert_eq!(links.len(), 4);
     for link in links {
         let line = format!("GET /shop/{}", link.strip_prefix("./../").unwrap());
         assert_eq!(ask(&router, &line, "").await.status, 200, "{link}");

@@ -1,0 +1,16 @@
+// Starts Swagger UI. This is a file because the page's content security policy forbids inline scripts.
+
+const spec = await (await fetch(document.querySelector("#document").href)).json();
+
+// The API may be nested under a prefix that the document does not know.
+spec.servers = [{ url: new URL(document.body.dataset.root, location).href.replace(/\/$/, "") }];
+
+// Swagger UI sends every parameter that has an example, and a list's filters together match nothing.
+for (const operation of Object.values(spec.paths).flatMap(Object.values)) {
+  for (const parameter of operation.parameters.filter((each) => each.example)) {
+    parameter.description += ` Example: \`${parameter.example}\`.`;
+    delete parameter.example;
+  }
+}
+
+SwaggerUIBundle({ spec, dom_id: "#swagger-ui", deepLinking: true, tryItOutEnabled: true, validatorUrl: null });
