@@ -48,7 +48,7 @@ pub(super) fn options(state: &FormState, node: &Node) -> Option<Vec<(String, Str
     Some(all.into_iter().filter(is_allowed).map(named).collect())
 }
 
-/// What a person calls `value`: its option's label, or the title of the entity that it refers to.
+/// The text to show for `value`: its option's label, or the title of the entity that it refers to.
 pub(super) fn label_of(
     state: &FormState,
     node: &Node,
@@ -148,7 +148,8 @@ pub(super) fn single(
         Shape::Text if has(Kind::Email) && is_validated => "email",
         Shape::Text if has(Kind::Url) && is_validated => "url",
         Shape::Text => "text",
-        // These controls blank what they cannot read, and it must be seen to be corrected.
+        // Date and number inputs hide a value that they cannot parse. Show such a value in a text
+        // input, so that the user can correct it.
         Shape::Date if value.is_empty() || value.parse::<jiff::civil::Date>().is_ok() => "date",
         Shape::Time if value.is_empty() || value.parse::<jiff::civil::DateTime>().is_ok() => {
             "datetime-local"
@@ -191,13 +192,14 @@ fn textarea(common: &Attributes<'_>, value: &str, checks: &Constraints) -> Marku
             required[common.is_required] aria-required=[common.aria_required]
             minlength=[checks.min_length] maxlength=[checks.max_length]
         {
-            // HTML parsers drop a line break that follows the tag. It must not be the value's own.
+            // Parsers drop a line break right after the tag. This one protects a value that starts
+            // with one.
             "\n" (value)
         }
     }
 }
 
-/// A browser counts steps from `min`, so that must itself be a step.
+/// Browsers count steps from `min`, so `step` is right only if `min` is a multiple of it.
 fn min_is_a_step(node: &Node, digits: i128) -> bool {
     let least = node.fixed(Kind::Min).or(node.fixed(Kind::MinExclusive)).and_then(View::to_text);
     least.is_some_and(|least| least.split('.').nth(1).unwrap_or_default().len() as i128 <= digits)
@@ -213,7 +215,7 @@ fn select(
     let is_required = node.is_required() && !node.is_part;
     let empty = (value.is_empty() || !is_required)
         .then(|| (String::new(), if is_required { "Choose\u{2026}" } else { "None" }.to_owned()));
-    // A value that is no longer offered must not turn into another by being saved.
+    // Keep a value that is no longer offered as an option, or saving would silently replace it.
     let is_unlisted = !value.is_empty() && options.iter().all(|option| option.0 != value);
     let unlisted = is_unlisted.then(|| (value.to_owned(), label_of(state, node, options, value)));
     html! {
@@ -233,7 +235,8 @@ fn constraints(state: &FormState, node: &Node) -> Constraints {
     let shape = node.shape.required();
     let bound = |closed, open, inward: i128| match (node.fixed(closed), node.fixed(open), shape) {
         (None, Some(View::Int(bound)), Shape::Int(_)) => Some((bound + inward).to_string()),
-        // No attribute excludes a bound; the server refuses that one value.
+        // HTML has no exclusive bounds, so the browser accepts the bound itself and the server
+        // rejects it.
         (closed, open, _) => closed.or(open).map(|bound| to_input_text(bound, &state.zone)),
     };
     let is_text = matches!(shape, Shape::Text | Shape::Secret);

@@ -1,4 +1,4 @@
-//! The words under a label.
+//! The help text under a label, from the field's doc comment and facets.
 
 use tower_aspects::model::facet::Kind;
 use tower_aspects::model::reflect::{Shape, View};
@@ -20,7 +20,7 @@ pub(super) fn hint(node: &Node) -> String {
         Some(at) => Some(format!("\u{201c}{}\u{201d}", siblings[at].label())),
         None => node.fixed(kind)?.to_text(),
     };
-    // That something cannot be empty shows in its being required.
+    // A minimum of 0 or 1 is left out: the control already shows whether it is required.
     let least = |kind| limit(kind).filter(|least| least != "0" && least != "1");
     let unit = field.facets.unit().unwrap_or_default();
     let is_time = matches!(node.shape.inner(), Shape::Time | Shape::Date);

@@ -4,20 +4,20 @@ use tower_aspects::model::reflect::{Field, Shape, Variant, View};
 /// How deep a form goes into a type that contains itself.
 const MAX_DEPTH: usize = 16;
 
-/// A place in a model, as a form sees it.
+/// A position in a model's tree of fields, variants and list items.
 #[derive(Clone)]
 pub(super) struct Node {
     /// The path in violations, which is also the name of the control.
     pub path: String,
     pub shape: Shape,
-    /// The field whose facets apply here, and the fields beside it.
+    /// The field whose facets apply here, and all the fields of its struct.
     pub field: Option<(&'static Field, &'static [Field])>,
-    /// Whether this is an item or a variant's data, and so not a whole field.
+    /// True for a list item or a variant's data, false for a field.
     pub is_part: bool,
     pub depth: usize,
 }
 
-/// How a place is shown and read.
+/// The kind of control, or group of controls, that a node gets.
 pub(super) enum Widget {
     Nothing,
     Checkbox,

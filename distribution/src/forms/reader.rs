@@ -8,7 +8,7 @@ use super::node::{Node, Widget};
 use super::state::FormState;
 use super::values::FormValues;
 
-/// Reads entries into a value, gathering what cannot be read.
+/// Parses a form's values into a model, and collects a violation for each that cannot be parsed.
 pub(super) struct Reader<'a> {
     pub state: &'a FormState,
     pub values: FormValues,
@@ -16,8 +16,9 @@ pub(super) struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// `is_shown` says that the slot holds the value that the form showed. What the user left alone
-    /// is then not written, so that it keeps what a control cannot hold, such as microseconds.
+    /// If `is_shown`, the slot already holds the value that the form showed. Fields that the user
+    /// did not change are then skipped, so they keep what a control cannot hold, such as
+    /// microseconds.
     pub fn read(&mut self, node: &Node, slot: Slot<'_>, is_shown: bool) {
         if is_shown && self.values.under(&node.path).eq(self.state.shown.under(&node.path)) {
             return;
@@ -61,7 +62,8 @@ impl Reader<'_> {
                 }
             }
             (Slot::List(list), _) => {
-                // A row that was left alone keeps what no control holds, wherever it has moved.
+                // An unchanged row keeps its stored value, even if it has moved to another
+                // position.
                 let mut stored = HashMap::<_, VecDeque<_>>::new();
                 for at in (0..list.len()).filter(|_| is_shown) {
                     let content = self.state.shown.content(&node.row(at).path);
@@ -72,7 +74,7 @@ impl Reader<'_> {
                     let (row, slot) = (node.row(at), list.push());
                     let same = stored.get_mut(&self.values.content(&row.path));
                     match same.and_then(VecDeque::pop_front) {
-                        // It came out of this list, so it fits.
+                        // This cannot fail: the item came from this same list.
                         Some(item) => drop(slot.assign(item.view())),
                         None => self.read(&row, slot, false),
                     }
@@ -108,7 +110,7 @@ impl Reader<'_> {
 
     fn is_left_empty(&self, node: &Node) -> bool {
         match node.widget() {
-            // The fields of a variant that is not chosen count for nothing.
+            // Only the radio button counts: text left in an unchosen variant's fields is ignored.
             Widget::Variants(_) if self.state.fixed_variants.contains_key(&node.path) => false,
             Widget::Variants(_) => self.values.first(node.name()).is_none(),
             _ => self.values.is_blank(&node.path),
@@ -118,7 +120,7 @@ impl Reader<'_> {
     fn scalar(&mut self, node: &Node, text: &str, slot: Slot<'_>) {
         let local = |text: &str| self.state.zone.to_timestamp(text.parse::<DateTime>().ok()?).ok();
         let value = match node.shape.required() {
-            // NUL is for validation to refuse, under the same name on every transport.
+            // Validation rejects NUL later, so that the violation is the same on every transport.
             Shape::Text | Shape::Secret => Ok(Value::Text(text.to_owned())),
             Shape::Time => Value::parse(node.shape, text.trim())
                 .or_else(|refusal| local(text.trim()).map(Value::Time).ok_or(refusal)),

@@ -11,7 +11,7 @@ use super::node::{Node, Widget, is_under};
 use super::state::{FormState, MORE, SEEN};
 use super::values::{FormValues, REMOVE};
 
-/// With more boxes than this, the unticked ones are folded away, and so are out of the tab order.
+/// More unticked boxes than this go in a closed `<details>`, which keeps them out of the tab order.
 const MAX_UNFOLDED_CHECKBOXES: usize = 12;
 
 pub(super) struct Renderer<'a> {
@@ -19,14 +19,15 @@ pub(super) struct Renderer<'a> {
     values: &'a FormValues,
     /// For each violation, the id and label of the control that shows it.
     anchors: Vec<Option<(String, String)>>,
-    /// What is wrong with the stored entity. A browser must not refuse to save around it.
+    /// Violations that the stored entity already has. Their controls get no browser validation, so
+    /// that the user can still save other fields.
     stored_violations: Violations,
     /// The names of the types being shown, outermost first, and whether each is still empty.
     ancestors: Vec<(&'static str, bool)>,
     has_buttons: bool,
 }
 
-/// The parts around a control.
+/// The help, errors and conflict note of a control.
 struct Description {
     html: Markup,
     /// The ids of those parts, for `aria-describedby`.
@@ -54,7 +55,7 @@ impl<'a> Renderer<'a> {
             ancestors: Vec::new(),
             has_buttons: false,
         };
-        // First, since the summary links to the controls that took the violations.
+        // Render the controls first: that fills in `anchors`, which the summary links to.
         let controls = this.children(&Node::root(state.shape), "Value", true);
         html! {
             @if !state.violations.is_empty() || state.alert.is_some() { (this.summary()) }
@@ -96,7 +97,7 @@ impl<'a> Renderer<'a> {
         format!("{}-{}", self.state.id, node.name())
     }
 
-    /// The help, the errors that no inner control has taken, and the value that clashes.
+    /// Describes a node. It shows the violations under its path that no inner control has shown.
     fn description(&mut self, node: &Node, label: &str) -> Description {
         let (state, id) = (self.state, self.id(node));
         let own = || match node.field.filter(|_| !node.is_part) {
@@ -138,7 +139,8 @@ impl<'a> Renderer<'a> {
         Description { html, ids, is_invalid: !errors.is_empty() }
     }
 
-    /// `is_always_posted` says that the place is part of every valid post, so a browser may insist on it.
+    /// Renders a control, or a fieldset of them. `is_always_posted` is false inside an optional
+    /// group, a variant or a row, where the browser must not enforce `required`.
     fn node(&mut self, node: &Node, label: &str, is_always_posted: bool) -> Markup {
         let inner = match node.widget() {
             Widget::Nothing => return Markup::default(),
@@ -162,14 +164,14 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    /// A place with parts, without a fieldset around it.
+    /// Renders a node's contents without a fieldset around them.
     fn children(&mut self, node: &Node, label: &str, is_always_posted: bool) -> Markup {
         let name = match node.shape.required() {
             Shape::Record(record) => Some(record.get().name),
             Shape::Enum(choices) => Some(choices.get().name),
             _ => None,
         };
-        // A type that contains itself is opened one step beyond what has been filled in.
+        // Expand a recursive type only one level beyond what has been filled in.
         let same = self.ancestors.iter().rev().find(|ancestor| Some(ancestor.0) == name);
         if same.is_some_and(|(_, is_blank)| *is_blank) {
             return Markup::default();
@@ -277,7 +279,7 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    /// The ticked boxes come first and in their order, which is the order that they are posted in.
+    /// Ticked boxes come first, in the list's order, because browsers post them in page order.
     fn checkboxes(&mut self, node: &Node) -> Markup {
         let (ticked, options) = (self.values.all(node.name()), control::options(self.state, node));
         let checkbox = |value: &str, label: &str, is_ticked: bool| {

@@ -13,10 +13,10 @@ use crate::http::Problem;
 
 /// The name of the buttons that ask for another row. Each one's value is the list's path.
 pub(super) const MORE: &str = "_more";
-/// The name of the digests of what an editing form first showed.
+/// The name of the hidden input with a digest of each value that an editing form first showed.
 pub(super) const SEEN: &str = "_seen";
 
-/// What a page says about one control, in place of what the model says.
+/// The application's replacements for what the model says about one control.
 #[derive(Clone, Default)]
 pub(super) struct Overrides {
     pub label: Option<String>,
@@ -25,7 +25,7 @@ pub(super) struct Overrides {
     pub options: Option<Vec<(String, String)>>,
 }
 
-/// A `Form` without its type.
+/// The settings and contents of a `Form`, with the model's type erased.
 #[derive(Clone)]
 pub(super) struct FormState {
     pub shape: Shape,
@@ -42,12 +42,12 @@ pub(super) struct FormState {
     pub except: Vec<String>,
     pub fixed_variants: HashMap<String, String>,
     pub overrides: HashMap<String, Overrides>,
-    /// The entries of a form that nobody has typed in.
+    /// What the controls hold before the user types: the base value or the defaults.
     pub shown: FormValues,
     pub typed: Option<FormValues>,
     pub violations: Violations,
     pub alert: Option<String>,
-    /// The controls whose stored value changed under what was typed.
+    /// The controls that both this user and a concurrent edit changed.
     pub conflicts: BTreeSet<String>,
     pub status: StatusCode,
 }
@@ -114,13 +114,13 @@ impl FormState {
             && !self.except.iter().any(|except| is_under(path, except))
     }
 
-    /// What was not loaded gets no control, since it would look empty.
+    /// Whether the node gets a control. An unloaded field gets none, since it would look empty.
     pub fn shows(&self, node: &Node) -> bool {
         self.covers(&node.path)
             && !(self.is_editing && self.stored(&node.path) == Some(View::Unloaded))
     }
 
-    /// The version and the digests that an editing form carries.
+    /// For an editing form: the entity's version and the value of the [`SEEN`] input.
     pub fn version_and_digests(&self) -> Option<(u32, String)> {
         let View::Record(entity) = self.base.as_ref().filter(|_| self.is_editing)?.view() else {
             return None;

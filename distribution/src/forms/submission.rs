@@ -44,7 +44,8 @@ impl FormState {
         }
     }
 
-    /// Brings what was stored meanwhile into the controls that the user left alone.
+    /// Merges a concurrent edit: controls that the user did not change take the stored value.
+    /// Returns the controls that both changed.
     fn merge(&self, values: &mut FormValues, seen: Option<&str>) -> BTreeSet<String> {
         let digests = seen.unwrap_or_default().split(' ').filter_map(|pair| pair.split_once('='));
         let digests: BTreeMap<_, _> = digests.collect();
@@ -62,7 +63,7 @@ impl FormState {
         names
     }
 
-    /// Adds what the facets say about the value that was read. `before` is the edited entity.
+    /// Checks the facets of the value that was read. `before` is the entity that is being edited.
     pub fn validate(
         &mut self,
         posted: &Posted,

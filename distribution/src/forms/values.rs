@@ -11,7 +11,7 @@ use super::posted::{Posted, with_line_feeds};
 /// The name of the checkboxes that remove a row. Each one's value is the row's path.
 pub(super) const REMOVE: &str = "_remove";
 
-/// What the controls hold, by name. An empty control has no entry.
+/// The text in a form's controls, by control name. An empty control has no entry.
 #[derive(Clone, Default)]
 pub(super) struct FormValues(BTreeMap<String, Vec<String>>);
 
@@ -31,7 +31,7 @@ impl FormValues {
         }
     }
 
-    /// Enters a value. Secrets are left out.
+    /// Fills the controls from a value. Secrets are left out.
     pub fn fill(&mut self, node: &Node, value: View<'_>, zone: &TimeZone) {
         match (node.widget(), value) {
             (Widget::Nothing, _) | (Widget::Checkbox, View::Bool(false)) => {}
@@ -62,7 +62,8 @@ impl FormValues {
         }
     }
 
-    /// Enters the declared defaults, except in optional parts, which they would make present.
+    /// Fills the controls with the declared defaults. Optional groups are skipped, because a filled
+    /// control would make them `Some`.
     pub fn fill_defaults(&mut self, node: &Node, zone: &TimeZone) {
         let default = node.field.and_then(|(field, _)| field.facets.default_value());
         match (default, node.widget()) {
@@ -116,14 +117,15 @@ impl FormValues {
         self.under(path).filter_map(|(name, _)| Some(row_of(&name[path.len()..])?.0)).collect()
     }
 
-    /// What is under `path`, by the rest of each name: equal for two rows that hold the same.
+    /// The values under `path`, with names relative to it, so that two rows can be compared.
     pub fn content(&self, path: &str) -> Vec<(String, Vec<String>)> {
         let relative =
             |(name, all): (&String, &Vec<_>)| (name[path.len()..].to_owned(), all.clone());
         self.under(path).map(relative).collect()
     }
 
-    /// Numbers those rows from 0, so that the paths of violations name them, and counts them.
+    /// Renumbers the rows under `path` from 0, to match the paths of violations. Returns their
+    /// count.
     pub fn renumber_rows(&mut self, path: &str) -> usize {
         let rows = Vec::from_iter(self.rows(path));
         for (name, values) in self.take(path) {
@@ -135,7 +137,7 @@ impl FormValues {
         rows.len()
     }
 
-    /// A short stand-in for what a control holds. Empty for an empty control.
+    /// A hash of a control's values, or the empty string if it has none.
     pub fn digest(&self, name: &str) -> String {
         let Some(values) = self.0.get(name) else { return String::new() };
         let mut hasher = DefaultHasher::new();

@@ -181,7 +181,8 @@ fn method(
 ) -> Result<Method, ContractError> {
     let name = point.name().to_upper_camel_case();
     let named = |prefix: &str| ["Request", "Response"].map(|end| format!("{prefix}{name}{end}"));
-    // Where two facades have a method of one name, the later one's messages start with its own.
+    // If two facades have a method of the same name, the later one's messages get its facade's name
+    // as a prefix.
     let taken = |message: &String| {
         pinned.has_method_with(message)
             || compiler.schema.messages.iter().any(|known| known.name == *message)

@@ -17,8 +17,8 @@ pub(super) fn too_large(limit: usize) -> Fault {
     Fault::new(FaultKind::TooLarge, format!("A request may take {limit} bytes at most."))
 }
 
-/// A request's one message, still framed. Tonic would set aside all the memory that the first five
-/// bytes ask for, whether or not the rest ever comes.
+/// Reads a request's single message, with its frame header. Tonic is not used for this, because it
+/// allocates the length that the header claims before the data arrives.
 pub(super) async fn receive(body: Body, limit: usize) -> Result<Bytes, Fault> {
     let unreadable = || Fault::new(FaultKind::Unreadable, "A request is one whole message.");
     let (mut chunks, mut framed, mut expected) = (body.into_data_stream(), Vec::new(), None);

@@ -11,11 +11,11 @@ use tower_aspects::{Fault, FaultKind, LoadLevel};
 use super::protobuf::error::ContractError;
 
 pub(super) const TIMEOUT: HeaderName = HeaderName::from_static("grpc-timeout");
-/// Marks a command that may have been delivered before. A server that keeps no receipts for the
-/// method refuses it, so a client cannot be wrong in trusting a key.
+/// Marks a command that may have been delivered before. A server without `Idempotent` on the method
+/// refuses it, so a retry with a key never runs the command twice.
 pub(super) const REDELIVERED: HeaderName = HeaderName::from_static("redelivered");
 
-/// A type of flow value that goes with each call.
+/// Writes one type of flow value to a call's metadata, and reads it back.
 pub(super) struct Propagator {
     header: &'static str,
     write: fn() -> Option<String>,
@@ -89,7 +89,8 @@ pub(super) fn read(propagators: &[Propagator], headers: &HeaderMap) -> Result<Fl
     })
 }
 
-/// At most eight digits and a unit. Rounded up, so that the caller's own timer ends the call.
+/// The `grpc-timeout` value: at most eight digits and a unit. Rounded up, so that the caller's
+/// timer fires before the server's.
 pub(super) fn write_timeout(deadline: Deadline) -> Option<HeaderValue> {
     let text = match deadline.remaining().as_millis() + 1 {
         millis @ ..100_000_000 => format!("{millis}m"),

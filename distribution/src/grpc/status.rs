@@ -41,7 +41,7 @@ fn code(kind: FaultKind) -> Code {
     }
 }
 
-/// A status in the making.
+/// Builds a status within the size limits above.
 struct StatusBuilder(pb::Status);
 
 impl StatusBuilder {
@@ -65,7 +65,7 @@ impl StatusBuilder {
     }
 }
 
-/// Logs the fault, and tells the client what it may know of it.
+/// Logs the fault, and returns a status with only its client-safe parts.
 pub(super) fn of_fault(schema: &Schema, fault: &Fault) -> Status {
     fault.log();
     let mut builder = StatusBuilder::new(schema, fault.kind(), fault.message(), fault.incident());
@@ -76,7 +76,7 @@ pub(super) fn of_fault(schema: &Schema, fault: &Fault) -> Status {
     builder.finish()
 }
 
-/// A business error goes whole if it fits, and else as its kind and text alone.
+/// The status of a business error. Its data is left out if it does not fit in the headers.
 pub(super) fn of_error(
     schema: &Schema,
     service: usize,
@@ -110,7 +110,7 @@ fn as_many_as_fit(violations: &[Violation], mut room: usize) -> Vec<FieldViolati
     listed
 }
 
-/// Cuts the text to what fits a header, in which a byte may be escaped as three.
+/// Truncates the text to fit a header, allowing three bytes for each that may be percent-encoded.
 fn truncated(text: &str) -> String {
     let mut size = 0;
     let too_long = |byte: u8| {
@@ -180,7 +180,7 @@ fn kind_named(reason: &str) -> Option<FaultKind> {
     Some(kind)
 }
 
-/// The kind of a bare code, where the code shows that the call was answered and not lost.
+/// The kind for a status without our details. `None` if the code may mean that the call was lost.
 pub(super) fn kind_of(code: Code) -> Option<FaultKind> {
     Some(match code {
         Code::InvalidArgument => FaultKind::Unreadable,

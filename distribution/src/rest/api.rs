@@ -11,7 +11,7 @@ use super::openapi::info::ApiInfo;
 use super::openapi::{document, page};
 use crate::http::Routes;
 
-/// Adds a route whose handle is known.
+/// Adds one route to a table. The closure holds the facade's handle, which erases its type.
 type AddRoute = Arc<dyn Fn(Routes, Endpoint) -> Routes + Send + Sync>;
 
 /// A table of REST routes, each bound to a facade method.

@@ -11,7 +11,7 @@ use tower_aspects::{Fault, FaultKind};
 use super::binding::{Binding, Body};
 use super::body::unreadable;
 
-/// What a request to a route brought.
+/// The unparsed parts of a request that arguments are read from.
 pub(super) struct RawArguments<'a> {
     pub binding: &'a Binding,
     pub captures: Option<RawPathParams>,
@@ -55,7 +55,8 @@ impl RawArguments<'_> {
             return json::read(text, record.fields[at].shape, arguments.field_mut(at), self.zone);
         }
         let defects = json::read_remaining(text, arguments, &self.binding.in_path, self.zone)?;
-        // Validation leaves this parameter's name out of its paths, and the two lists are merged.
+        // Validation omits this parameter's name from its paths. Do the same, since the two lists
+        // are merged.
         let Some(unnamed) = body_parameter(record).map(|at| record.fields[at].wire_name) else {
             return Ok(defects);
         };

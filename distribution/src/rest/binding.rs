@@ -28,7 +28,7 @@ pub(crate) enum Body {
 #[derive(Clone, Debug)]
 pub(crate) struct Capture {
     pub name: String,
-    /// The position of the parameter that it gives, or of the change whose id it gives.
+    /// The position of the parameter that it fills, or of the `Change` whose id it fills.
     pub at: usize,
     pub is_change_id: bool,
 }
@@ -40,7 +40,7 @@ pub(crate) struct Binding {
     pub path: String,
     pub point: &'static JoinPoint,
     pub captures: Vec<Capture>,
-    /// The parameters that the path gives whole.
+    /// The positions of the parameters that are read from the path.
     pub in_path: Vec<usize>,
     /// The parameters in the query string, by name.
     pub query: Vec<usize>,
@@ -138,7 +138,7 @@ impl Binding {
         }
     }
 
-    /// Why this route cannot be added to one that is there. axum would panic.
+    /// Why this route conflicts with an earlier one, if it does. axum would panic on the conflict.
     pub fn clash_with(&self, earlier: &Self) -> Option<String> {
         let pattern = |binding: &Self| {
             let unnamed = |path: String, capture: &Capture| {

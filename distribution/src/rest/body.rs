@@ -69,8 +69,8 @@ pub(super) async fn receive(
     if text.is_empty() {
         return Ok(Bytes::from_static(b"{}"));
     }
-    // A page of any site can make a browser post other types unasked. Other clients send no Origin,
-    // and curl's default type is that of a form.
+    // Any site can make a browser post a non-JSON type without a CORS preflight. Check only
+    // requests with an `Origin`, because curl sends a form's type by default.
     if headers.contains_key(ORIGIN) && !is_json(headers) {
         return Err(Problem::new(
             StatusCode::UNSUPPORTED_MEDIA_TYPE,

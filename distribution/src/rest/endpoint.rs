@@ -16,12 +16,12 @@ use super::binding::{Binding, RouteKind};
 use super::body;
 use crate::http::Problem;
 
-/// One bound route, apart from its facade's types.
+/// One bound route, with its facade's type erased.
 pub(super) struct Endpoint {
     pub binding: Binding,
     pub zone: TimeZone,
     pub body_limit: usize,
-    /// Whether what it creates can be got under its path.
+    /// Whether the reply has a `Location`, which it does if `GET {path}/{id}` is bound.
     pub sends_location: bool,
     /// Whether caches must not keep the reply.
     pub is_secret: bool,
@@ -71,7 +71,8 @@ impl Endpoint {
         Ok((captures, text))
     }
 
-    /// A request that cannot be read makes no call, so no aspect can tell its sender what comes first.
+    /// Responds to an unreadable request. It never reaches the authentication aspect, so a missing
+    /// token is reported here, ahead of the 400.
     fn refuse(&self, request: &Parts, problem: Problem) -> Response {
         let is_anonymous = self.needs_token && !request.headers.contains_key(AUTHORIZATION);
         if is_anonymous && problem.status() == StatusCode::BAD_REQUEST {

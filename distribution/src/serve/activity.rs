@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
-/// Whether a connection is of use. Pings and the bytes of an unfinished head do not count.
+/// Whether a connection is serving requests. Pings and the bytes of an incomplete request head do
+/// not count.
 #[derive(Default)]
 pub(super) struct Activity {
     in_flight: AtomicUsize,

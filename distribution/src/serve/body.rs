@@ -1,4 +1,4 @@
-//! Bodies that notice a slow or greedy client.
+//! Request and response bodies that enforce the listener's time and memory limits.
 
 use std::pin::Pin;
 use std::sync::Arc;
@@ -18,8 +18,8 @@ use crate::http::Problem;
 
 type Next<E> = Poll<Option<Result<Frame<Bytes>, E>>>;
 
-/// A request body that must fit in memory, and arrive whole in a given time, counted from the first
-/// wait for it.
+/// A request body that counts toward the memory budget. It must arrive whole within `limit` of the
+/// first time that a read has to wait.
 pub(super) struct RequestBody {
     body: Incoming,
     reservation: Arc<Reservation>,
@@ -65,7 +65,7 @@ impl Body for RequestBody {
     }
 }
 
-/// A response body that keeps its connection open for as long as the client takes it in.
+/// A response body that marks its connection as active each time the client reads a frame.
 pub(super) struct ResponseBody(pub axum::body::Body, pub Arc<Activity>);
 
 impl Body for ResponseBody {

@@ -1,4 +1,4 @@
-//! The life of one connection.
+//! Serves one connection: TLS, HTTP, the idle timeout and graceful shutdown.
 
 use std::convert::Infallible;
 use std::net::SocketAddr;
@@ -76,7 +76,7 @@ impl Connections {
         Self { tls, ..self }
     }
 
-    /// Lets every connection finish what it has begun, and begin nothing more.
+    /// Starts a graceful shutdown: connections finish their requests and accept no new ones.
     pub fn close(&self) {
         self.closing.0.cancel();
     }
@@ -101,7 +101,8 @@ impl Connections {
         mut request: http::Request<Incoming>,
     ) -> impl Future<Output = Response> + use<> {
         let reservation = self.memory.admit(&request);
-        // A gRPC service words the refusal itself, as a status.
+        // A refused gRPC request still goes to its service, which reports the refusal as a gRPC
+        // status.
         let media = request.headers().get(CONTENT_TYPE);
         let is_grpc = request.method() == Method::POST
             && media.is_some_and(|media| media.as_bytes().starts_with(b"application/grpc"));

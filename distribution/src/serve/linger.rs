@@ -13,10 +13,10 @@ use tokio::time::{Instant, Sleep, sleep};
 const IDLE_TIMEOUT: Duration = Duration::from_millis(500);
 const MAX_LINGER: Duration = Duration::from_secs(5);
 
-/// A socket whose shutdown discards what the client sends, until it closes or falls quiet.
+/// A socket whose shutdown discards what the client sends, until the client closes or goes idle.
 pub(super) struct LingeringStream {
     stream: TcpStream,
-    /// The wait for the client's next bytes, and when to stop whatever it does.
+    /// Set at shutdown: the idle timer, and the deadline for closing regardless.
     closing: Option<(Pin<Box<Sleep>>, Instant)>,
 }
 

@@ -14,9 +14,9 @@ use tokio::time::{sleep, timeout};
 use super::connection::Connections;
 use super::descriptors;
 
-/// The usual 128 makes the rest of a burst of clients wait a second before they try again.
+/// The accept queue. With the usual 128, the overflow of a burst waits a second to reconnect.
 const BACKLOG: i32 = 4096;
-/// How many connections past the limit are told so at a time. Any more are just closed.
+/// How many excess connections are sent a 503 at a time. Any more are closed without one.
 const REFUSALS: usize = 64;
 const REFUSAL: &[u8] =
     b"HTTP/1.1 503 Service Unavailable\r\nconnection: close\r\nretry-after: 1\r\n\
@@ -85,8 +85,8 @@ impl Listener {
         self
     }
 
-    /// How long a client may take over a request's head, over its body, or do nothing at all,
-    /// before it is cut off. The default is 30 seconds.
+    /// How long a client may take to send a request's head, take to send its body, or stay idle,
+    /// before it is disconnected. The default is 30 seconds.
     #[must_use]
     pub fn client_time_limit(mut self, limit: Duration) -> Self {
         self.client_time_limit = limit;

@@ -9,9 +9,10 @@ use tower_aspects::{Fault, FaultKind};
 
 use crate::http::Problem;
 
-/// What a call is taken to hold before its head and body are counted.
+/// The estimated memory of a request, apart from its head and body.
 const CALL_BYTES: usize = 16 << 10;
-/// Requests that hold more than this share half of the memory, so they cannot shut out the rest.
+/// Larger requests are admitted only while half of the budget is free, so they cannot starve small
+/// ones.
 const SMALL_BYTES: usize = 128 << 10;
 
 pub(super) struct MemoryBudget {
@@ -24,7 +25,7 @@ impl MemoryBudget {
         Arc::new(Self { held: AtomicUsize::new(0), limit })
     }
 
-    /// The share of a request whose head has arrived. It may be refused already.
+    /// Reserves memory for a request whose head has arrived. Check the result's `refusal`.
     pub fn admit<B>(self: &Arc<Self>, request: &http::Request<B>) -> Arc<Reservation> {
         let reservation =
             Reservation { memory: self.clone(), bytes: 0.into(), refusal: OnceLock::new() };
@@ -35,7 +36,7 @@ impl MemoryBudget {
     }
 }
 
-/// What one request holds, until the last owner drops it.
+/// One request's part of the memory budget, released on drop.
 pub(crate) struct Reservation {
     memory: Arc<MemoryBudget>,
     bytes: AtomicUsize,
@@ -46,7 +47,8 @@ impl Reservation {
     /// Counts `more` bytes, or refuses the request if there is no room for them.
     pub fn grow(&self, more: usize) {
         let (MemoryBudget { held, limit }, own) = (&*self.memory, self.bytes.load(Relaxed));
-        // A handler that reads more than this streams it. Thus a request alone is never refused.
+        // Count at most a quarter of the budget: a handler that reads more is assumed to stream. So
+        // a lone request is never refused.
         let more = more.min((limit / 4).saturating_sub(own));
         let room = if own + more > SMALL_BYTES { limit / 2 } else { *limit };
         let fitting = |held: usize| held.checked_add(more).filter(|&all| more == 0 || all <= room);
@@ -58,7 +60,7 @@ impl Reservation {
         }
     }
 
-    /// The client is to be told this, whatever the handler makes of a body that breaks off.
+    /// Records the error to send, in place of whatever error the handler makes of the aborted body.
     pub(super) fn refuse(&self, problem: Problem) {
         self.refusal.get_or_init(|| Box::new(problem));
     }

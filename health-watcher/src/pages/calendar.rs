@@ -1,7 +1,7 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-/// Shows times as the department's clocks do.
+/// Formats times in the department's time zone.
 pub(super) struct Calendar(TimeZone);
 
 impl Calendar {

@@ -94,7 +94,7 @@ fn show(form: Form<Draft>, key: &IdempotencyKey) -> Answer {
 
 pub(super) async fn filed(site: State, parameters: Parameters) -> Answer {
     let code = TrackingCode::parse(parameters.get("code")).ok_or(Error::UnknownCode)?;
-    // So that a made-up address cannot show a receipt for a complaint that was never filed.
+    // Check the code, so that a made-up URL cannot show a receipt.
     site.citizens.track_complaint(code.to_string()).await?;
     page("Your complaint is filed", &Receipt { code })
 }

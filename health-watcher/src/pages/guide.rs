@@ -56,7 +56,7 @@ fn related<T: Entity>(relation: &Many<T>) -> Result<Vec<&T>, Fault> {
     Ok(relation.get()?.iter().map(Ref::get).collect::<Result<_, _>>()?)
 }
 
-/// What a phone dials, if the text is one number and nothing else.
+/// The number for a `tel:` link, if the text is exactly one phone number.
 fn dialled(phone: &str) -> Option<String> {
     let number: String = phone.chars().filter(|sign| !" -.()".contains(*sign)).collect();
     let digits = number.strip_prefix('+').unwrap_or(&number);

@@ -1,4 +1,4 @@
-//! The parts of a list page whose whole state is in its address.
+//! Query parameters, paging and selects for list pages, which keep all their state in the URL.
 
 use std::convert::Infallible;
 
@@ -44,7 +44,8 @@ impl Parameters {
         self.pairs().find(|pair| pair.0 == name).map_or("", |(_, value)| value.trim())
     }
 
-    /// The parsed value with this name. `expected` completes "must be".
+    /// The parsed value with this name. If it does not parse, the error says that it "must be"
+    /// `expected`.
     pub fn parse<T: std::str::FromStr>(
         &self,
         name: &str,
@@ -167,8 +168,8 @@ impl Select {
         self
     }
 
-    /// An address can choose what the list lacks, such as a former employee. Unless that is offered
-    /// too, the control misstates the filter, and sending the form drops it.
+    /// Whether the URL selects a value that is not an option, such as a former employee. It must be
+    /// added as one, or the control would show the wrong filter and submitting would drop it.
     fn is_unlisted(&self) -> bool {
         !self.chosen.is_empty() && self.options.iter().all(|(value, _)| *value != self.chosen)
     }

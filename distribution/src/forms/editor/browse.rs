@@ -21,7 +21,8 @@ impl RequestContext {
         self.list_after(Markup::default()).await
     }
 
-    /// The list, under a notice. Any parameter but the search is read as criteria.
+    /// The list page, with `notice` on top. Query parameters other than the search are read as
+    /// criteria.
     pub async fn list_after(&self, notice: Markup) -> PageResult {
         let resource = self.resource();
         let (searches, pairs): (Vec<_>, Vec<_>) =
@@ -95,7 +96,7 @@ impl RequestContext {
         }
     }
 
-    /// The list's own address, back on its first page, with one parameter set.
+    /// The list's current URL with one parameter replaced, and without its page number or cursor.
     fn url_with(&self, name: &str, value: &str) -> String {
         let kept = self
             .parameters()
@@ -197,7 +198,7 @@ impl RequestContext {
         self.respond(StatusCode::OK, title(entity), content)
     }
 
-    /// Links to the lists of what refers to an entity, where those can be filtered by it.
+    /// Links to the lists of entities that refer to this one, for each relation that is filterable.
     pub fn referrers(&self, id: i64) -> Markup {
         let (own, mut links) = (self.resource(), Vec::new());
         for other in &self.editor.resources {

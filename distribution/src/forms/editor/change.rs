@@ -1,6 +1,6 @@
 //! The pages that create, edit, delete and undo.
 //!
-//! An undo is a form that holds the old values, so any server can take it and none remembers it.
+//! The old values for an undo are in the form of its button, so servers keep no state for it.
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Redirect};
@@ -63,7 +63,7 @@ impl RequestContext {
         self.form(&state, format!("Edit {}", title(&*before)), &resource.url_of(id))
     }
 
-    /// Takes an undo or a repair.
+    /// Handles the post of an Undo or repair button.
     pub async fn set(&self, id: i64) -> PageResult {
         let (resource, posted) = (self.resource(), self.posted.clone().unwrap_or_default());
         let paths =
@@ -77,7 +77,8 @@ impl RequestContext {
             .await
     }
 
-    /// What the button of an undo or a repair posts. A secret is never put in a page.
+    /// The hidden inputs of an Undo or repair button, which sets `paths` to their `values`. `None`
+    /// if there is nothing to set, or if it would put a secret in the page.
     pub fn set_inputs(
         &self,
         version: u32,
@@ -113,9 +114,9 @@ impl RequestContext {
         let now = resource.get(id).await?;
         let mut paths = Path::differences(&*now, before);
         paths.retain(|path| resource.record.fields[path.steps()[0]].editable);
-        // Under the version that this edit made, so that a later edit is never undone with it.
+        // The undo expects the version that this edit produced, so it fails after any later edit.
         let undo = self.set_inputs(seen.wrapping_add(1), before, &paths);
-        // The way back to an invalid value would be refused.
+        // Offer no undo if the old values are invalid, since the facade would refuse them.
         let undo =
             undo.filter(|_| Validator::new().edit(&*now, before).is_ok()).map(|mut inputs| {
                 inputs.push(("undo", "true".to_owned()));
@@ -157,7 +158,8 @@ impl RequestContext {
         self.respond(status, format!("Delete {name}?"), content)
     }
 
-    /// The button that adds a deleted entity again, if it is valid and all of it can be put in a page.
+    /// The Undo button that adds a deleted entity again. `None` if the entity is invalid, or has a
+    /// secret or an unloaded field.
     fn restore_button(&self, entity: &dyn Object) -> Option<Markup> {
         let (resource, fields) = (self.resource(), entity.record().fields);
         let is_lost = |at: usize| is_secret(fields[at].shape) || entity.field(at) == View::Unloaded;
@@ -186,7 +188,7 @@ impl RequestContext {
         let mut nodes = vec![Node::root(shape)];
         while let Some(node) = nodes.pop() {
             match (node.widget(), node.shape.inner()) {
-                // A type may contain itself.
+                // Stop descending, in case the type is recursive.
                 _ if node.depth > 4 => {}
                 (Widget::Group(fields), _) => {
                     nodes.extend(
@@ -199,7 +201,8 @@ impl RequestContext {
                 (_, Shape::Ref(record) | Shape::Id(record)) => {
                     let Some(target) = self.editor.resource_of(&record) else { continue };
                     let (all, is_complete) = match target.all(MAX_OPTIONS).await {
-                        // One who may not list them can still keep the relation, or give an id.
+                        // A user who may not list the targets can still keep the relation, or type
+                        // an id.
                         Err(problem) if problem.kind() == FaultKind::Denied => continue,
                         other => other?,
                     };
@@ -230,12 +233,13 @@ impl RequestContext {
     }
 }
 
-/// A relation is posted as its id, whatever it leads to.
+/// Whether a value holds a secret. A relation never does, since only its id is posted.
 fn is_secret(shape: Shape) -> bool {
     !matches!(shape.inner(), Shape::Ref(_)) && shape.holds_secret()
 }
 
-/// A refusal that the user can answer on the same page. Any other is left to the host's error page.
+/// `Ok` for a problem that the user can correct on the same page. `Err` for any other, which goes
+/// to the host's error page.
 fn correctable(problem: Problem) -> Result<Problem, Problem> {
     use FaultKind::{Conflict, Dangling, Duplicate, Invalid};
     match problem.kind() {

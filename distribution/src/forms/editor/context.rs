@@ -1,4 +1,4 @@
-//! One request to the editor, and the frame around its answer.
+//! The state of one request to the editor, and the tabs and heading around each page.
 
 use std::sync::Arc;
 
@@ -73,7 +73,7 @@ impl RequestContext {
         }
     }
 
-    /// Answers with a page under the tab of this model.
+    /// Responds with a page, with the current resource's tab selected.
     pub fn respond(&self, status: StatusCode, title: String, content: Markup) -> PageResult {
         self.respond_under(&self.resource().url, status, title, content)
     }
@@ -108,7 +108,7 @@ impl RequestContext {
     }
 }
 
-/// What was just done, with the button that undoes it.
+/// A notice of what was just done, with the button that undoes it.
 pub(super) fn notice(words: &str, undo: Option<Markup>) -> Markup {
     html! { div class="ta-notice" role="status" { span { (words) } (undo.unwrap_or_default()) } }
 }

@@ -1,4 +1,4 @@
-//! Values as HTML to read.
+//! Renders values as read-only HTML.
 
 use maud::{Markup, Render, html};
 use tower_aspects::model::facet::Kind;

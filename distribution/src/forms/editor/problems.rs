@@ -108,8 +108,8 @@ impl RequestContext {
     }
 }
 
-/// A model's entities with every field that has something to check. The wiring may keep a list
-/// shallow whatever is asked, and what is not loaded would pass unseen.
+/// Loads the entities with every field that has rules, and says whether they are all of them. The
+/// wiring may force lists to be shallow, so an entity with such a field unloaded is fetched again.
 async fn load_for_checking(resource: &Resource) -> Result<(Vec<Box<dyn Object>>, bool), Problem> {
     let (mut entities, is_complete) = resource.all(MAX_ENTITIES).await?;
     let fields = resource.record.get().fields;

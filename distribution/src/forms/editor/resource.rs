@@ -1,4 +1,4 @@
-//! One entity type, reached through its facade without naming either type.
+//! One entity type of the editor. Its type and its facade's are erased, so the pages compile once.
 
 use futures_util::future::BoxFuture;
 use tower_aspects::model::query::{MAX_PAGE_SIZE, Position, Query};
@@ -91,7 +91,7 @@ impl Resource {
         Ok(EntityPage { entities, total, next_cursor: part("nextCursor").and_then(View::to_text) })
     }
 
-    /// Pages of entities until there are at least `enough`, and whether that is all of them.
+    /// Reads pages until it has at least `enough` entities. The flag is true if none are left.
     pub async fn all(&self, enough: usize) -> Result<(Vec<Box<dyn Object>>, bool), Problem> {
         let (mut all, mut cursor) = (Vec::new(), Some(String::new()));
         while let Some(after) = cursor.take_if(|_| all.len() < enough) {
@@ -108,7 +108,7 @@ impl Resource {
         self.typed(self.call(Some(self.get), Value::Id(id)).await?.view())
     }
 
-    /// Gives the new entity's id.
+    /// Creates the entity and returns its id.
     pub async fn add(&self, entity: &dyn Fields) -> Result<i64, Problem> {
         Ok(match self.call(self.create, View::Record(entity).to_value().unlinked()).await?.view() {
             View::Record(created) => created.identity().unwrap_or_default().0,
@@ -146,7 +146,7 @@ impl Resource {
     pub fn only(&self, values: &dyn Fields, paths: &[Path]) -> Value {
         let mut only = self.record.blank();
         for path in paths {
-            // A path that cannot be written is for the facade to refuse by name.
+            // If a path cannot be set, the facade refuses the change and names the path.
             let _ = path.set(Slot::Record(&mut *only), path.get(View::Record(values)));
         }
         View::Record(&*only).to_value().unlinked()

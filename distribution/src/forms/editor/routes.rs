@@ -25,7 +25,8 @@ impl Editor {
             return Err(EditorError("the editor exposes no model".to_owned()));
         }
         let editor = Arc::new(self);
-        // A handler for `RequestContext::$page`, which is about the entity in the path if `$id` is given.
+        // Makes a handler that calls `RequestContext::$page`. With `$id`, it passes the id in the
+        // path.
         macro_rules! page {
             ($resource:expr, $page:ident $(, $id:ident)?) => {{
                 let (editor, resource) = (editor.clone(), $resource);

@@ -1,4 +1,4 @@
-//! One server: its connection, and whether it is thought to be up.
+//! One server: its connection and its last known health.
 
 use std::error::Error;
 use std::sync::atomic::Ordering::Relaxed;
@@ -74,7 +74,7 @@ impl Backend {
         }
     }
 
-    /// Checks the server's health in the background, so that no call pays to find out.
+    /// Checks the server's health in the background, so that no call waits for the check.
     pub fn probe(self: &Arc<Self>) {
         let (now, mut next) = (Instant::now(), self.next_probe.lock());
         if now < *next {
@@ -92,14 +92,15 @@ impl Backend {
         let mut health = HealthClient::new(self.channel());
         match timeout(self.timeout, health.check(HealthCheckRequest::default())).await {
             Ok(Ok(answer)) => answer.get_ref().status() == ServingStatus::Serving,
-            // A server with no health service is there, at least.
+            // The server answered, though it has no health service.
             Ok(Err(status)) => status.code() == Code::Unimplemented,
             Err(_) => false,
         }
     }
 }
 
-/// Counts a call as in flight. If the caller gives up on it, the server may have gone silent.
+/// Counts a call as in flight. Dropping it without `end` means that the caller gave up, and starts
+/// a health check in case the server has hung.
 pub(super) struct InFlight<'a> {
     backend: &'a Arc<Backend>,
     ended: bool,
@@ -128,7 +129,7 @@ impl Drop for InFlight<'_> {
 /// Whether the server is known not to have seen the request.
 pub(super) fn is_unsent(status: &Status) -> bool {
     std::iter::successors(status.source(), |&cause| cause.source()).any(|cause| {
-        // HTTP/2 promises that a stream which was refused, or is past a GOAWAY's last, was not begun.
+        // HTTP/2 guarantees that a refused stream, or one after a GOAWAY's last, was not processed.
         let refused = |error: &h2::Error| {
             error.is_remote()
                 && (error.is_go_away() || error.reason() == Some(h2::Reason::REFUSED_STREAM))
@@ -138,7 +139,7 @@ pub(super) fn is_unsent(status: &Status) -> bool {
 }
 
 fn address(url: &str) -> Result<Uri, ClientError> {
-    // The text is not repeated if it may hold a password.
+    // Do not echo an address that may hold a password.
     if url.contains('@') {
         let message = "a server's address cannot hold a user name or a password";
         return Err(ClientError::Address(message.to_owned()));

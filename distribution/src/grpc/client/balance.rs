@@ -25,8 +25,8 @@ impl Balancer {
         self.all.len()
     }
 
-    /// The server that this call has `tried` least; of those, one that is up; of those, the least
-    /// busy; and of those, each in turn. One that is down is thus tried when there is no other.
+    /// Prefers, in order: fewest attempts by this call, up rather than down, fewest calls in
+    /// flight, round robin. So a server that is down is still tried when no other is left.
     pub fn choose(&self, tried: &[usize]) -> (usize, &Arc<Backend>) {
         let rank = |&at: &usize| {
             let backend = &self.all[at];

@@ -1,4 +1,4 @@
-//! The end of a remote handle's chain: from a call to a message, and from the answer to an outcome.
+//! The innermost step of a remote handle: encodes a call, sends it, and decodes the outcome.
 
 use std::sync::Arc;
 
@@ -20,7 +20,7 @@ pub(super) struct Remote(Arc<Stub>);
 struct Stub {
     client: Arc<Transport>,
     service: usize,
-    /// By join point.
+    /// Indexed by join point. `None` for an internal method.
     methods: Vec<Option<Route>>,
 }
 
@@ -28,7 +28,8 @@ struct Route {
     path: PathAndQuery,
     request: usize,
     response: usize,
-    /// A reply with a secret is never kept, so a key would not make a repeat safe.
+    /// Whether an idempotency key makes a retry safe. Not with secrets, whose replies are never
+    /// stored.
     takes_key: bool,
 }
 

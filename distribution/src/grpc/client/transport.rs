@@ -1,4 +1,4 @@
-//! Gets one message to a server and its answer back: failover, retries and the deadline.
+//! Sends one message and receives its reply, with failover, retries and the deadline.
 
 use std::error::Error;
 use std::sync::Arc;
@@ -56,11 +56,11 @@ impl From<Fault> for CallError {
 
 /// How one attempt failed.
 enum AttemptError {
-    /// No server saw it.
+    /// The request was never sent.
     Unsent(anyhow::Error),
-    /// A server may have.
+    /// The request may have been received, but no reply came.
     Lost(anyhow::Error),
-    /// The server could not reach its store; another may.
+    /// The server answered that its store is unavailable. Another server may succeed.
     Declined(RemoteError),
     Final(CallError),
 }
@@ -92,7 +92,8 @@ impl Transport {
             let (at, backend) = self.backends.choose(&tried);
             let failure = match self.attempt(backend, &outgoing, deadline).await {
                 Ok(reply) => return Ok(reply),
-                // This refusal says nothing of the earlier attempt, and invites a third.
+                // An earlier attempt may have taken effect. Passing on this transient error would
+                // hide that, and the caller would retry.
                 Err(AttemptError::Final(CallError::Remote(received)))
                     if in_doubt && is_transient(received.fault.kind()) =>
                 {
@@ -118,8 +119,8 @@ impl Transport {
 
     /// Waits before the next attempt, or returns false if there is to be none.
     ///
-    /// Moving to a server that the call has not tried is free and prompt: when one dies, all its
-    /// calls move at once, and no budget would cover that. Going back to one is what can add to an
+    /// Failing over to an untried server is immediate and outside the retry budget, because all of
+    /// a dead server's calls fail over at once. Only retries on the same server can worsen an
     /// outage.
     async fn back_off(&self, attempts: usize, deadline: Deadline) -> bool {
         let Some(retries) = attempts.checked_sub(self.backends.len()) else { return true };
@@ -162,7 +163,7 @@ impl Transport {
                 backend.set_down(false);
                 Ok(reply.into_inner())
             }
-            // Tonic's own timer calls this a cancellation.
+            // Tonic reports an expired deadline as a cancellation.
             Err(_) if deadline.remaining().is_zero() => {
                 Err(AttemptError::Final(Deadline::passed().into()))
             }

@@ -15,7 +15,8 @@ type Compiled<T> = Result<T, ContractError>;
 
 pub(crate) struct Compiler {
     pub schema: Schema,
-    /// Each facade's error, and the position of its variant for faults, which travel otherwise.
+    /// Each facade's error type, and the index of its `Fault` variant. Faults are sent as statuses,
+    /// so that variant is left out of the message.
     pub errors: Vec<(TypeId, Option<usize>)>,
 }
 
@@ -71,8 +72,8 @@ impl Compiler {
         Ok(member(at, name, label, self.single(of)?))
     }
 
-    /// The message of this name, whose members are compiled only the first time. It is listed
-    /// before they are, so that types can contain each other.
+    /// Finds or compiles the message of this name. It is registered before its members are
+    /// compiled, so that types can be recursive.
     fn message(
         &mut self,
         (name, origin): (String, Option<TypeId>),
@@ -102,7 +103,7 @@ impl Compiler {
         self.message((name, origin), (doc, Layout::Record), |_| Ok(Vec::new()))
     }
 
-    /// The type's name as the start of another's.
+    /// The type's name, as a prefix for the name of a wrapper message.
     fn title(&self, kind: FieldType) -> String {
         match kind {
             FieldType::Date => "Date".to_owned(),

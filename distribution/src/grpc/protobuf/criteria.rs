@@ -1,4 +1,5 @@
-//! Criteria as a message. Its texts are those of a REST query string, and pass the same gate.
+//! Criteria as a message. It uses the syntax of a REST query string, and the same parser and
+//! limits.
 
 use jiff::tz::TimeZone;
 use tower_aspects::Model;

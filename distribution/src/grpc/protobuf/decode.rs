@@ -1,7 +1,7 @@
-//! Reads a value by its message's plan.
+//! Decodes a message into a value, guided by the schema.
 //!
-//! Bytes that are not protobuf end the reading. A value that is missing or does not fit is a
-//! defect: it is noted with its path, and the reading goes on.
+//! Malformed bytes stop the decoding. A missing or mistyped value does not: it is recorded as a
+//! defect, with its path.
 
 use jiff::tz::TimeZone;
 use tower_aspects::model::Violation;
@@ -15,7 +15,7 @@ use super::schema::{FieldType, Label, Layout, Member, Message, Schema};
 use super::time::{read_date, read_time};
 use super::wire::{DELIMITED, MAX_DEPTH, MAX_ENTRIES, Malformed, Reader};
 
-/// What an entry is taken to hold in memory.
+/// The estimated memory of one decoded list or map entry.
 const ENTRY_BYTES: usize = 512;
 
 type Step = Result<(), Malformed>;
@@ -27,14 +27,14 @@ pub(crate) struct Decoder<'a> {
     depth: usize,
     entries_left: usize,
     estimated_bytes: usize,
-    /// Whether the entity at the end of a relation is read, and not only its id.
+    /// Whether a relation's entity is decoded, or only its id.
     follows_links: bool,
     refused: Option<QueryError>,
 }
 
 impl<'a> Decoder<'a> {
-    /// For a request, whose criteria have their dates in `zone`. Of a relation only the id is
-    /// kept, so that a caller cannot pass off an entity of its own making.
+    /// A decoder for untrusted input. Dates in criteria are in `zone`. Only the id of a relation is
+    /// kept, so that a caller cannot supply a forged entity.
     pub fn for_request(schema: &'a Schema, zone: &'a TimeZone) -> Self {
         Self {
             schema,
@@ -48,7 +48,7 @@ impl<'a> Decoder<'a> {
         }
     }
 
-    /// For the reply of a server that we chose to call.
+    /// A decoder for the reply of a trusted server.
     pub fn for_reply(schema: &'a Schema) -> Self {
         static UTC: TimeZone = TimeZone::UTC;
         Self { entries_left: usize::MAX, follows_links: true, ..Self::for_request(schema, &UTC) }
@@ -71,7 +71,7 @@ impl<'a> Decoder<'a> {
         Err(self.refused.take().map_or(Fault::new(kind, text), Fault::from))
     }
 
-    /// Roughly the bytes that the value which was read holds in memory.
+    /// The estimated memory of the decoded value.
     pub fn estimated_bytes(&self) -> usize {
         self.estimated_bytes
     }
@@ -123,7 +123,7 @@ impl<'a> Decoder<'a> {
         match (&member.default, member.kind) {
             // The derive has checked that a default is of its field's type.
             (Some(default), _) => drop(slot.assign(default.view())),
-            // Empty criteria still go through the gate, which may require a filter.
+            // Absent criteria are still checked, since the entity may require a filter.
             (_, kind @ FieldType::Criteria(..)) => self.scalar(kind, &mut Reader(&[0]), slot)?,
             _ => {
                 let known = self.defects.len();

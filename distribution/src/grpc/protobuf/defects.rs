@@ -5,7 +5,7 @@ use tower_aspects::model::reflect::{List, View};
 
 const MAX_DEFECTS: usize = 100;
 
-/// Each path is completed on the way out of the message, so that a sound message builds none.
+/// Paths are built as the decoder returns from each level, so a valid message allocates none.
 #[derive(Default)]
 pub(crate) struct Defects(Vec<Violation>);
 
@@ -45,7 +45,7 @@ impl Defects {
         }
     }
 
-    /// Adds the defects of a change that bear on the paths it names.
+    /// Adds the defects found in a `Change`, except in fields that the change does not set.
     pub fn add_of_change(&mut self, own: Self, named: &dyn List) {
         for mut defect in own.0 {
             if let Some(path) = defect.path.strip_prefix("values") {

@@ -1,4 +1,4 @@
-//! Writes a value by its message's plan.
+//! Encodes a value as a message, guided by the schema.
 
 use std::cell::OnceCell;
 
@@ -22,7 +22,7 @@ impl Schema {
 
 struct Encoder<'a> {
     schema: &'a Schema,
-    /// Only criteria can fail to be written, so the failure is kept off the path of all else.
+    /// Only criteria can fail to encode. Storing the error here spares every other type a `Result`.
     refused: OnceCell<Fault>,
 }
 
@@ -134,7 +134,8 @@ impl Encoder<'_> {
                     Err(error) => drop(self.refused.set(error.into())),
                 }
             }
-            // No other pair is compiled. A zero keeps the message well formed all the same.
+            // The compiler produces no other pair of type and value. Write a zero to keep the
+            // message well formed.
             _ => out.push(0),
         }
     }

@@ -8,10 +8,10 @@ use super::numbers::Numbers;
 use super::schema::{Label, Layout, Member, Message, ONEOF, Schema};
 
 impl Schema {
-    /// Refuses what protoc would.
+    /// Rejects names that protoc would reject.
     pub(crate) fn check_names(&self) -> Result<(), ContractError> {
         self.package.split('.').try_for_each(|part| identifier(part, "the package"))?;
-        // An enum's values are named in the package, beside the enum and not inside it.
+        // Protobuf scopes an enum's values to the package, not to the enum.
         let of_enums = self.enums.iter().flat_map(|each| {
             each.values.iter().map(|value| &*value.name).chain([each.name, &each.unspecified])
         });
@@ -24,7 +24,7 @@ impl Schema {
         })
     }
 
-    /// Numbers everything, keeping to `pinned`, and returns the numbers as they are now.
+    /// Assigns all field numbers, keeping those in `pinned`, and returns the updated record.
     pub(crate) fn number(&mut self, pinned: &Numbers) -> Result<Numbers, ContractError> {
         let mut now = Numbers::default();
         for at in 0..self.messages.len() {

@@ -6,7 +6,7 @@ use std::fmt;
 use super::error::ContractError;
 use super::schema::Reserved;
 
-/// Protobuf keeps the numbers from here on for itself.
+/// Protobuf reserves field numbers from this one on.
 const LIMIT: u32 = 19_000;
 const HEADING: &str = "\
 # The field numbers of a gRPC contract. A removed field's number stays here so that it is never used again.
@@ -30,7 +30,7 @@ struct Pin {
     removed: bool,
 }
 
-/// The last word, and whether there are many: what decides if old bytes can still be read.
+/// The parts of a declaration that decide wire compatibility: its type, and whether it is repeated.
 fn layout(declared: &str) -> (Option<&str>, Option<&str>) {
     let mut words = declared.rsplit(' ');
     (words.next(), words.next().filter(|label| matches!(*label, "repeated" | "map")))
@@ -86,8 +86,8 @@ impl Numbers {
         self.methods.insert(name, messages);
     }
 
-    /// Numbers the members of `owner`, each a name and a declaration: as in `earlier` where they
-    /// are pinned there, and with the next free numbers where not.
+    /// Numbers the members of `owner`, given as names and declarations. Those in `earlier` keep
+    /// their numbers, and the rest take the next free ones.
     pub fn assign(
         &mut self,
         earlier: &Self,
@@ -130,7 +130,7 @@ impl Numbers {
         }
     }
 
-    /// What a peer built from `earlier` could not cope with.
+    /// The changes that would break a peer built from `earlier`.
     pub fn breaks(&self, earlier: &Self) -> Vec<String> {
         let mut breaks = Vec::new();
         for name in earlier.methods.keys().filter(|name| !self.methods.contains_key(*name)) {

@@ -1,4 +1,4 @@
-//! The compiled form of a contract: the plan that the codec follows and the printers describe.
+//! The compiled form of a contract. It guides the codec, the .proto printer and the descriptors.
 
 use std::any::TypeId;
 

@@ -9,7 +9,7 @@ const NANOS_PER_SECOND: i32 = 1_000_000_000;
 const EARLIEST: i64 = -62_167_219_200;
 
 pub(crate) fn put_time(out: &mut Vec<u8>, time: Timestamp) {
-    // Before 1970 jiff counts the fraction backwards, and protobuf always forwards.
+    // Before 1970 jiff's nanoseconds are negative, while protobuf's are never negative.
     let (seconds, nanos) = match (time.as_second(), time.subsec_nanosecond()) {
         (seconds, nanos @ ..0) => (seconds - 1, nanos + NANOS_PER_SECOND),
         forwards => forwards,
@@ -22,7 +22,7 @@ pub(crate) fn put_time(out: &mut Vec<u8>, time: Timestamp) {
     }
 }
 
-/// `None` if the message is sound but names no instant.
+/// `None` if the message is well formed but is not a valid instant.
 pub(crate) fn read_time(mut input: Reader<'_>) -> Result<Option<Timestamp>, Malformed> {
     let (mut seconds, mut nanos) = (0, 0);
     while !input.is_empty() {

@@ -64,7 +64,8 @@ pub(crate) fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
     out.extend_from_slice(bytes);
 }
 
-/// A whole field. A short text with a low number takes one byte each for its key and its length.
+/// Writes a string field. Fast path: a short text with a low field number has a one-byte key and a
+/// one-byte length.
 #[inline(always)]
 pub(crate) fn put_text(out: &mut Vec<u8>, number: u32, text: &str) {
     if number < 16 && text.len() < 0x80 {
@@ -76,10 +77,10 @@ pub(crate) fn put_text(out: &mut Vec<u8>, number: u32, text: &str) {
     }
 }
 
-/// Writes what `write` does, behind its length.
+/// Writes the output of `write` with a length prefix.
 ///
-/// One byte is set aside for the length, and the content moved in the rarer case that it needs
-/// more: that is cheaper than walking the value twice.
+/// One byte is reserved for the length. If it needs more, the content is moved, which is rare and
+/// cheaper than walking the value twice.
 #[inline]
 pub(crate) fn put_delimited(out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>)) {
     out.push(0);

@@ -64,8 +64,8 @@ impl Server {
         self
     }
 
-    /// Believes these web tiers and proxies about the client that they call for, which becomes the
-    /// flow's `Peer`.
+    /// Trusts these web tiers and proxies to report the client's address, which becomes the flow's
+    /// `Peer`.
     pub fn behind(mut self, proxies: TrustedProxies) -> Self {
         self.settings.proxies = proxies;
         self

@@ -1,4 +1,4 @@
-//! `grpc.health.v1.Health`, answered by asking and not from a status that was set earlier.
+//! `grpc.health.v1.Health`. Each check runs the probe; no status is cached.
 
 use std::sync::Arc;
 use std::time::Duration;

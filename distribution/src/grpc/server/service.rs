@@ -98,7 +98,7 @@ impl Service {
     }
 
     pub async fn answer(self: Arc<Self>, request: Request) -> Response {
-        // A page on another site can make a browser post a form here, but not with this type.
+        // This also stops cross-site posts: an HTML form cannot send this content type.
         let content_type = request.headers().get(CONTENT_TYPE).map(|value| value.as_bytes());
         if !matches!(content_type, Some(b"application/grpc" | b"application/grpc+proto")) {
             let mut refusal = Response::default();
@@ -199,7 +199,8 @@ pub(super) struct Invocation<'a> {
 }
 
 impl Invocation<'_> {
-    /// Makes `methods` the request, and returns what could not be read of it.
+    /// Decodes the request into `methods`, and returns a violation for each missing or mistyped
+    /// value.
     pub fn read(&self, methods: &mut dyn ChoiceMut) -> Result<Violations, Status> {
         methods.select(self.route.index);
         let arguments = methods.payload_mut();

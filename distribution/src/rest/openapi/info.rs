@@ -2,7 +2,7 @@ use tower_aspects::Pointcut;
 
 use crate::rest::binding::Binding;
 
-/// What the document says that the bindings do not.
+/// The parts of the OpenAPI document that do not come from the bindings.
 #[derive(Clone)]
 pub(crate) struct ApiInfo {
     pub title: String,

@@ -36,7 +36,8 @@ fn new_page(form: Form<NewEmployee>) -> Answer {
 }
 
 pub async fn blank(site: State) -> Answer {
-    // Whoever the facade would refuse learns it before they fill the form in.
+    // Check access now, so that a user who may not add employees does not fill in the form for
+    // nothing.
     site.staff.list_employees(Criteria::new().page_size(1).cursor("")).await?;
     new_page(Form::new())
 }

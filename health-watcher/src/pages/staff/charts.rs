@@ -42,7 +42,7 @@ impl fmt::Display for Share {
 #[template(path = "staff/weekly_chart.html")]
 pub(super) struct WeeklyChart<'a> {
     weeks: &'a [Week],
-    /// Between two lines of the scale.
+    /// The count between two grid lines.
     step: u64,
     /// The top of the scale.
     ceiling: u64,

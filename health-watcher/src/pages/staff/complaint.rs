@@ -43,7 +43,7 @@ fn facts(value: View<'_>) -> Facts {
     }
 }
 
-/// The label of the field that an entry names, or its path if the model no longer has it.
+/// The label of the field that a history entry changed, or its path if the model no longer has it.
 fn changed_field(entry: &HistoryEntry) -> String {
     let name = entry.field.as_deref().unwrap_or_default();
     let path = reflect::Path::parse(Complaint::SHAPE, name).ok();

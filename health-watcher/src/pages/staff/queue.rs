@@ -52,7 +52,7 @@ impl Queue<'_> {
         self.rows.complaints.iter().filter(|complaint| complaint.situation != Situation::Closed)
     }
 
-    /// Without scripts no box can tick the others, so a link selects them.
+    /// The URL that selects every changeable row. A "select all" checkbox would need JavaScript.
     fn selection_of_all(&self) -> String {
         let selection = Parameters::at("/staff/complaints/selection").with("back", &self.here);
         let ids: String = self.changeable().map(|one| format!("&id={}", one.id)).collect();
@@ -81,7 +81,7 @@ fn criteria(parameters: &Parameters, zone: &TimeZone) -> Result<Criteria<Complai
 
 pub async fn show(site: State, parameters: Parameters) -> Answer {
     let (text, criteria) = (parameters.get("q"), criteria(&parameters, site.calendar.zone())?);
-    // Counting reads every match, so the views that can match most of the store go by cursor.
+    // Page numbers need a count, which reads every match. So broad views page by cursor.
     let is_broad =
         parameters.pairs().all(|(name, _)| matches!(name, "situation" | "sortBy" | "cursor"));
     let criteria = if is_broad {

@@ -20,7 +20,7 @@ const AT_ONCE: u32 = 1_000;
 #[derive(Template)]
 #[template(path = "staff/actions.html")]
 pub(super) struct Actions<'a> {
-    /// Those that can still change.
+    /// The selected complaints that are not closed.
     complaints: Vec<&'a Complaint>,
     attendant: Select,
     opinion: &'a str,
@@ -41,7 +41,7 @@ impl<'a> Actions<'a> {
         let shared = shared
             .filter(|&shared| complaints.iter().all(|one| one.attendant.as_ref() == Some(shared)));
         let attendants = site.staff.list_attendants().await?;
-        // One who was deactivated cannot be chosen again.
+        // A deactivated attendant is no longer an option, so is not preselected.
         let shared = shared.map(Ref::id).filter(|id| attendants.iter().any(|one| one.id == *id));
         let attendant = Select::new(
             "attendant",
@@ -122,7 +122,8 @@ pub async fn show(site: State, parameters: Parameters) -> Answer {
     selection_page(&site, &complaints, actions, None)
 }
 
-/// Only edits. The route's `SyncRemote` aspect sends the edits, all or none, before the redirect.
+/// Only edits the tracked complaints. The route's `SyncRemote` aspect sends the edits, all or none,
+/// before the redirect.
 pub async fn assign(site: State, posted: Posted) -> Answer {
     let attendant =
         posted.get("attendant").filter(|id| !id.is_empty()).map(str::parse::<Id<Employee>>);
