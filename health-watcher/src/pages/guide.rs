@@ -23,7 +23,7 @@ struct Units<'a> {
 
 #[derive(Template)]
 #[template(path = "guide/unit.html")]
-struct OneUnit<'a> {
+struct UnitPage<'a> {
     unit: &'a HealthUnit,
     specialties: Vec<&'a Specialty>,
 }
@@ -46,7 +46,7 @@ struct Diseases<'a> {
 
 #[derive(Template)]
 #[template(path = "guide/disease.html")]
-struct OneDisease<'a> {
+struct DiseasePage<'a> {
     disease: &'a Disease,
     description: Option<&'a str>,
     symptoms: Vec<&'a Symptom>,
@@ -57,7 +57,7 @@ fn related<T: Entity>(relation: &Many<T>) -> Result<Vec<&T>, Fault> {
 }
 
 /// The number for a `tel:` link, if the text is exactly one phone number.
-fn dialled(phone: &str) -> Option<String> {
+fn tel_number(phone: &str) -> Option<String> {
     let number: String = phone.chars().filter(|sign| !" -.()".contains(*sign)).collect();
     let digits = number.strip_prefix('+').unwrap_or(&number);
     let is_one = (3..=15).contains(&digits.len()) && digits.bytes().all(|it| it.is_ascii_digit());
@@ -95,7 +95,7 @@ pub(super) async fn units(site: State, parameters: Parameters) -> Answer {
 
 pub(super) async fn unit(site: State, Path(id): Path<Id<HealthUnit>>) -> Answer {
     let unit = site.guide.get_health_unit(id).await?;
-    page(&unit.name, &OneUnit { unit: &unit, specialties: related(&unit.specialties)? })
+    page(&unit.name, &UnitPage { unit: &unit, specialties: related(&unit.specialties)? })
 }
 
 pub(super) async fn specialties(site: State, parameters: Parameters) -> Answer {
@@ -125,6 +125,6 @@ pub(super) async fn disease(site: State, Path(id): Path<Id<Disease>>) -> Answer 
     let description = disease.description.get().map_err(Fault::from)?.as_deref();
     page(
         &disease.name,
-        &OneDisease { disease: &disease, description, symptoms: related(&disease.symptoms)? },
+        &DiseasePage { disease: &disease, description, symptoms: related(&disease.symptoms)? },
     )
 }

@@ -23,15 +23,15 @@ pub(super) fn total(week: &Week) -> u64 {
 
 /// A share of the chart's width or height.
 #[derive(Clone, Copy)]
-struct Share(f64);
+struct Percentage(f64);
 
-impl Share {
+impl Percentage {
     fn of(part: u64, whole: u64) -> Self {
         Self(part as f64 / whole.max(1) as f64)
     }
 }
 
-impl fmt::Display for Share {
+impl fmt::Display for Percentage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:.2}%", self.0 * 100.0)
     }
@@ -51,18 +51,18 @@ pub(super) struct WeeklyChart<'a> {
 struct Column {
     start: Date,
     total: u64,
-    left: Share,
-    width: Share,
-    middle: Share,
-    top: Share,
+    left: Percentage,
+    width: Percentage,
+    middle: Percentage,
+    top: Percentage,
     parts: Vec<Part>,
 }
 
 struct Part {
     kind: ComplaintKind,
     count: u64,
-    top: Share,
-    height: Share,
+    top: Percentage,
+    height: Percentage,
 }
 
 impl HtmlSafe for WeeklyChart<'_> {}
@@ -78,28 +78,33 @@ impl<'a> WeeklyChart<'a> {
         self.ceiling == 0
     }
 
-    fn level(&self, count: u64) -> Share {
-        Share::of(self.ceiling - count, self.ceiling)
+    fn level(&self, count: u64) -> Percentage {
+        Percentage::of(self.ceiling - count, self.ceiling)
     }
 
-    fn scale(&self) -> impl Iterator<Item = (u64, Share)> {
+    fn scale(&self) -> impl Iterator<Item = (u64, Percentage)> {
         (0..=self.ceiling / self.step).map(|line| (line * self.step, self.level(line * self.step)))
     }
 
     fn columns(&self) -> impl Iterator<Item = Column> {
-        let slot = Share::of(1, self.weeks.len() as u64).0;
+        let slot = Percentage::of(1, self.weeks.len() as u64).0;
         self.weeks.iter().zip(0_u32..).map(move |(week, at)| {
-            let across = |offset| Share((f64::from(at) + offset) * slot);
+            let across = |offset| Percentage((f64::from(at) + offset) * slot);
             let mut below = 0;
             let part = |(kind, count)| {
                 below += count;
-                Part { kind, count, top: self.level(below), height: Share::of(count, self.ceiling) }
+                Part {
+                    kind,
+                    count,
+                    top: self.level(below),
+                    height: Percentage::of(count, self.ceiling),
+                }
             };
             Column {
                 start: week.start,
                 total: total(week),
                 left: across(0.17),
-                width: Share(0.66 * slot),
+                width: Percentage(0.66 * slot),
                 middle: across(0.5),
                 top: self.level(total(week)),
                 parts: KINDS
@@ -134,8 +139,8 @@ impl<'a> BandChart<'a> {
         Self { caption, bands }
     }
 
-    fn length(&self, band: &Band) -> Share {
-        Share::of(band.count, self.bands.iter().map(|band| band.count).max().unwrap_or(0))
+    fn length(&self, band: &Band) -> Percentage {
+        Percentage::of(band.count, self.bands.iter().map(|band| band.count).max().unwrap_or(0))
     }
 }
 

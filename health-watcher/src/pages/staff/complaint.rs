@@ -16,30 +16,29 @@ use crate::pages::calendar::Calendar;
 use crate::pages::frame::{Answer, FormPage, page};
 use crate::pages::wording;
 
-/// Labels and values.
-type Facts = Vec<(String, String)>;
+type LabelledValues = Vec<(String, String)>;
 
 #[derive(Template)]
 #[template(path = "staff/complaint.html")]
-struct OneComplaint<'a> {
+struct ComplaintPage<'a> {
     complaint: &'a Complaint,
-    details: Facts,
-    address: Facts,
-    reporter: Facts,
+    details: LabelledValues,
+    address: LabelledValues,
+    reporter: LabelledValues,
     actions: Option<Actions<'a>>,
     calendar: &'a Calendar,
 }
 
 /// The fields that have a value, so that a new field of the model shows with no change here.
-fn facts(value: View<'_>) -> Facts {
+fn labelled_values(value: View<'_>) -> LabelledValues {
     match value {
-        View::Enum(choice) => facts(choice.payload()),
+        View::Enum(choice) => labelled_values(choice.payload()),
         View::Record(fields) => {
-            let fact =
+            let labelled =
                 |(at, field): (usize, &Field)| Some((field.label(), fields.field(at).to_text()?));
-            fields.record().fields.iter().enumerate().filter_map(fact).collect()
+            fields.record().fields.iter().enumerate().filter_map(labelled).collect()
         }
-        _ => Facts::new(),
+        _ => LabelledValues::new(),
     }
 }
 
@@ -63,11 +62,11 @@ pub async fn show(site: State, Path(id): Path<Id<Complaint>>) -> Answer {
         Situation::Closed => None,
         _ => Some(Actions::on(&site, std::slice::from_ref(&complaint), &here).await?),
     };
-    let content = OneComplaint {
+    let content = ComplaintPage {
         complaint: &complaint,
-        details: facts(complaint.details.view()),
-        address: facts(complaint.address.view()),
-        reporter: facts(complaint.reporter.view()),
+        details: labelled_values(complaint.details.view()),
+        address: labelled_values(complaint.address.view()),
+        reporter: labelled_values(complaint.reporter.view()),
         actions,
         calendar: &site.calendar,
     };

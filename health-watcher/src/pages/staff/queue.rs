@@ -38,11 +38,11 @@ struct Queue<'a> {
     parameters: &'a Parameters,
     selects: [Select; 3],
     sort: Select,
-    further: Vec<(&'a str, &'a str)>,
+    other_filters: Vec<(&'a str, &'a str)>,
     rows: Rows<'a>,
     pager: Pager,
     here: String,
-    widened: String,
+    in_every_situation: String,
     download: String,
 }
 
@@ -60,7 +60,7 @@ impl Queue<'_> {
     }
 }
 
-fn further(parameters: &Parameters) -> impl Iterator<Item = (&str, &str)> {
+fn other_filters(parameters: &Parameters) -> impl Iterator<Item = (&str, &str)> {
     parameters.pairs().filter(|(name, _)| !CONTROLS.contains(name))
 }
 
@@ -75,8 +75,8 @@ fn criteria(parameters: &Parameters, zone: &TimeZone) -> Result<Criteria<Complai
         ("to", day) => Some(("openedAt", format!("lte:{day}"))),
         (name, value) => Some((name, value.to_owned())),
     });
-    let further = further(parameters).map(|(name, value)| (name, value.to_owned()));
-    Ok(Criteria::read(own.chain(further), zone)?)
+    let other_filters = other_filters(parameters).map(|(name, value)| (name, value.to_owned()));
+    Ok(Criteria::read(own.chain(other_filters), zone)?)
 }
 
 pub async fn show(site: State, parameters: Parameters) -> Answer {
@@ -119,11 +119,11 @@ pub async fn show(site: State, parameters: Parameters) -> Answer {
                 .of(others.into_iter().map(|employee| (employee.id, employee.name))),
         ],
         sort: select("sortBy", "Sort by").of(ORDERS),
-        further: further(&parameters).collect(),
+        other_filters: other_filters(&parameters).collect(),
         rows: Rows { complaints: &found.items, selectable: true, calendar: &site.calendar },
         pager: Pager::new(&found, &parameters),
         here: parameters.address(),
-        widened: parameters.first_page().with("situation", "all").address(),
+        in_every_situation: parameters.first_page().with("situation", "all").address(),
         download: parameters.first_page().address_at("/staff/complaints.csv"),
     };
     page("Queue", &content)

@@ -15,7 +15,7 @@ pub(super) struct Rows<'a> {
 
 impl askama::filters::HtmlSafe for Rows<'_> {}
 
-fn whereabouts(complaint: &Complaint) -> impl Iterator<Item = &str> {
+fn address_parts(complaint: &Complaint) -> impl Iterator<Item = &str> {
     let establishment = match &complaint.details {
         Details::Food(food) => food.establishment.as_deref(),
         _ => None,

@@ -14,7 +14,7 @@ use crate::pages::frame::{Answer, page};
 use crate::pages::listing::{Parameters, Select};
 use crate::pages::{Site, State};
 
-const AT_ONCE: u32 = 1_000;
+const MAX_SELECTED: u32 = 1_000;
 
 /// The forms that act on complaints.
 #[derive(Template)]
@@ -78,14 +78,15 @@ async fn selected<'a>(
     let mut ids = ids.map_err(|_| unreadable("complaints by their numbers"))?;
     ids.sort();
     ids.dedup();
-    if ids.len() > AT_ONCE as usize {
+    if ids.len() > MAX_SELECTED as usize {
         return Err(Fault::new(
             FaultKind::TooLarge,
-            format!("Select at most {AT_ONCE} complaints."),
+            format!("Select at most {MAX_SELECTED} complaints."),
         )
         .into());
     }
-    let criteria = Criteria::from(Complaint::ID.one_of(ids.clone())).page_size(AT_ONCE).cursor("");
+    let criteria =
+        Criteria::from(Complaint::ID.one_of(ids.clone())).page_size(MAX_SELECTED).cursor("");
     let found = site.staff.list_complaints(criteria).await?.items;
     match ids.iter().find(|id| found.iter().all(|complaint| complaint.id != **id)) {
         Some(id) => {
@@ -164,7 +165,7 @@ async fn decide(site: &Site, posted: &Posted, decision: Decision) -> Answer {
     let Err(error) = site.staff.decide_complaints(ids, decision).await else {
         return Ok(notice.at(back(posted)));
     };
-    let refusal = explained(&error);
+    let refusal = refusal_message(&error);
     let actions = Actions::on(site, &complaints, back(posted)).await?;
     let actions = Actions { opinion: posted.get("opinion").unwrap_or_default(), ..actions };
     let problem = Problem::from(error);
@@ -172,7 +173,7 @@ async fn decide(site: &Site, posted: &Posted, decision: Decision) -> Answer {
         .into_response())
 }
 
-fn explained(error: &Error) -> String {
+fn refusal_message(error: &Error) -> String {
     match error {
         Error::Fault(fault) if fault.kind() == FaultKind::Invalid => {
             let reasons: Vec<_> =
