@@ -11,7 +11,7 @@ use tower_aspects::model::{Change, Entity, Model, Property, Violations};
 use super::posted::Posted;
 use super::render::Renderer;
 use super::state::FormState;
-use crate::http::Problem;
+use crate::http::problem::Problem;
 
 /// An HTML form for a `T`. It displays as a whole `<form>` element, with all text escaped.
 ///

@@ -3,7 +3,7 @@ use axum::extract::{FromRequest, Request};
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 
-use crate::http::Problem;
+use crate::http::problem::Problem;
 
 const MAX_VALUES: usize = 20_000;
 

@@ -9,7 +9,7 @@ use tower_aspects::model::reflect::{self, Shape, Value, View};
 
 use super::node::{Node, is_under};
 use super::values::FormValues;
-use crate::http::Problem;
+use crate::http::problem::Problem;
 
 /// The name of the buttons that ask for another row. Each one's value is the list's path.
 pub(super) const MORE: &str = "_more";

@@ -18,12 +18,12 @@
 mod criteria;
 mod errors;
 mod http_layer;
-mod problem;
-mod proxies;
+pub(crate) mod problem;
+pub(crate) mod proxies;
 mod read_body;
 mod request_flow;
 mod route_layer;
-mod routes;
+pub(crate) mod routes;
 mod target;
 
 pub use criteria::{CriteriaOptions, CriteriaQuery};

@@ -9,7 +9,7 @@ use super::body;
 use super::endpoint::{Endpoint, answer};
 use super::openapi::info::ApiInfo;
 use super::openapi::{document, page};
-use crate::http::Routes;
+use crate::http::routes::Routes;
 
 /// Adds one route to a table. The closure holds the facade's handle, which erases its type.
 type AddRoute = Arc<dyn Fn(Routes, Endpoint) -> Routes + Send + Sync>;

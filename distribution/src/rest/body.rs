@@ -9,7 +9,7 @@ use tower_aspects::model::reflect::View;
 use tower_aspects::model::{Model, json, validate};
 use tower_aspects::{Fault, FaultKind};
 
-use crate::http::Problem;
+use crate::http::problem::Problem;
 
 pub(super) const DEFAULT_LIMIT: usize = 1024 * 1024;
 

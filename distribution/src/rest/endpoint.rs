@@ -14,7 +14,7 @@ use tower_aspects::{Call, Facade, Handle, Target};
 use super::arguments::RawArguments;
 use super::binding::{Binding, RouteKind};
 use super::body;
-use crate::http::Problem;
+use crate::http::problem::Problem;
 
 /// One bound route, with its facade's type erased.
 pub(super) struct Endpoint {

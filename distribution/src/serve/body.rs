@@ -14,7 +14,7 @@ use tokio::time::{Sleep, sleep};
 
 use super::activity::Activity;
 use super::memory::Reservation;
-use crate::http::Problem;
+use crate::http::problem::Problem;
 
 type Next<E> = Poll<Option<Result<Frame<Bytes>, E>>>;
 

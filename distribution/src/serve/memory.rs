@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use tower_aspects::{Fault, FaultKind};
 
-use crate::http::Problem;
+use crate::http::problem::Problem;
 
 /// The estimated memory of a request, apart from its head and body.
 const CALL_BYTES: usize = 16 << 10;

@@ -10,7 +10,7 @@ use super::context::{PageResult, RequestContext, action, notice};
 use super::resource::EntityPage;
 use crate::forms::control::{title, title_field};
 use crate::forms::html::{hidden, link};
-use crate::http::Problem;
+use crate::http::problem::Problem;
 
 const SEARCH: &str = "q";
 const MAX_SEARCH_LENGTH: usize = 200;

@@ -15,7 +15,7 @@ use crate::forms::control::title;
 use crate::forms::node::{Node, Widget};
 use crate::forms::render::Renderer;
 use crate::forms::state::FormState;
-use crate::http::Problem;
+use crate::http::problem::Problem;
 
 /// A relation to a table with more rows than this is chosen by id.
 const MAX_OPTIONS: usize = 2000;

@@ -12,7 +12,7 @@ use super::builder::{Editor, Screen};
 use super::resource::Resource;
 use crate::forms::html::hidden;
 use crate::forms::posted::Posted;
-use crate::http::Problem;
+use crate::http::problem::Problem;
 
 pub(super) type PageResult = Result<Response, Problem>;
 

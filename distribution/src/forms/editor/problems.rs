@@ -13,7 +13,7 @@ use super::context::{PageResult, RequestContext};
 use super::resource::Resource;
 use crate::forms::control::title;
 use crate::forms::html::link;
-use crate::http::Problem;
+use crate::http::problem::Problem;
 
 const MAX_ENTITIES: usize = 10_000;
 const MAX_SHOWN: usize = 100;

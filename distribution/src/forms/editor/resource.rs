@@ -8,7 +8,7 @@ use tower_aspects::model::reflect::{
 use tower_aspects::{Facade, Fault, Handle, JoinPoint, Model, Target};
 
 use super::crud::Methods;
-use crate::http::Problem;
+use crate::http::problem::Problem;
 
 type Dispatch =
     dyn Fn(&'static JoinPoint, Value) -> BoxFuture<'static, Result<Value, Problem>> + Send + Sync;

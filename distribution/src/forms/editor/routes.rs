@@ -7,7 +7,8 @@ use axum::http::StatusCode;
 
 use super::builder::Editor;
 use super::context::RequestContext;
-use crate::http::{Problem, Routes};
+use crate::http::problem::Problem;
+use crate::http::routes::Routes;
 
 /// A model cannot be exposed as asked.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -17,7 +17,7 @@ use super::service::{Dispatch, Service, Settings};
 use crate::grpc::contract::Contract;
 use crate::grpc::framing::{MAX_REPLY_BYTES, MAX_REQUEST_BYTES};
 use crate::grpc::protobuf::error::ContractError;
-use crate::http::TrustedProxies;
+use crate::http::proxies::TrustedProxies;
 
 /// Serves woven facades over gRPC, with reflection and the standard health service.
 #[must_use]

@@ -29,7 +29,7 @@ use crate::grpc::metadata::{self, REDELIVERED};
 use crate::grpc::protobuf::decode::Decoder;
 use crate::grpc::protobuf::schema::Schema;
 use crate::grpc::status;
-use crate::http::TrustedProxies;
+use crate::http::proxies::TrustedProxies;
 use crate::serve::memory::Reservation;
 
 type Response = http::Response<tonic::body::Body>;

@@ -9,7 +9,7 @@ use maud::{DOCTYPE, html};
 use swagger_ui_dist::{ApiDefinition, OpenApiSource};
 use tower::ServiceExt;
 
-use crate::http::Routes;
+use crate::http::routes::Routes;
 
 /// Swagger UI's stylesheet holds its icons as `data:` URLs.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; \
