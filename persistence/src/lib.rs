@@ -29,8 +29,6 @@
 compile_error!("choose the `sqlite` or the `postgres` feature; `sql` is only what they share");
 
 mod cache;
-#[cfg(all(test, feature = "sqlite"))]
-mod conformance;
 #[cfg(feature = "sql")]
 mod connection;
 #[cfg(feature = "sql")]

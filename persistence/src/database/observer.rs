@@ -27,6 +27,9 @@ impl Instrumentation for Observer {
             Event::FinishQuery { error: Some(error), .. } => {
                 self.failure.get_or_insert_with(|| sql_error::describe(error));
             }
+            Event::CacheQuery { sql, .. } => {
+                tracing::trace!(prepared = sql, "keeping a statement prepared")
+            }
             Event::BeginTransaction { depth, .. } => self.depth = depth.get(),
             Event::CommitTransaction { depth, .. } => self.depth = depth.get() - 1,
             Event::RollbackTransaction { depth, .. } => {

@@ -116,3 +116,94 @@ impl Session {
         Ok(result)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use tower_aspects::FaultKind;
+    use tower_aspects::model::{Entity, Id, Model, Ref};
+
+    use super::*;
+
+    #[derive(Clone, Debug, PartialEq, Model)]
+    #[model(entity)]
+    struct Product {
+        id: Id<Product>,
+        version: u32,
+        #[model(unique)]
+        sku: String,
+        replaces: Option<Ref<Product>>,
+    }
+
+    fn product(sku: &str) -> Product {
+        Product { sku: sku.to_owned(), ..Product::blank() }
+    }
+
+    fn add(session: &mut Session, sku: &str) -> Result<Product, FaultKind> {
+        let mut new = product(sku);
+        session.insert(&mut [&mut new]).map(|()| new).map_err(|fault| fault.kind())
+    }
+
+    fn count(session: &Session) -> u64 {
+        session.count(Product::RECORD, &[]).unwrap()
+    }
+
+    #[test]
+    fn a_reader_keeps_its_snapshot_and_cannot_undo_a_later_commit() {
+        let memory = Arc::<Memory>::default();
+        let (reader, mut writer) = (memory.begin(), memory.begin());
+        add(&mut writer, "a").unwrap();
+        assert_eq!(count(&memory.begin()), 0);
+        writer.commit();
+        assert_eq!(count(&reader), 0);
+        reader.commit();
+        assert_eq!(count(&memory.begin()), 1);
+    }
+
+    #[test]
+    fn a_savepoint_undoes_rows_and_keys_since_it_and_nothing_before() {
+        let mut session = Arc::<Memory>::default().begin();
+        let kept = add(&mut session, "kept").unwrap();
+        session.savepoint();
+        session.delete(&kept).unwrap();
+        session.savepoint();
+        add(&mut session, "undone").unwrap();
+        session.release();
+        session.rollback_to_savepoint();
+        assert_eq!(count(&session), 1);
+        assert!(session.get(Product::RECORD, kept.id.get(), &LoadLevel::DEEP).unwrap().is_some());
+        assert_eq!(add(&mut session, "kept").err(), Some(FaultKind::Duplicate));
+        assert_eq!(add(&mut session, "undone").err(), None);
+    }
+
+    #[test]
+    fn a_failed_write_leaves_nothing_even_if_its_transaction_commits() {
+        let memory = Arc::<Memory>::default();
+        let mut session = memory.begin();
+        let old = add(&mut session, "old").unwrap();
+        let mut new = Product { replaces: Some(old.id.into()), ..product("new") };
+        session.insert(&mut [&mut new]).unwrap();
+
+        let mut dangling = Product { replaces: Some(Id::new(99).into()), ..product("free") };
+        let failures = [
+            session.insert(&mut [&mut product("free"), &mut product("old")]),
+            session.insert(&mut [&mut dangling]),
+            session.update(&new, &Product { sku: "old".into(), version: 2, ..new.clone() }),
+            session.delete(&old),
+        ];
+        let (duplicate, dangling) = (FaultKind::Duplicate, FaultKind::Dangling);
+        assert_eq!(
+            failures.map(|result| result.unwrap_err().kind()),
+            [duplicate, dangling, duplicate, dangling]
+        );
+        session.commit();
+
+        let mut session = memory.begin();
+        assert_eq!(count(&session), 2);
+        for kept in [old, new] {
+            let stored = session.get(Product::RECORD, kept.id.get(), &LoadLevel::SHALLOW).unwrap();
+            assert_eq!(stored.unwrap().downcast(), Some(kept));
+        }
+        assert_eq!(add(&mut session, "new").err(), Some(duplicate));
+        assert_eq!(add(&mut session, "free").err(), None);
+    }
+}

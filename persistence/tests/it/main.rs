@@ -1,4 +1,4 @@
-//! Transactions, state sync, loading and the cache, through the public API and on every store.
+//! Criteria, transactions, state sync and the cache, through the public API and on every store.
 //!
 //! With the `postgres` feature, run under `.ci/postgres`.
 
@@ -7,6 +7,7 @@ mod backup;
 mod by_hand;
 mod cache;
 mod closing;
+mod conformance;
 mod groups;
 mod hooks;
 mod idempotency;

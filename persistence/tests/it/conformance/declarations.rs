@@ -3,9 +3,10 @@
 use std::panic::catch_unwind;
 
 use tower_aspects::model::{Id, Many, Model};
+use tower_aspects_persistence::__table;
+use tower_aspects_persistence::sql::__private::{EntityDef, ListDef, Placement};
 
 use super::catalogue::{Maker, Offer};
-use crate::sql::__private::{EntityDef, ListDef, Placement};
 
 /// The message for an entity with this one field, mapped to a table with these further columns.
 macro_rules! verdict {
@@ -19,8 +20,8 @@ macro_rules! verdict {
         }
         diesel::table! { items (id) { id -> BigInt, version -> BigInt, $($columns)* } }
         $(diesel::table! { parts (owner) { owner -> BigInt, $($list_columns)* } })?
-        let lists = vec![$(ListDef::of(Item::$list, stringify!($list), crate::__table!(parts []))),*];
-        let entity = EntityDef::of::<Item>("Item", crate::__table!(items []), lists.leak());
+        let lists = vec![$(ListDef::of(Item::$list, stringify!($list), __table!(parts []))),*];
+        let entity = EntityDef::of::<Item>("Item", __table!(items []), lists.leak());
         let refusal = catch_unwind(|| _ = Placement::of(entity)).err();
         refusal.map(|message| *message.downcast::<String>().unwrap()).unwrap_or_default()
     }};

@@ -4,8 +4,8 @@ use tower_aspects::model::{Id, Model, Ref};
 use tower_aspects::{FaultKind, LoadLevel};
 
 use super::catalogue::{Category, Grade, Maker, Offer, Product, Review, Size, category, product};
-use super::dice::Dice;
-use super::rig::{shops, sql_shops};
+use super::generator::Dice;
+use super::shop::{shops, sql_shops};
 
 /// In another order than the product's fields.
 #[derive(Clone, Debug, PartialEq, Model)]

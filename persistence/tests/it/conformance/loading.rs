@@ -1,7 +1,7 @@
 use tower_aspects::LoadLevel;
 
 use super::catalogue::{Category, Product, Review, category, product, review};
-use super::rig::{Shop, shops};
+use super::shop::{Shop, shops};
 
 /// In the category "hammers", whose parent is "tools".
 fn hammer(shop: &Shop) -> Product {

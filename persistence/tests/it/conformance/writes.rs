@@ -1,9 +1,10 @@
 use tower_aspects::model::{Criteria, Date, Deferred, Id, Model, Timestamp};
+use tower_aspects::storage::Storage;
 use tower_aspects::{FaultKind, LoadLevel};
 
 use super::catalogue::{Category, Maker, Offer, Product, Reply, category, product, review};
-use super::dice::Dice;
-use super::rig::shops;
+use super::generator::Dice;
+use super::shop::shops;
 
 const DEEP: &LoadLevel = &LoadLevel::DEEP;
 

@@ -2,11 +2,12 @@
 
 use tower_aspects::model::reflect::{Object, Slot};
 use tower_aspects::model::{Criteria, Entity, Id, Model, json};
+use tower_aspects::storage::Storage;
 use tower_aspects::{Fault, FaultKind, LoadLevel};
 
 use super::catalogue::{Category, Product, category};
-use super::dice::Dice;
-use super::rig::{Shop, shops};
+use super::generator::Dice;
+use super::shop::{Shop, shops};
 
 /// The same random rows in every store, under the same ids.
 fn stocked(dice: &mut Dice, products: usize) -> Vec<Shop> {

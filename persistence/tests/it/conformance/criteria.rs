@@ -7,7 +7,7 @@ use tower_aspects::model::reflect::Value;
 use tower_aspects::model::{Criteria, Id, Model, Timestamp};
 
 use super::catalogue::{Category, Grade, Product, Reply, Review, Size, category, product};
-use super::rig::{Shop, shops, sql_shops};
+use super::shop::{Shop, shops, sql_shops};
 
 fn parse(text: &str) -> Criteria<Product> {
     Criteria::parse(text, &TimeZone::UTC).unwrap()

@@ -1,9 +1,7 @@
-use diesel::connection::SimpleConnection;
-use tower_aspects::FaultKind;
+use tower_aspects_persistence::{OpenErrorKind, Tables, tables};
 
 use super::catalogue::{Category, Product};
-use super::rig::{connect, on_backend};
-use crate::sql::Tables;
+use super::shop::{databases, open};
 
 diesel::table! {
     categories (id) {
@@ -81,7 +79,7 @@ diesel::table! {
 }
 
 pub fn tables() -> Tables {
-    crate::tables! {
+    tables! {
         Category => categories [name = title],
         Product => products + product_offers {
             CATEGORIES => links,
@@ -118,13 +116,12 @@ fn a_database_that_lacks_a_table_column_or_constraint_is_refused_with_all_that_i
     let schema = SCHEMA
         .replace("sku WORDS UNIQUE", "sku WORDS")
         .replace("about_id BIGINT REFERENCES categories", "about_id BIGINT");
-    for mut connection in connect(&schema) {
-        let damage = "DROP TABLE labels; ALTER TABLE products DROP COLUMN shelf";
-        on_backend!(&mut connection, c => c.batch_execute(damage).unwrap());
-        let fault = tables().verify(&mut connection).unwrap_err();
-        assert_eq!(fault.kind(), FaultKind::Unsupported);
+    for place in databases(&schema) {
+        place.execute("DROP TABLE labels; ALTER TABLE products DROP COLUMN shelf");
+        let error = open(&place, tables()).unwrap_err();
+        assert_eq!(error.kind(), OpenErrorKind::Schema);
         assert_eq!(
-            fault.message(),
+            error.to_string().split_once(": ").unwrap().1,
             "The database does not fit the mappings: there is no column \"products\".\"shelf\"; \
              \"reviews\".\"about_id\" needs a foreign key; there is no table \"labels\"; \
              \"products\" needs a unique index on sku."
@@ -134,11 +131,11 @@ fn a_database_that_lacks_a_table_column_or_constraint_is_refused_with_all_that_i
 
 #[test]
 fn a_relation_to_an_entity_without_a_table_is_refused_at_the_start() {
-    let tables = crate::tables! {
+    let tables = tables! {
         Product => products + product_offers { CATEGORIES => links, REVIEWS => reviews, LABELS => labels },
     };
-    for mut connection in connect(SCHEMA) {
-        let fault = tables.verify(&mut connection).unwrap_err();
-        assert!(fault.message().contains("Category has no table"), "{fault}");
+    for place in databases(SCHEMA) {
+        let error = open(&place, tables.clone()).unwrap_err();
+        assert!(error.to_string().contains("Category has no table"), "{error}");
     }
 }

@@ -4,8 +4,8 @@ use tower_aspects::LoadLevel;
 use tower_aspects::model::{Criteria, Id};
 
 use super::catalogue::{Category, Product, category, product, review};
-use super::dice::Dice;
-use super::rig::sql_shops;
+use super::generator::Dice;
+use super::shop::sql_shops;
 
 /// With PostgreSQL's `$1` as SQLite's `?`.
 fn plain(statements: Vec<String>) -> Vec<String> {
