@@ -28,32 +28,26 @@
 #[cfg(all(feature = "sql", not(any(feature = "sqlite", feature = "postgres"))))]
 compile_error!("choose the `sqlite` or the `postgres` feature; `sql` is only what they share");
 
+mod backend;
 mod cache;
-#[cfg(feature = "sql")]
-mod connection;
-#[cfg(feature = "sql")]
-mod database;
-mod engine;
-mod memory;
-mod rows;
-#[cfg(feature = "sql")]
-#[doc(hidden)]
-pub mod sql;
-#[cfg(feature = "sql")]
-mod sql_error;
-mod statements;
 mod store;
 mod transaction;
-mod worker;
 
-pub use cache::{Cache, Cached};
+pub use backend::open_error::{OpenError, OpenErrorKind};
+pub use backend::options::Isolation;
+pub use backend::recorder::record_statements;
 #[cfg(feature = "sql")]
-pub use connection::Connection;
-#[cfg(feature = "sql")]
-pub use diesel_migrations::EmbeddedMigrations;
+#[doc(hidden)]
+pub use backend::sql;
 #[cfg(feature = "sql")]
 #[doc(inline)]
-pub use sql::Tables;
-pub use statements::record_statements;
-pub use store::{OpenError, OpenErrorKind, Store, StoreBuilder};
-pub use transaction::{Isolation, Propagation, Transaction, after_commit};
+pub use backend::sql::Tables;
+#[cfg(feature = "sql")]
+pub use backend::sql::connection::Connection;
+pub use cache::{Cache, Cached};
+
+#[cfg(feature = "sql")]
+pub use diesel_migrations::EmbeddedMigrations;
+pub use store::{Store, StoreBuilder};
+pub use transaction::after_commit;
+pub use transaction::{Propagation, Transaction};

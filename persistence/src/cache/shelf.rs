@@ -16,8 +16,8 @@ use quick_cache::OptionsBuilder;
 use quick_cache::sync::DefaultLifecycle;
 use tower_aspects::model::reflect::{Record, Shape};
 
-use super::Cache;
-use super::visit::{Entry, Key, Rows};
+use super::config::Cache;
+use super::entry::{Entry, Key, Moment, Rows};
 
 /// Ids that share a stamp evict each other, which costs a read and no more.
 const ROW_STAMPS: usize = 4096;
@@ -45,13 +45,6 @@ struct Watched {
     /// The kinds that an entity of this one can hold, or be filtered through.
     related: Vec<usize>,
     changed: AtomicU64,
-}
-
-/// A time before a transaction's snapshot.
-#[derive(Clone, Copy)]
-pub(crate) struct Moment {
-    clock: u64,
-    at: Instant,
 }
 
 /// What a transaction changed, as far as the cache cares.

@@ -2,42 +2,18 @@
 
 use std::sync::Arc;
 
-use quick_cache::Weighter;
 use tower_aspects::model::query::Filter;
 use tower_aspects::model::reflect::{Object, Record, Value};
 use tower_aspects::storage::{Row, Select};
 use tower_aspects::{Fault, LoadLevel};
 
-use super::{Allowed, Moment, Shelf};
+use super::aspect::Allowed;
+use super::entry::{Entry, Key, Moment};
+use super::shelf::Shelf;
 use crate::transaction::Scope;
 
 /// Longer criteria are seldom repeated, and would take room that the capacity does not count.
 const MAX_KEY: usize = 2_000;
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Key {
-    Entity(usize, i64, LoadLevel),
-    List(usize, String, LoadLevel),
-    Count(usize, String),
-}
-
-pub(super) struct Entry {
-    as_of: Moment,
-    /// The values that were asked for. A key's text does not tell secrets apart.
-    asked: (Vec<Filter>, Vec<Value>),
-    rows: Vec<Row>,
-    count: u64,
-}
-
-/// Weighs an entry by its rows.
-#[derive(Clone)]
-pub(super) struct Rows;
-
-impl Weighter<Key, Arc<Entry>> for Rows {
-    fn weight(&self, _: &Key, entry: &Arc<Entry>) -> u64 {
-        entry.rows.len().max(1) as u64
-    }
-}
 
 pub(crate) struct Visit<'a> {
     shelf: &'a Shelf,

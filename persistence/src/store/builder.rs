@@ -5,15 +5,16 @@ use std::sync::Arc;
 use diesel_migrations::EmbeddedMigrations;
 
 use super::location::{Location, refusal};
-use super::{Core, OpenError, Parts, Store};
-use crate::Cache;
-use crate::cache::Shelf;
+use super::{Parts, Store};
+use crate::backend::engine::Engine;
+use crate::backend::open_error::OpenError;
 #[cfg(feature = "sql")]
-use crate::database::{Database, Source};
-use crate::engine::Engine;
+use crate::backend::sql::Tables;
 #[cfg(feature = "sql")]
-use crate::sql::Tables;
-use crate::worker::Lanes;
+use crate::backend::sql::database::{Database, Source};
+use crate::cache::{Cache, Shelf};
+use crate::transaction::shared::Core;
+use crate::transaction::worker::Lanes;
 
 /// The settings of a [`Store`]. Those that do not apply to the kind that is opened are ignored.
 #[must_use]
@@ -109,8 +110,12 @@ impl StoreBuilder {
         if let Some(source) = Source::for_feature(feature, location) {
             let shown = name.clone();
             let opened = tokio::task::spawn_blocking(move || self.on_database(source, shown)).await;
-            let stopped =
-                |_| OpenError::new(super::OpenErrorKind::Unreachable, "opening it was cut short");
+            let stopped = |_| {
+                OpenError::new(
+                    crate::backend::open_error::OpenErrorKind::Unreachable,
+                    "opening it was cut short",
+                )
+            };
             return opened.map_err(stopped).flatten().map_err(|error| error.of(name));
         }
         Err(lacking(feature).of(name))

@@ -5,8 +5,8 @@ use tower_aspects::{Fault, FaultKind, sync};
 
 use super::Store;
 use super::storage::execute;
-use crate::Connection;
-use crate::engine::Link;
+use crate::backend::engine::Link;
+use crate::backend::sql::connection::Connection;
 use crate::transaction::Scope;
 
 impl Store {
@@ -36,7 +36,9 @@ impl Store {
                 if guarded {
                     lease.forbid_writes()?;
                 }
-                lease.lend(|_, connection| work(connection)).map_err(crate::sql_error::fault)
+                lease
+                    .lend(|_, connection| work(connection))
+                    .map_err(crate::backend::sql_error::fault)
             }
         })
     }

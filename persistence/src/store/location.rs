@@ -1,6 +1,6 @@
 //! Reads the text that says where a store is. The text may hold a password.
 
-use super::{OpenError, OpenErrorKind};
+use crate::backend::open_error::{OpenError, OpenErrorKind};
 
 pub(super) enum Location {
     Memory,

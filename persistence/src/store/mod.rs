@@ -3,7 +3,7 @@
 mod builder;
 #[cfg(feature = "sql")]
 mod by_hand;
-mod error;
+
 mod location;
 mod storage;
 
@@ -16,13 +16,11 @@ use tower_aspects::model::Entity;
 use tower_aspects::storage::Storage;
 use tower_aspects::{Fault, FaultKind, Repository};
 
-pub use self::builder::StoreBuilder;
-pub use self::error::{OpenError, OpenErrorKind};
-use crate::Transaction;
-use crate::cache::Shelf;
-use crate::engine::Engine;
-use crate::transaction::Scope;
-use crate::worker::Lanes;
+use crate::backend::engine::Engine;
+use crate::transaction::shared::Core;
+use crate::transaction::worker::Lanes;
+use crate::transaction::{Scope, Transaction};
+pub use builder::StoreBuilder;
 
 /// Where entities are kept: memory, SQLite or PostgreSQL. Clones share it.
 ///
@@ -34,12 +32,6 @@ pub(crate) struct Parts {
     pub core: Arc<Core>,
     pub lanes: Lanes,
     name: String,
-}
-
-/// What workers need. It does not keep them alive.
-pub(crate) struct Core {
-    pub engine: Engine,
-    pub shelf: Option<Arc<Shelf>>,
 }
 
 impl Store {
@@ -69,9 +61,9 @@ impl Store {
         let probe = async move {
             let scope = Scope::required(&store)?;
             scope.running.session(|session| match session.link(scope.frame)? {
-                crate::engine::Link::Memory(_) => Ok(()),
+                crate::backend::engine::Link::Memory(_) => Ok(()),
                 #[cfg(feature = "sql")]
-                crate::engine::Link::Sql(lease) => lease.probe(),
+                crate::backend::engine::Link::Sql(lease) => lease.probe(),
             })
         };
         let limit = Duration::from_secs(2);
@@ -93,13 +85,15 @@ impl Store {
             #[cfg(feature = "sql")]
             Engine::Sql(database) => match database.source() {
                 #[cfg(feature = "sqlite")]
-                crate::database::Source::Sqlite(from) => {
+                crate::backend::sql::database::Source::Sqlite(from) => {
                     let (from, to) = (from.clone(), to.as_ref().to_owned());
-                    let copy = move || crate::database::backup(&from, &to);
+                    let copy = move || crate::backend::sql::database::backup(&from, &to);
                     return tokio::task::spawn_blocking(copy).await.map_err(Fault::internal)?;
                 }
                 #[cfg(feature = "postgres")]
-                crate::database::Source::Postgres(_) => "Back PostgreSQL up with pg_dump.",
+                crate::backend::sql::database::Source::Postgres(_) => {
+                    "Back PostgreSQL up with pg_dump."
+                }
             },
         };
         Err(Fault::new(FaultKind::Unsupported, message))

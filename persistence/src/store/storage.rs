@@ -9,9 +9,9 @@ use tower_aspects::storage::{Row, Select, Storage};
 use tower_aspects::{Fault, LoadLevel, flow};
 
 use super::Store;
+use crate::backend::engine::Link;
+use crate::backend::recorder::Recorder;
 use crate::cache::Visit;
-use crate::engine::Link;
-use crate::statements::Recorder;
 use crate::transaction::Scope;
 
 pub(super) struct Transacted(pub Store);

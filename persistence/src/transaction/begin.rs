@@ -8,9 +8,11 @@ use tokio::sync::oneshot;
 use tower_aspects::flow::{self, Deadline, Flow};
 use tower_aspects::{Failure, Fault, FaultKind, sync};
 
-use super::{Isolation, Running, Scope, Transaction, USUAL_LIMIT, keeps, outcome_unknown};
-use crate::engine::Terms;
-use crate::worker::{Answer, Body, Finished, Job, overloaded};
+use super::policy::{Transaction, keeps};
+use super::scope::{Running, Scope};
+use super::worker::job::{Answer, Body, Finished, Job, overloaded};
+use crate::backend::faults::outcome_unknown;
+use crate::backend::options::{Isolation, Terms, USUAL_LIMIT};
 
 /// How long an inner transaction waits for a worker. Those that are busy may be waiting likewise.
 const INNER_WAIT: Duration = Duration::from_secs(2);

@@ -6,7 +6,8 @@ use anyhow::anyhow;
 use tower_aspects::flow::{Deadline, Flow};
 use tower_aspects::{Failure, Fault, FaultKind, sync};
 
-use super::{Propagation, Scope, Transaction, keeps};
+use super::policy::{Propagation, Transaction, keeps};
+use super::scope::Scope;
 
 impl Transaction {
     pub(super) async fn join<R, E: Failure>(

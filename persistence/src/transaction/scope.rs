@@ -10,11 +10,11 @@ use parking_lot::ReentrantMutex;
 use tower_aspects::Fault;
 use tower_aspects::flow::{self, FlowValue};
 
-use super::Session;
-use crate::Store;
+use super::session::Session;
+use super::shared::Core;
+use crate::backend::options::Terms;
 use crate::cache::Moment;
-use crate::engine::Terms;
-use crate::store::Core;
+use crate::store::Store;
 
 /// One transaction, from its submission to its end.
 pub(crate) struct Running {

@@ -7,10 +7,11 @@ use anyhow::anyhow;
 use tower_aspects::flow::Deadline;
 use tower_aspects::{Fault, FaultKind};
 
-use super::Hook;
+use super::hooks::Hook;
+use super::shared::Core;
+use crate::backend::engine::Link;
+use crate::backend::options::Terms;
 use crate::cache::Changes;
-use crate::engine::{Link, Terms};
-use crate::store::Core;
 
 pub(crate) struct Session {
     core: Arc<Core>,

@@ -1,0 +1,47 @@
+//! How a transaction is to begin, and the limits that every store shares.
+
+use std::time::{Duration, Instant};
+
+/// The least isolation that a transaction needs. On SQLite and in memory, whatever writes is
+/// serializable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Isolation {
+    /// Each statement sees what was committed when it began. The default for read-write calls.
+    ///
+    /// The cheapest choice for a query of one statement, which is then sent with no `BEGIN`.
+    ReadCommitted,
+    /// Every statement sees one snapshot. The default for read-only calls.
+    RepeatableRead,
+    /// As if transactions ran one after another.
+    Serializable,
+}
+
+/// How long a transaction may take unless its policy says otherwise.
+pub(crate) const USUAL_LIMIT: Duration = Duration::from_secs(30);
+
+/// How a transaction begins.
+#[derive(Clone, Copy)]
+pub(crate) struct Terms {
+    pub writes: bool,
+    pub isolation: Isolation,
+    pub deadline: Instant,
+    /// Whether the wiring or the caller chose the deadline, in place of the usual limit.
+    pub limited: bool,
+    /// Whether another transaction waits for this one.
+    pub inner: bool,
+}
+
+#[cfg(feature = "sql")]
+impl Terms {
+    /// Whether the limits that every connection has will do: the deadline is within a second of
+    /// the usual one, as under a `TimeLimit` of the same length.
+    pub fn are_usual(&self) -> bool {
+        let left = || self.deadline.saturating_duration_since(Instant::now());
+        let is_near = || left().abs_diff(USUAL_LIMIT).as_secs() == 0;
+        !self.inner && (!self.limited || is_near())
+    }
+}
+
+/// Workers kept for transactions that another waits for, so that outer ones cannot take them all.
+pub(crate) const INNER_WORKERS: u32 = 4;

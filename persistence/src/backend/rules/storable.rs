@@ -1,0 +1,134 @@
+//! What a store keeps of a value. The narrowest database sets the limits for every store.
+
+use tower_aspects::model::reflect::{Fields, Mismatch, Object, Slot, View};
+use tower_aspects::model::{Timestamp, json};
+
+use super::refusal::Refusal;
+
+/// A time as every store keeps it: whole microseconds since 1970, rounded down.
+pub(crate) fn microseconds(time: Timestamp) -> i64 {
+    time.as_second() * 1_000_000 + i64::from(time.subsec_nanosecond().div_euclid(1_000))
+}
+
+pub(crate) fn time(microseconds: i64) -> Option<Timestamp> {
+    Timestamp::new(microseconds / 1_000_000, (microseconds % 1_000_000) as i32 * 1_000).ok()
+}
+
+/// 0000-01-01T00:00:00Z.
+const EARLIEST_SECOND: i64 = -62_167_219_200;
+
+/// Refuses what some store could not give back. Says whether [`stored_copy`] would differ in more
+/// than the targets of relations.
+pub(crate) fn inspect(entity: &dyn Fields) -> Result<bool, Refusal> {
+    let mut differs = false;
+    look(View::Record(entity), 0, &mut differs).map_err(|(mut path, why)| {
+        path.reverse();
+        Refusal::Unstorable(path.join("."), why)
+    })?;
+    Ok(differs)
+}
+
+/// The names on the way, innermost first, and the reason.
+type Flaw = (Vec<&'static str>, &'static str);
+
+fn look(view: View<'_>, depth: usize, differs: &mut bool) -> Result<(), Flaw> {
+    let within = |name, (mut path, why): Flaw| {
+        path.push(name);
+        (path, why)
+    };
+    let why = match view {
+        _ if depth >= json::MAX_DEPTH => "Is nested too deep to be stored.",
+        View::Text(text) | View::Secret(text) if text.contains('\0') => {
+            "Must be text without NUL characters."
+        }
+        View::Int(number) if number > i64::MAX.into() => "Must be below 2^63 to be stored.",
+        View::Float(number) if !number.is_finite() => "Must be a finite number.",
+        View::Date(date) if date.year() < 0 => "Must not be before the year 0.",
+        View::Time(time) if time.as_second() < EARLIEST_SECOND => "Must not be before the year 0.",
+        View::Criteria(_) => "Criteria cannot be stored.",
+        View::Time(time) => {
+            *differs |= time.subsec_nanosecond() % 1_000 != 0;
+            return Ok(());
+        }
+        View::Unloaded => {
+            *differs = true;
+            return Ok(());
+        }
+        View::List(list) => return list.items().try_for_each(|v| look(v, depth + 1, differs)),
+        View::Map(map) => {
+            return map.entries().into_iter().try_for_each(|(_, v)| look(v, depth + 1, differs));
+        }
+        View::Enum(choice) => {
+            let looked = look(choice.payload(), depth + 1, differs);
+            return looked.map_err(|flaw| within(choice.variant().wire_name, flaw));
+        }
+        View::Record(fields) => {
+            return fields.record().fields.iter().enumerate().try_for_each(|(at, field)| {
+                look(fields.field(at), depth + 1, differs).map_err(|f| within(field.wire_name, f))
+            });
+        }
+        _ => return Ok(()),
+    };
+    Err((Vec::new(), why))
+}
+
+/// The entity as it is stored: times rounded down, relations cut to their ids, and whatever was
+/// not loaded taken from `previous`, or else blank.
+pub(crate) fn stored_copy(
+    entity: &dyn Fields,
+    previous: Option<&dyn Fields>,
+) -> Result<Box<dyn Object>, Refusal> {
+    let mut stored = entity.record().blank();
+    for at in 0..entity.record().fields.len() {
+        match (entity.field(at), previous) {
+            (View::Unloaded, Some(previous)) => stored.field_mut(at).assign(previous.field(at)),
+            (view, _) => copy(view, stored.field_mut(at)),
+        }
+        .map_err(Refusal::unreadable)?;
+    }
+    Ok(stored)
+}
+
+fn copy(view: View<'_>, slot: Slot<'_>) -> Result<(), Mismatch> {
+    if let View::Null = view {
+        return slot.assign(view);
+    }
+    match (view, slot) {
+        (View::Unloaded, Slot::Deferred(inner)) => {
+            let mut blank = inner.fill();
+            fill_deferred(&mut blank);
+            Ok(())
+        }
+        (view, slot) => match (view, slot.filled()) {
+            (View::Time(at), slot) => slot.assign(View::Time(time(microseconds(at)).unwrap_or(at))),
+            (View::Ref(id, _), slot) => slot.assign(View::Id(id)),
+            (View::List(values), Slot::List(list)) => {
+                values.items().try_for_each(|value| copy(value, list.push()))
+            }
+            (View::Map(values), Slot::Map(map)) => {
+                let mut entries = values.entries().into_iter();
+                entries.try_for_each(|(key, value)| copy(value, map.insert(key.to_owned())))
+            }
+            (View::Record(values), Slot::Record(object)) => (0..values.record().fields.len())
+                .try_for_each(|at| copy(values.field(at), object.field_mut(at))),
+            (View::Enum(value), Slot::Enum(choice)) => {
+                choice.select(value.selected());
+                copy(value.payload(), choice.payload_mut())
+            }
+            (view, slot) => slot.assign(view),
+        },
+    }
+}
+
+/// A blank struct may itself have deferred fields.
+fn fill_deferred(slot: &mut Slot<'_>) {
+    match slot {
+        Slot::Deferred(inner) => fill_deferred(&mut inner.fill()),
+        Slot::Enum(choice) => fill_deferred(&mut choice.payload_mut()),
+        Slot::Record(object) => {
+            (0..object.record().fields.len())
+                .for_each(|at| fill_deferred(&mut object.field_mut(at)));
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,11 @@
+//! Criteria as SQL. The entity's table is `t0`, and every value is bound.
+
+mod compiler;
+mod filter;
+mod folding;
+mod group;
+mod order;
+mod reach;
+
+pub(super) use compiler::{Compiler, Pass};
+pub(super) use order::SortKey;

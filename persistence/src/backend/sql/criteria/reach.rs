@@ -1,0 +1,141 @@
+//! From a path to a column, through as many tables as it takes.
+
+use std::fmt::Write;
+
+use tower_aspects::model::reflect::{Enumeration, Path, Record, Shape};
+
+use super::compiler::Compiler;
+use crate::backend::rules::{Outcome, Refusal};
+use crate::backend::sql::layout::{Column, Node, Presence, Table};
+use crate::backend::sql::statement::literal;
+
+/// Where a path ends.
+pub(super) struct Reach<'t> {
+    /// Present if the path leaves the entity's table.
+    pub detour: Option<Detour>,
+    pub node: &'t Node,
+    table: &'t Table,
+    alias: usize,
+    /// Holds when the innermost option or variant on the way is there.
+    guard: Option<String>,
+    is_key: bool,
+}
+
+/// The other tables on a path.
+pub(super) struct Detour {
+    /// What follows `FROM`.
+    pub from: String,
+    /// The column of the first other table, and the one of the entity's table that it equals.
+    pub inner: String,
+    pub outer: String,
+}
+
+/// A column that holds one comparable value.
+pub(super) struct Leaf<'t> {
+    /// With its table's alias.
+    pub name: String,
+    pub column: &'t Column,
+    pub variants: Option<&'static Enumeration>,
+    /// Whether it is the entity's id or begins one of its unique keys.
+    pub is_key: bool,
+}
+
+impl<'t> Compiler<'t> {
+    pub(super) fn reach(self, path: &Path) -> Outcome<Reach<'t>> {
+        let (mut mapping, table) = (self.mapping, &self.mapping.table);
+        let is_key = matches!(path.steps(), [field] if is_id(&mapping.record, *field)
+            || mapping.record.unique.iter().any(|key| key.first() == Some(field)));
+        let mut reach =
+            Reach { detour: None, node: &table.root, table, alias: 0, guard: None, is_key };
+        for &step in path.steps() {
+            if let Node::Scalar(column, Shape::Ref(target)) = reach.node {
+                // The relation's own column holds its target's id.
+                if is_id(target, step) {
+                    break;
+                }
+                mapping = self.tables.mapping(target)?;
+                reach.join(*column, &mapping.table, mapping.id_name());
+            }
+            let next = match reach.node {
+                Node::Record(_, fields) => {
+                    reach.guard = reach.own_guard().or(reach.guard.take());
+                    fields.get(step)
+                }
+                Node::Enum(column, choices, variants) if step < variants.len() => {
+                    let name = literal(choices.variants[step].wire_name);
+                    reach.guard = Some(format!("{} = {name}", reach.name(*column)));
+                    variants.get(step)
+                }
+                _ => None,
+            };
+            reach.node = next.ok_or_else(|| self.unreachable(path))?;
+            if let Node::List(list) = reach.node {
+                let list = &mapping.lists[*list];
+                reach.join(mapping.id, &list.table, &list.owner);
+            }
+        }
+        match reach.node {
+            Node::Json(..) => Err(self.unreachable(path)),
+            _ => Ok(reach),
+        }
+    }
+
+    pub(super) fn shape(self, path: &Path) -> Shape {
+        path.shape(Shape::Record(self.mapping.record))
+    }
+
+    fn unreachable(self, path: &Path) -> Refusal {
+        Refusal::Unmapped(format!(
+            "criteria cannot reach `{}` of {}, which is kept as JSON; give the list a table",
+            path.name(Shape::Record(self.mapping.record)),
+            self.mapping.record.name
+        ))
+    }
+}
+
+fn is_id(entity: &Record, field: usize) -> bool {
+    entity.identity().is_some_and(|(id, _)| id == field)
+}
+
+impl<'t> Reach<'t> {
+    fn name(&self, column: usize) -> String {
+        format!("t{}.{}", self.alias, self.table.columns[column].name)
+    }
+
+    fn join(&mut self, column: usize, table: &'t Table, key: &str) {
+        let outer = self.name(column);
+        self.alias += 1;
+        let from = format!("{} t{}", table.name, self.alias);
+        let inner = format!("t{}.{key}", self.alias);
+        match &mut self.detour {
+            Some(detour) => _ = write!(detour.from, " JOIN {from} ON {inner} = {outer}"),
+            None => self.detour = Some(Detour { from, inner, outer }),
+        }
+        (self.table, self.node, self.guard) = (table, &table.root, None);
+    }
+
+    fn own_guard(&self) -> Option<String> {
+        match *self.node {
+            Node::Record(Presence::Flag(column), _) => Some(self.name(column)),
+            Node::Record(Presence::Witness(column), _)
+            | Node::Scalar(column, _)
+            | Node::Enum(column, ..) => Some(format!("{} IS NOT NULL", self.name(column))),
+            _ => None,
+        }
+    }
+
+    /// A condition that holds when there is a value at the end. It may be null when there is none.
+    pub fn presence(&self) -> String {
+        self.own_guard().or_else(|| self.guard.clone()).unwrap_or_else(|| "TRUE".to_owned())
+    }
+
+    pub fn leaf(&self) -> Outcome<Leaf<'t>> {
+        let (column, variants) = match *self.node {
+            Node::Scalar(column, _) => (column, None),
+            Node::Enum(column, variants, _) => (column, Some(variants)),
+            _ => return Err(Refusal::incomparable()),
+        };
+        let (name, is_key) = (self.name(column), self.is_key);
+        Ok(Leaf { name, column: &self.table.columns[column], variants, is_key })
+    }
+}

@@ -1,0 +1,125 @@
+//! Deciding whether a database is ours, and bringing it up to date.
+
+use diesel::connection::{AnsiTransactionManager as Transactions, TransactionManager};
+use diesel::migration::MigrationSource;
+use diesel_migrations::{EmbeddedMigrations, MigrationHarness};
+
+use crate::backend::open_error::{OpenError, OpenErrorKind};
+use crate::backend::sql::connection::{Connection, on_either};
+use crate::backend::sql::tables::Tables;
+use crate::backend::sql_error::{self, Meaning};
+
+pub(super) const LEDGER: &str = "__diesel_schema_migrations";
+
+pub(super) struct Schema<'a> {
+    pub tables: &'a Tables,
+    /// `None` if the application looks after its schema by other means.
+    pub migrations: Option<EmbeddedMigrations>,
+}
+
+impl From<diesel::result::Error> for Refused {
+    fn from(error: diesel::result::Error) -> Self {
+        let (kind, what) = match sql_error::meaning(&error) {
+            Meaning::Locked => (OpenErrorKind::Locked, "another process holds its lock"),
+            Meaning::ReadOnly => (OpenErrorKind::ReadOnly, "it, or its directory, is read-only"),
+            Meaning::Corrupt => (OpenErrorKind::Corrupt, "it is damaged or is not a database"),
+            Meaning::Full => (OpenErrorKind::Unreachable, "it is out of space or resources"),
+            Meaning::Lost => (OpenErrorKind::Unreachable, "its disk is full, or it has failed"),
+            _ => (OpenErrorKind::Unreachable, "it cannot be used"),
+        };
+        refused(kind, format!("{what} ({error})"))
+    }
+}
+
+/// An [`OpenError`] that `?` can make of diesel's, without that being public.
+pub(super) struct Refused(OpenError);
+
+impl From<Refused> for OpenError {
+    fn from(refused: Refused) -> Self {
+        refused.0
+    }
+}
+
+pub(super) fn refused(kind: OpenErrorKind, reason: impl Into<String>) -> Refused {
+    Refused(OpenError::new(kind, reason))
+}
+
+fn failed(error: impl std::fmt::Display) -> Refused {
+    refused(OpenErrorKind::Schema, format!("a migration failed, and nothing was changed: {error}"))
+}
+
+impl Schema<'_> {
+    /// Only reads. `list_tables` names the application tables. Says whether a migration is due.
+    pub fn inspect(&self, connection: &mut Connection, list_tables: &str) -> Result<bool, Refused> {
+        let tables = connection.texts(list_tables)?;
+        let Some(migrations) = &self.migrations else { return Ok(false) };
+        let known = on_either!(&mut *connection, inner => versions(inner, migrations))?;
+        let applied = match tables.iter().any(|table| table == LEDGER) {
+            true => {
+                connection.texts(&format!("SELECT version AS text FROM {LEDGER} ORDER BY 1"))?
+            }
+            false => Vec::new(),
+        };
+        let other_table = tables.iter().find(|table| *table != LEDGER);
+        let unknown = applied.iter().rfind(|version| !known.contains(version));
+        let is_ours = applied.iter().any(|version| known.contains(version));
+        match (is_ours, unknown, other_table) {
+            (true, Some(version), _) => Err(refused(
+                OpenErrorKind::Newer,
+                format!(
+                    "a newer release has migrated it (to version {version:?}); use that release"
+                ),
+            )),
+            (false, _, Some(name)) | (false, Some(name), _) => Err(refused(
+                OpenErrorKind::Foreign,
+                format!("it belongs to another application (it holds {name:?}); use an empty one"),
+            )),
+            _ => Ok(known.len() > applied.len()),
+        }
+    }
+
+    /// Migrates and checks the mappings, all or nothing. `begin` must take a lock that keeps out
+    /// another process doing the same. `check` has the last word; it is told whether anything ran.
+    pub fn apply(
+        &self,
+        connection: &mut Connection,
+        begin: &str,
+        list_tables: &str,
+        check: impl FnOnce(&mut Connection, bool) -> Result<(), Refused>,
+    ) -> Result<(), Refused> {
+        // On failure the caller drops the connection, which rolls back.
+        on_either!(&mut *connection, inner => Transactions::begin_transaction_sql(inner, begin))?;
+        let due = self.inspect(connection, list_tables)?;
+        if let Some(migrations) = self.migrations.as_ref().filter(|_| due) {
+            on_either!(&mut *connection, inner => run_pending(inner, migrations))?;
+        }
+        self.tables.verify(connection).map_err(|fault| {
+            let reason = fault.cause().map_or(fault.to_string(), |cause| format!("{cause:#}"));
+            refused(OpenErrorKind::Schema, reason)
+        })?;
+        check(connection, due)?;
+        Ok(on_either!(connection, inner => Transactions::commit_transaction(inner))?)
+    }
+}
+
+fn versions<C: diesel::Connection>(
+    _: &mut C,
+    migrations: &EmbeddedMigrations,
+) -> Result<Vec<String>, Refused> {
+    let all = MigrationSource::<C::Backend>::migrations(migrations).map_err(failed)?;
+    Ok(all.iter().map(|migration| migration.name().version().to_string()).collect())
+}
+
+fn run_pending<C: diesel::Connection + MigrationHarness<C::Backend>>(
+    connection: &mut C,
+    migrations: &EmbeddedMigrations,
+) -> Result<(), Refused> {
+    let applied = connection.applied_migrations().map_err(failed)?;
+    let mut due = MigrationSource::<C::Backend>::migrations(migrations).map_err(failed)?;
+    due.retain(|migration| !applied.contains(&migration.name().version()));
+    due.sort_by_key(|migration| migration.name().version().to_string());
+    due.iter().try_for_each(|migration| {
+        tracing::info!(migration = %migration.name(), "migrating");
+        connection.run_migration(migration).map(drop).map_err(failed)
+    })
+}

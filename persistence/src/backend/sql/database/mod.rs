@@ -1,0 +1,136 @@
+//! SQLite and PostgreSQL: connections, migrations and the statements that delimit transactions.
+
+#[cfg(feature = "sqlite")]
+mod backup;
+mod lease;
+mod migrate;
+mod observer;
+mod pool;
+#[cfg(feature = "postgres")]
+mod postgres;
+mod source;
+#[cfg(feature = "sqlite")]
+mod sqlite;
+
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use diesel_migrations::EmbeddedMigrations;
+use parking_lot::{Mutex, RwLock};
+use tower_aspects::{Fault, FaultKind};
+
+use self::pool::Pool;
+use super::tables::Tables;
+use crate::backend::open_error::{OpenError, OpenErrorKind};
+use crate::backend::options::{INNER_WORKERS, Terms};
+use crate::backend::sql_error::{self, Meaning};
+use crate::cache::Shelf;
+#[cfg(feature = "sqlite")]
+pub(crate) use backup::backup;
+pub(crate) use lease::Lease;
+pub(crate) use source::Source;
+
+/// How often a cache looks for the commits of other processes.
+const WATCH_EVERY: Duration = Duration::from_millis(25);
+
+pub(crate) struct Database {
+    source: Source,
+    tables: Tables,
+    /// Where the servers of one PostgreSQL schema tell each other of their commits.
+    channel: Option<String>,
+    /// `None` once closed.
+    pools: RwLock<Option<Arc<Pools>>>,
+    watcher: Mutex<Option<thread::JoinHandle<()>>>,
+}
+
+struct Pools {
+    general: Pool,
+    writer: Option<Pool>,
+}
+
+impl Database {
+    pub fn open(
+        source: Source,
+        tables: Tables,
+        migrations: Option<EmbeddedMigrations>,
+        connections: u32,
+    ) -> Result<Arc<Self>, OpenError> {
+        let schema = migrate::Schema { tables: &tables, migrations };
+        let channel = match &source {
+            #[cfg(feature = "sqlite")]
+            Source::Sqlite(path) => sqlite::set_up(path, &schema).map(|()| None)?,
+            #[cfg(feature = "postgres")]
+            Source::Postgres(url) => Some(postgres::set_up(url, &schema)?),
+        };
+        let one_writer = source.is_sqlite();
+        let pools = Pools {
+            general: Pool::new(source.clone(), connections + INNER_WORKERS, !one_writer),
+            writer: one_writer.then(|| Pool::new(source.clone(), 1, true)),
+        };
+        let pools = RwLock::new(Some(Arc::new(pools)));
+        Ok(Arc::new(Self { source, tables, channel, pools, watcher: Mutex::default() }))
+    }
+
+    #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    pub fn has_one_writer(&self) -> bool {
+        self.source.is_sqlite()
+    }
+
+    pub fn begin(self: &Arc<Self>, terms: &Terms) -> Result<Lease, Fault> {
+        let closed = || Fault::new(FaultKind::Unavailable, "The store is closed.");
+        let pools = self.pools.read().clone().ok_or_else(closed)?;
+        let pool = pools.writer.as_ref().filter(|_| terms.writes).unwrap_or(&pools.general);
+        // No connection is pinged: `BEGIN` finds out as well, and nothing is lost if it fails.
+        // After a restart every idle connection is dead, and each is discarded in turn.
+        let mut tries = pool.size();
+        loop {
+            match Lease::begin(self.clone(), pool.get(terms.deadline)?, terms) {
+                Err(error) if tries > 0 && sql_error::meaning(&error) == Meaning::Lost => {
+                    tries -= 1
+                }
+                begun => return begun.map_err(sql_error::fault),
+            }
+        }
+    }
+
+    /// Starts a thread that evicts from `shelf` what other processes change, until this is closed.
+    pub fn watch_for(self: &Arc<Self>, shelf: &Arc<Shelf>) -> Result<(), OpenError> {
+        let shelf = shelf.clone();
+        let mut look: Box<dyn FnMut(&Pools) + Send> = match &self.source {
+            #[cfg(feature = "sqlite")]
+            Source::Sqlite(_) => Box::new(move |pools| {
+                pools.writer.iter().for_each(|writer| sqlite::look_for_changes(writer, &shelf));
+            }),
+            #[cfg(feature = "postgres")]
+            Source::Postgres(url) => {
+                let channel = self.channel.clone().unwrap_or_default();
+                let mut listener = postgres::Listener::new(url.clone(), channel, shelf);
+                Box::new(move |_| listener.look())
+            }
+        };
+        let database = Arc::downgrade(self);
+        let pools = move || database.upgrade()?.pools.read().clone();
+        pools().iter().for_each(|pools| look(pools));
+        let watcher = thread::Builder::new().name("store-cache".into()).spawn(move || {
+            while pools().map(|pools| look(&pools)).is_some() {
+                thread::sleep(WATCH_EVERY);
+            }
+        });
+        let refused =
+            |error| OpenError::new(OpenErrorKind::Unreachable, format!("no thread: {error}"));
+        *self.watcher.lock() = Some(watcher.map_err(refused)?);
+        Ok(())
+    }
+
+    pub fn close(&self) {
+        let pools = self.pools.write().take();
+        let watcher = self.watcher.lock().take();
+        let _ = watcher.map(thread::JoinHandle::join);
+        drop(pools);
+    }
+}

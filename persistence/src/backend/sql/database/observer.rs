@@ -1,0 +1,45 @@
+use diesel::connection::{Instrumentation, InstrumentationEvent as Event};
+use tower_aspects::Fault;
+
+use crate::backend::recorder::Recorder;
+use crate::backend::sql_error;
+
+/// Sees every statement on a connection, including those whose errors the caller ignores.
+#[derive(Default)]
+pub(super) struct Observer {
+    pub recorder: Option<Recorder>,
+    /// The first failure that no rollback to a savepoint has undone.
+    pub failure: Option<Fault>,
+    /// How many transactions diesel counts as open.
+    pub depth: u32,
+}
+
+impl Instrumentation for Observer {
+    fn on_connection_event(&mut self, event: Event<'_>) {
+        match event {
+            Event::StartQuery { query, .. } => {
+                if let Some(recorder) = &self.recorder {
+                    let mut sql = query.to_string();
+                    sql.truncate(sql.find(" -- binds: ").unwrap_or(sql.len()));
+                    recorder.note(sql);
+                }
+            }
+            Event::FinishQuery { error: Some(error), .. } => {
+                self.failure.get_or_insert_with(|| sql_error::describe(error));
+            }
+            Event::CacheQuery { sql, .. } => {
+                tracing::trace!(prepared = sql, "keeping a statement prepared")
+            }
+            Event::BeginTransaction { depth, .. } => self.depth = depth.get(),
+            Event::CommitTransaction { depth, .. } => self.depth = depth.get() - 1,
+            Event::RollbackTransaction { depth, .. } => {
+                self.depth = depth.get() - 1;
+                // Any other failure may have cost the whole transaction, not only the savepoint.
+                self.failure.take_if(|fault| {
+                    fault.kind().is_callers() || fault.kind() == tower_aspects::FaultKind::Internal
+                });
+            }
+            _ => {}
+        }
+    }
+}

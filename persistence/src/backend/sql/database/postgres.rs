@@ -1,0 +1,147 @@
+//! What is particular to PostgreSQL.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use diesel::connection::SimpleConnection;
+use diesel::{Connection as _, ConnectionError, PgConnection, QueryResult};
+
+use super::migrate::{Refused, Schema, refused};
+use crate::backend::open_error::OpenErrorKind;
+use crate::backend::options::{Isolation, Terms, USUAL_LIMIT};
+use crate::backend::sql::connection::Connection;
+use crate::cache::Shelf;
+
+/// The tables of the current schema, but for those that an extension brought.
+const LIST_TABLES: &str = "SELECT relname::text AS text FROM pg_class c \
+    WHERE relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema()) \
+    AND relkind IN ('r', 'p') \
+    AND NOT EXISTS (SELECT FROM pg_depend WHERE objid = c.oid AND deptype = 'e') ORDER BY 1";
+
+/// Servers that start together take turns, and each sees what the one before it did. The first
+/// number of the lock is ours by choice; the second keeps schemas apart.
+const BEGIN_MIGRATING: &str = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '60s'; \
+    SELECT pg_advisory_xact_lock(1952543603, oid::int) FROM pg_namespace WHERE nspname = current_schema()";
+
+/// Adds limits that the URL does not set. Without them a silent network holds a worker for hours.
+pub(super) fn with_defaults(url: &str) -> String {
+    let defaults = [
+        ("connect_timeout", 5),
+        ("keepalives_idle", 10),
+        ("keepalives_interval", 3),
+        ("keepalives_count", 3),
+        ("tcp_user_timeout", 20_000),
+    ];
+    let after_user = url.rsplit('@').next().unwrap_or(url);
+    let query = after_user.split_once('?').map(|(_, query)| query);
+    let mut joint = match query {
+        None => "?",
+        Some(query) if query.is_empty() || query.ends_with('&') => "",
+        Some(_) => "&",
+    };
+    let mut url = url.to_owned();
+    for (key, value) in defaults {
+        if !query.is_some_and(|query| query.contains(key)) {
+            url += &format!("{}{key}={value}", std::mem::replace(&mut joint, "&"));
+        }
+    }
+    url
+}
+
+fn connect(url: &str) -> Result<PgConnection, ConnectionError> {
+    PgConnection::establish(url).map_err(|error| {
+        let text = error.to_string();
+        // When libpq cannot parse a URL it quotes it, or the part at fault, password and all.
+        let quotes =
+            ["URI", "percent-encoded", "unexpected spaces"].iter().any(|s| text.contains(s));
+        ConnectionError::BadConnection(match quotes {
+            true => "the URL has an unknown parameter, or a character that must be percent-encoded"
+                .into(),
+            false => text.split_whitespace().collect::<Vec<_>>().join(" "),
+        })
+    })
+}
+
+pub(super) fn connect_pooled(url: &str) -> Result<Connection, ConnectionError> {
+    let mut connection = Connection::Postgres(connect(url)?);
+    let limit = format!("SET statement_timeout = {}", USUAL_LIMIT.as_millis());
+    connection.batch(&limit).map_err(ConnectionError::CouldntSetupConfiguration)?;
+    Ok(connection)
+}
+
+/// What begins a transaction on these terms, in one round trip.
+pub(super) fn begin(terms: &Terms) -> String {
+    let isolation = match terms.isolation {
+        Isolation::ReadCommitted => "READ COMMITTED",
+        Isolation::RepeatableRead => "REPEATABLE READ",
+        Isolation::Serializable => "SERIALIZABLE",
+    };
+    let access = if terms.writes { "" } else { " READ ONLY" };
+    let mut sql = format!("BEGIN ISOLATION LEVEL {isolation}{access}");
+    if terms.limited && !terms.are_usual() {
+        let left = terms.deadline.saturating_duration_since(Instant::now()).as_millis();
+        sql += &format!("; SET LOCAL statement_timeout = {}", (left + 1).min(i32::MAX as u128));
+    }
+    if terms.inner {
+        // The lock may be the outer transaction's, a deadlock that the server cannot see.
+        sql += "; SET LOCAL lock_timeout = '2s'";
+    }
+    sql
+}
+
+/// Returns the channel on which the servers of this schema announce their commits.
+pub(super) fn set_up(url: &str, schema: &Schema<'_>) -> Result<String, Refused> {
+    let connection =
+        connect(url).map_err(|e| refused(OpenErrorKind::Unreachable, e.to_string()))?;
+    let connection = &mut Connection::Postgres(connection);
+    let mut setting = |name| connection.texts(&format!("SELECT current_setting('{name}') AS text"));
+    if setting("transaction_read_only")? != ["off"] {
+        return Err(refused(OpenErrorKind::ReadOnly, "it is read-only, as a standby is"));
+    }
+    if setting("server_encoding")? != ["UTF8"] {
+        return Err(refused(OpenErrorKind::Schema, "its encoding is not UTF8"));
+    }
+    let own =
+        "SELECT 'tower_aspects_' || oid AS text FROM pg_namespace WHERE nspname = current_schema()";
+    let no_schema = || refused(OpenErrorKind::Schema, "no schema on its search_path exists");
+    let channel = connection.texts(own)?.pop().ok_or_else(no_schema)?;
+    schema.apply(connection, BEGIN_MIGRATING, LIST_TABLES, |_, _| Ok(()))?;
+    Ok(channel)
+}
+
+/// Hears of other servers' commits. While it cannot, the cache is not used.
+pub(super) struct Listener {
+    url: String,
+    channel: String,
+    shelf: Arc<Shelf>,
+    connection: Option<PgConnection>,
+    next_try: Instant,
+}
+
+impl Listener {
+    pub fn new(url: String, channel: String, shelf: Arc<Shelf>) -> Self {
+        shelf.suspend();
+        Self { url, channel, shelf, connection: None, next_try: Instant::now() }
+    }
+
+    pub fn look(&mut self) {
+        if let Some(connection) = &mut self.connection {
+            let heard: QueryResult<()> = connection.notifications_iter().try_for_each(|news| {
+                self.shelf.hear(&news?.payload);
+                Ok(())
+            });
+            if let Err(error) = heard {
+                tracing::warn!(error = ?error.to_string(), "the cache is off until the database is back");
+                self.shelf.suspend();
+                self.connection = None;
+            }
+        } else if Instant::now() >= self.next_try {
+            self.connection = connect(&self.url).ok().and_then(|mut connection| {
+                connection.batch_execute(&format!("LISTEN {}", self.channel)).ok()?;
+                self.shelf.resume();
+                Some(connection)
+            });
+            self.next_try = Instant::now() + Duration::from_millis(500);
+        }
+    }
+}

@@ -1,0 +1,224 @@
+//! What is particular to SQLite.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::num::NonZeroU32;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use diesel::query_builder::{AstPass, QueryFragment, QueryId};
+use diesel::sqlite::{BusyDecision, ProgressDecision, Sqlite};
+use diesel::{Connection as _, ConnectionError, QueryResult, SqliteConnection};
+use parking_lot::Mutex;
+#[cfg(unix)]
+use rustix::fs::{Access, access};
+
+use super::migrate::{LEDGER, Refused, Schema, refused};
+use super::pool::Pool;
+use crate::backend::open_error::OpenErrorKind;
+use crate::backend::options::Terms;
+use crate::backend::sql::connection::Connection;
+use crate::backend::sql_error::{Meaning, meaning};
+use crate::cache::Shelf;
+
+/// How long another process may hold the lock.
+const BUSY_LIMIT: Duration = Duration::from_secs(5);
+/// Checking reads the whole file, so a larger one is checked only before it is migrated.
+const ALWAYS_CHECKED: u64 = 32 << 20;
+const STEPS_BETWEEN_LOOKS: NonZeroU32 = NonZeroU32::new(20_000).unwrap();
+const LIST_TABLES: &str =
+    "SELECT name AS text FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*'";
+
+/// What is kept beside a pooled connection.
+#[derive(Default)]
+pub(super) struct State {
+    deadline: Arc<Mutex<Option<Instant>>>,
+    data_version: Vec<String>,
+}
+
+impl State {
+    /// From then on, no lock is waited for and a reader is interrupted.
+    pub fn stop_at(&self, deadline: Instant) {
+        *self.deadline.lock() = Some(deadline);
+    }
+}
+
+/// A writer takes the lock at once: a reader that upgrades later can fail without waiting.
+pub(super) fn begin(terms: &Terms) -> &'static str {
+    if terms.writes { "BEGIN IMMEDIATE" } else { "BEGIN" }
+}
+
+/// Runs a statement and keeps it prepared, which diesel does for no text of ours.
+pub(super) fn run_prepared(
+    connection: &mut SqliteConnection,
+    sql: &'static str,
+) -> QueryResult<()> {
+    struct Fixed(&'static str);
+
+    impl QueryId for Fixed {
+        type QueryId = ();
+        const HAS_STATIC_QUERY_ID: bool = false;
+    }
+
+    impl QueryFragment<Sqlite> for Fixed {
+        fn walk_ast<'b>(&'b self, mut pass: AstPass<'_, 'b, Sqlite>) -> QueryResult<()> {
+            pass.push_sql(self.0);
+            Ok(())
+        }
+    }
+
+    connection.execute_returning_count(&Fixed(sql)).map(drop)
+}
+
+/// Opens a file that exists. SQLite would quietly replace one that has gone with an empty one.
+pub(super) fn connect(path: &Path, state: &State) -> Result<SqliteConnection, ConnectionError> {
+    let missing = || ConnectionError::BadConnection(format!("there is no file {}", path.display()));
+    let text = path.to_str().filter(|_| path.is_file()).ok_or_else(missing)?;
+    let mut connection = SqliteConnection::establish(text)?;
+    let (mut since, deadline) = (Instant::now(), state.deadline.clone());
+    // SQLite's own handler sleeps up to 100 ms, and so misses the gaps that a busy process leaves.
+    connection.on_busy(move |tries| {
+        let now = Instant::now();
+        since = if tries == 0 { now } else { since };
+        if now - since > BUSY_LIMIT || deadline.lock().is_some_and(|deadline| now >= deadline) {
+            return BusyDecision::GiveUp;
+        }
+        std::thread::sleep(Duration::from_millis(1));
+        BusyDecision::Retry
+    });
+    Ok(connection)
+}
+
+pub(super) fn connect_pooled(
+    path: &Path,
+    writes: bool,
+    state: &State,
+) -> Result<Connection, ConnectionError> {
+    let mut connection = connect(path, state)?;
+    // Only readers are interrupted: an interrupted write would undo the writer's whole group.
+    if !writes {
+        let deadline = state.deadline.clone();
+        connection.on_progress(STEPS_BETWEEN_LOOKS, move || match *deadline.lock() {
+            Some(deadline) if Instant::now() >= deadline => ProgressDecision::Interrupt,
+            _ => ProgressDecision::Continue,
+        });
+    }
+    let own = match writes {
+        // Savepoints journal to temporary storage. A page that many commits change is copied once
+        // for each checkpoint, so those come a quarter as often as SQLite would have them.
+        true => {
+            "temp_store = MEMORY; PRAGMA cache_size = -16384; \
+             PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 67108864"
+        }
+        false => "query_only = ON",
+    };
+    let mut connection = Connection::Sqlite(connection);
+    let pragmas = format!("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA {own}");
+    connection.batch(&pragmas).map_err(ConnectionError::CouldntSetupConfiguration)?;
+    Ok(connection)
+}
+
+/// Makes an empty file that only its owner can read.
+pub(super) fn create_private(path: &Path) -> std::io::Result<()> {
+    let mut options = fs::OpenOptions::new();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.write(true).create_new(true).open(path).map(drop)
+}
+
+/// Returns the file's size. A file that exists is never opened here: closing it would release the
+/// locks that other connections of this process hold on it.
+fn find_or_create(path: &Path) -> Result<u64, Refused> {
+    let found = fs::metadata(path).or_else(|_| match create_private(path) {
+        Err(error) if error.kind() != ErrorKind::AlreadyExists => Err(error),
+        _ => fs::metadata(path),
+    });
+    let (kind, reason) = match found {
+        Ok(file) if !file.is_file() => (OpenErrorKind::Location, "it is not a file".into()),
+        Ok(file) if file.permissions().readonly() => {
+            (OpenErrorKind::ReadOnly, "it is read-only".into())
+        }
+        // SQLite would leave its side files behind as this user's, which locks the owner out.
+        #[cfg(unix)]
+        Ok(_) if let Err(error) = access(path, Access::READ_OK | Access::WRITE_OK) => {
+            (OpenErrorKind::ReadOnly, format!("this user cannot read and write it ({error})"))
+        }
+        // SQLite takes a file of one byte for an empty one, and would write over it.
+        Ok(file) if file.len() == 1 => (OpenErrorKind::Corrupt, "it is not a database".into()),
+        Ok(file) => return Ok(file.len()),
+        Err(error) => match error.kind() {
+            ErrorKind::NotFound => {
+                (OpenErrorKind::Unreachable, "its directory does not exist".into())
+            }
+            ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
+                (OpenErrorKind::ReadOnly, format!("its directory cannot be written ({error})"))
+            }
+            _ => (OpenErrorKind::Unreachable, error.to_string()),
+        },
+    };
+    Err(refused(kind, reason))
+}
+
+pub(super) fn set_up(path: &Path, schema: &Schema<'_>) -> Result<(), Refused> {
+    let size = find_or_create(path)?;
+    let connection = connect(path, &State::default());
+    let connection = connection.map_err(|e| refused(OpenErrorKind::Unreachable, e.to_string()))?;
+    let connection = &mut Connection::Sqlite(connection);
+
+    // Choosing WAL writes to the file, so whatever can refuse it comes first.
+    connection.batch("BEGIN")?;
+    if schema.inspect(connection, LIST_TABLES)? || size <= ALWAYS_CHECKED {
+        let found =
+            connection.texts("SELECT quick_check AS text FROM pragma_quick_check LIMIT 1")?;
+        if found != ["ok"] {
+            let reason = format!("it is damaged; restore a backup ({:?})", found.concat());
+            return Err(refused(OpenErrorKind::Corrupt, reason));
+        }
+    }
+    connection.batch("COMMIT")?;
+    choose_wal(connection)?;
+
+    // Rebuilding a table, SQLite's way to alter one, would trip over foreign keys half-way.
+    connection.batch("PRAGMA foreign_keys = OFF; PRAGMA synchronous = FULL")?;
+    schema.apply(connection, "BEGIN IMMEDIATE", LIST_TABLES, |connection, migrated| {
+        if migrated {
+            let dangling = r#"SELECT "table" AS text FROM pragma_foreign_key_check LIMIT 1"#;
+            if let Some(table) = connection.texts(dangling)?.first() {
+                let reason = format!("migrating would leave dangling references in {table}");
+                return Err(refused(OpenErrorKind::Schema, reason));
+            }
+        } else if schema.migrations.is_some() {
+            // SQLite opens a file that it may not write all the same, and even begins on it.
+            connection.batch(&format!("DELETE FROM {LEDGER} WHERE 0"))?;
+        }
+        Ok(())
+    })
+}
+
+/// Two processes that switch at once can fail without the busy handler being asked.
+fn choose_wal(connection: &mut Connection) -> Result<(), Refused> {
+    let start = Instant::now();
+    while let Err(error) = connection.batch("PRAGMA journal_mode = WAL") {
+        if meaning(&error) != Meaning::Locked || start.elapsed() > BUSY_LIMIT {
+            return Err(error.into());
+        }
+        std::thread::sleep(Duration::from_millis(fastrand::u64(1..10)));
+    }
+    match connection.texts("SELECT journal_mode AS text FROM pragma_journal_mode")? == ["wal"] {
+        true => Ok(()),
+        false => Err(refused(OpenErrorKind::Unreachable, "its file system does not support WAL")),
+    }
+}
+
+/// The writer's `data_version` changes when any other connection commits.
+pub(super) fn look_for_changes(writer: &Pool, shelf: &Shelf) {
+    let Ok(mut pooled) = writer.get(Instant::now() + Duration::from_millis(100)) else { return };
+    *pooled.sqlite.deadline.lock() = None;
+    let query = "SELECT CAST(data_version AS TEXT) AS text FROM pragma_data_version";
+    let version = pooled.connection.texts(query).unwrap_or_default();
+    if version.is_empty() || version != pooled.sqlite.data_version {
+        shelf.evict_everything();
+    }
+    pooled.sqlite.data_version = version;
+}

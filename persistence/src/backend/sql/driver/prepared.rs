@@ -1,0 +1,51 @@
+use std::collections::HashSet;
+use std::hash::{BuildHasher, RandomState};
+
+use parking_lot::{Mutex, RwLock};
+
+const MAX_KEPT: usize = 200;
+const MAX_CANDIDATES: usize = 2_000;
+const MAX_LENGTH: usize = 8_000;
+
+/// Chooses which statements stay prepared, among those that callers can vary without end.
+///
+/// One is admitted the second time that it is seen, while there is room. Statements of which a
+/// mapping has a fixed number never come here, so a flood of odd queries cannot slow them.
+#[derive(Default)]
+pub(in crate::backend::sql) struct Admissions {
+    hasher: RandomState,
+    kept: RwLock<HashSet<u64>>,
+    seen_once: Mutex<HashSet<u64>>,
+}
+
+impl Admissions {
+    pub fn admit(&self, text: &str) -> Keep {
+        if text.len() > MAX_LENGTH {
+            return Keep::No;
+        }
+        let hash = self.hasher.hash_one(text);
+        if self.kept.read().contains(&hash) {
+            return Keep::Yes;
+        }
+        let mut seen_once = self.seen_once.lock();
+        if seen_once.len() >= MAX_CANDIDATES {
+            seen_once.clear();
+        }
+        if seen_once.insert(hash) {
+            return Keep::No;
+        }
+        let mut kept = self.kept.write();
+        if kept.len() >= MAX_KEPT {
+            return Keep::No;
+        }
+        kept.insert(hash);
+        Keep::Yes
+    }
+}
+
+/// Whether a connection keeps a statement prepared. diesel never drops one that it has kept.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::backend::sql) enum Keep {
+    Yes,
+    No,
+}

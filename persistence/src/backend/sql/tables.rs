@@ -1,0 +1,43 @@
+//! The mappings of all entities.
+
+use std::fmt;
+use std::sync::Arc;
+
+use tower_aspects::model::reflect::Record;
+
+use super::driver::Admissions;
+use super::layout::Mapping;
+use super::mapping::Placement;
+use crate::backend::rules::{Outcome, Refusal};
+
+/// Which table keeps which entity. Made by [`tables!`](crate::tables).
+#[derive(Clone)]
+pub struct Tables {
+    pub(super) mappings: Arc<[Mapping]>,
+    /// Apart, so that queries from anyone cannot take the room of updates.
+    pub(super) reads: Arc<Admissions>,
+    pub(super) updates: Arc<Admissions>,
+}
+
+impl Tables {
+    #[doc(hidden)]
+    pub fn new(placements: &[&Placement]) -> Self {
+        let mappings = placements.iter().map(|placement| Mapping::new(placement)).collect();
+        Self { mappings, reads: Arc::default(), updates: Arc::default() }
+    }
+
+    pub(super) fn mapping(&self, entity: &Record) -> Outcome<&Mapping> {
+        let found = self.mappings.iter().find(|mapping| mapping.record.type_id == entity.type_id);
+        found.ok_or_else(|| {
+            Refusal::Unmapped(format!("{} has no table: add it to `tables!`", entity.name))
+        })
+    }
+}
+
+impl fmt::Debug for Tables {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let entries =
+            self.mappings.iter().map(|mapping| (mapping.record, &mapping.table.bare_name));
+        f.debug_map().entries(entries).finish()
+    }
+}

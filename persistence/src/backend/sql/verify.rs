@@ -1,0 +1,158 @@
+//! What the compiler cannot see: that the migrations made the tables which `table!` describes,
+//! with the constraints on which duplicates and dangling relations are detected.
+
+use std::collections::BTreeMap;
+
+use tower_aspects::model::reflect::{Segment, Shape};
+use tower_aspects::{Fault, FaultKind};
+
+use super::codec;
+use super::connection::Connection;
+use super::driver::{self, Keep};
+use super::layout::{Mapping, Node, Table};
+use super::mapping::Kind;
+use super::statement::{Cell, Dialect, Sql};
+use super::tables::Tables;
+use crate::backend::rules::{Outcome, Refusal};
+
+/// Queries of the catalogue, around the table's name. Each gives groups of columns by name.
+struct Catalogue {
+    columns: [&'static str; 2],
+    unique: [&'static str; 2],
+    foreign: [&'static str; 2],
+}
+
+const SQLITE: Catalogue = Catalogue {
+    columns: ["SELECT '', name FROM pragma_table_info(", ")"],
+    unique: [
+        "SELECT i.name, c.name FROM pragma_index_list(",
+        ") i, pragma_index_info(i.name) c WHERE i.\"unique\"",
+    ],
+    foreign: ["SELECT '', \"from\" FROM pragma_foreign_key_list(", ")"],
+};
+
+const POSTGRES: Catalogue = Catalogue {
+    columns: [
+        "SELECT '', attname::text FROM pg_attribute WHERE NOT attisdropped AND attrelid = to_regclass(",
+        ")",
+    ],
+    unique: [
+        "SELECT indexrelid::text, attname::text FROM pg_index JOIN pg_attribute \
+         ON attrelid = indrelid AND attnum = ANY(indkey) WHERE indisunique AND indrelid = to_regclass(",
+        ")",
+    ],
+    foreign: [
+        "SELECT '', attname::text FROM pg_constraint JOIN pg_attribute \
+         ON attrelid = conrelid AND attnum = ANY(conkey) WHERE contype = 'f' AND conrelid = to_regclass(",
+        ")",
+    ],
+};
+
+impl Tables {
+    /// Names everything that the mappings need and the database lacks.
+    pub(crate) fn verify(&self, connection: &mut Connection) -> Result<(), Fault> {
+        let mut flaws = Vec::new();
+        for mapping in self.mappings.iter() {
+            let lists = mapping.lists.iter().map(|list| &list.table);
+            for table in [&mapping.table].into_iter().chain(lists) {
+                self.verify_table(connection, table, &mut flaws)?;
+            }
+            verify_keys(connection, mapping, &mut flaws)?;
+        }
+        if flaws.is_empty() {
+            return Ok(());
+        }
+        let message = format!("The database does not fit the mappings: {}.", flaws.join("; "));
+        Err(Fault::new(FaultKind::Unsupported, message))
+    }
+
+    fn verify_table(
+        &self,
+        connection: &mut Connection,
+        table: &Table,
+        flaws: &mut Vec<String>,
+    ) -> Outcome {
+        let present = ask(connection, table, |catalogue| catalogue.columns)?.concat();
+        if present.is_empty() {
+            flaws.push(format!("there is no table {}", table.name));
+            return Ok(());
+        }
+        let foreign = ask(connection, table, |catalogue| catalogue.foreign)?.concat();
+        let among = |names: &[String], at: usize| {
+            names.iter().any(|name| name == table.columns[at].name.trim_matches('"'))
+        };
+        let name = |at: usize| format!("{}.{}", table.name, table.columns[at].name);
+        let missing = (0..table.columns.len()).filter(|at| !among(&present, *at));
+        flaws.extend(missing.map(|at| format!("there is no column {}", name(at))));
+        let mut nodes = vec![&table.root];
+        while let Some(node) = nodes.pop() {
+            match node {
+                Node::Record(_, parts) | Node::Enum(_, _, parts) => nodes.extend(parts),
+                Node::Scalar(at, Shape::Ref(target)) => {
+                    if let Err(Refusal::Unmapped(why)) = self.mapping(target) {
+                        flaws.push(why);
+                    } else if !among(&foreign, *at) {
+                        flaws.push(format!("{} needs a foreign key", name(*at)));
+                    }
+                }
+                Node::Json(at, shape) if holds_relation(*shape, &mut Vec::new()) => {
+                    flaws.push(format!("{} is JSON, which cannot hold a relation", name(*at)));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+fn verify_keys(connection: &mut Connection, mapping: &Mapping, flaws: &mut Vec<String>) -> Outcome {
+    let indexes = ask(connection, &mapping.table, |catalogue| catalogue.unique)?;
+    let indexes: Vec<Vec<_>> =
+        indexes.iter().map(|names| names.iter().map(String::as_str).collect()).collect();
+    for key in mapping.record.unique {
+        if !indexes.iter().any(|names| mapping.is_key(key, names)) {
+            let fields: Vec<_> = key.iter().map(|at| mapping.record.fields[*at].name).collect();
+            flaws.push(format!(
+                "{} needs a unique index on {}",
+                mapping.table.name,
+                fields.join(", ")
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn ask(
+    connection: &mut Connection,
+    table: &Table,
+    query: fn(&Catalogue) -> [&'static str; 2],
+) -> Outcome<Vec<Vec<String>>> {
+    let ([start, end], name) = match driver::dialect(connection) {
+        Dialect::Sqlite => (query(&SQLITE), &table.bare_name),
+        Dialect::Postgres => (query(&POSTGRES), &table.name),
+    };
+    let mut sql = Sql::new(start, 1);
+    sql.bind(Cell::Text(name.into())).push(end);
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    driver::select(connection, &sql, Keep::No, &mut |row| {
+        let text = |at| codec::value(row, at, Kind::Text, Shape::Text).map(|v| v.view().to_text());
+        groups.entry(text(0)?).or_default().push(text(1)?.unwrap_or_default());
+        Ok(())
+    })?;
+    Ok(groups.into_values().collect())
+}
+
+fn holds_relation(shape: Shape, seen: &mut Vec<(std::any::TypeId, &'static str)>) -> bool {
+    let this = match shape.inner() {
+        Shape::Ref(_) => return true,
+        Shape::Map(inner) => return holds_relation(*inner, seen),
+        Shape::Record(record) => (record.type_id, record.name),
+        Shape::Enum(choices) => (choices.type_id, choices.name),
+        _ => return false,
+    };
+    if seen.contains(&this) {
+        return false;
+    }
+    seen.push(this);
+    Segment::under(shape).any(|part| holds_relation(part.shape(), seen))
+}

@@ -1,0 +1,43 @@
+//! The aspect that lets a query read the cache.
+
+use tower_aspects::flow::{self, FlowValue};
+use tower_aspects::{Advice, Call, Concern, JoinPoint, Kind, Next, Outcome, Profile, Target};
+
+/// Lets the queries under its pointcut read the store's [`Cache`](crate::Cache).
+///
+/// The calls that they make do not inherit this, and a query that is part of a command reads the
+/// store. On a store with no cache it does nothing. Never weave it on a query that decides who may do what.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cached;
+
+/// The call that may read the cache.
+#[derive(Clone)]
+pub(super) struct Allowed(&'static JoinPoint);
+
+impl FlowValue for Allowed {
+    const FOLLOWS_SPAWN: bool = false;
+}
+
+impl Allowed {
+    pub fn here() -> bool {
+        let here = |Self(point)| flow::join_point().is_none_or(|own| std::ptr::eq(own, point));
+        flow::get().is_some_and(here)
+    }
+}
+
+impl<T: Target> Advice<T> for Cached {
+    async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
+        flow::with(Allowed(call.join_point()), async { next.run(call).await }).await
+    }
+
+    fn profile(&self) -> Profile {
+        Profile::new("Cached").inside(Concern::AUTHORIZATION)
+    }
+
+    fn accepts(&self, point: &JoinPoint) -> Result<(), String> {
+        match point.kind() {
+            Kind::Query | Kind::Route => Ok(()),
+            _ => Err("only a query may read the cache".to_owned()),
+        }
+    }
+}

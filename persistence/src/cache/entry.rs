@@ -1,0 +1,42 @@
+//! One cached result, and its key.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use quick_cache::Weighter;
+use tower_aspects::LoadLevel;
+use tower_aspects::model::query::Filter;
+use tower_aspects::model::reflect::Value;
+use tower_aspects::storage::Row;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    Entity(usize, i64, LoadLevel),
+    List(usize, String, LoadLevel),
+    Count(usize, String),
+}
+
+pub(super) struct Entry {
+    pub as_of: Moment,
+    /// The values that were asked for. A key's text does not tell secrets apart.
+    pub asked: (Vec<Filter>, Vec<Value>),
+    pub rows: Vec<Row>,
+    pub count: u64,
+}
+
+/// Weighs an entry by its rows.
+#[derive(Clone)]
+pub(super) struct Rows;
+
+impl Weighter<Key, Arc<Entry>> for Rows {
+    fn weight(&self, _: &Key, entry: &Arc<Entry>) -> u64 {
+        entry.rows.len().max(1) as u64
+    }
+}
+
+/// A time before a transaction's snapshot.
+#[derive(Clone, Copy)]
+pub(crate) struct Moment {
+    pub(super) clock: u64,
+    pub(super) at: Instant,
+}

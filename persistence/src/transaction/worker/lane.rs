@@ -1,0 +1,148 @@
+//! A bounded queue and the threads that serve it, which are started as they are needed.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::thread::{self, Thread};
+use std::time::Instant;
+
+use parking_lot::{Mutex, MutexGuard};
+use tokio::sync::watch;
+use tower_aspects::{Fault, FaultKind};
+
+use super::backlog::Backlog;
+use super::group::Group;
+use super::job::{Job, overloaded};
+
+/// Business code runs here, and its futures are large in a debug build.
+const STACK: usize = 8 << 20;
+
+pub(super) struct Lane {
+    name: &'static str,
+    max_workers: u32,
+    max_queue: usize,
+    grouped: bool,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    queue: Backlog<Job>,
+    /// The last to rest is the first to be woken: its caches are warm.
+    resting: Vec<Thread>,
+    /// Whether a worker has been woken and has yet to look at the queue.
+    summoned: bool,
+    workers: u32,
+    closed: bool,
+}
+
+impl State {
+    /// The worker to wake, if a call waits and none is on its way. That one wakes the next if it
+    /// must: on busy cores, one woken for each call mostly finds that another has taken it.
+    fn summon(&mut self) -> Option<Thread> {
+        let is_needed = !self.summoned && self.queue.len() > 0;
+        self.resting.pop_if(|_| is_needed).inspect(|_| self.summoned = true)
+    }
+}
+
+impl Lane {
+    pub fn new(name: &'static str, max_workers: u32, max_queue: usize, grouped: bool) -> Arc<Self> {
+        Arc::new(Self { name, max_workers, max_queue, grouped, state: Mutex::default() })
+    }
+
+    pub fn submit(self: &Arc<Self>, job: Job, busy: &watch::Sender<()>) -> Result<(), Fault> {
+        let mut state = self.state.lock();
+        // An inner transaction is part of a call that the drain waits for.
+        if state.closed && !job.running.terms.inner {
+            return Err(Fault::new(FaultKind::Unavailable, "The service is shutting down."));
+        }
+        if state.queue.len() >= self.max_queue {
+            return Err(overloaded("the store's queue is full"));
+        }
+        let free = state.resting.len() + usize::from(state.summoned);
+        if free <= state.queue.len() && state.workers < self.max_workers {
+            let (lane, busy) = (self.clone(), busy.subscribe());
+            let thread = thread::Builder::new().name(self.name.into()).stack_size(STACK);
+            match thread.spawn(move || lane.work(busy)) {
+                Ok(_) => state.workers += 1,
+                Err(_) if state.workers > 0 => {}
+                Err(_) => return Err(overloaded("the system refused to start a thread")),
+            }
+        }
+        let now = job.running.submitted;
+        state.queue.push(job, now);
+        let late = state.queue.shed(|| now);
+        wake_one(state);
+        refuse(late);
+        Ok(())
+    }
+
+    pub fn close(&self) {
+        let mut state = self.state.lock();
+        state.closed = true;
+        state.resting.drain(..).for_each(|worker| worker.unpark());
+    }
+
+    fn work(&self, busy: watch::Receiver<()>) {
+        let waker = super::drive::waker();
+        while let Some(first) = self.wait() {
+            // Calls contain their own panics. This is for a value that panics as it is dropped:
+            // the group's callers learn that the outcome is unknown, and the lane goes on.
+            let _ = catch_unwind(AssertUnwindSafe(|| {
+                let mut group = Group::new(&busy, &waker);
+                let alone = first.alone;
+                group.run(first);
+                while self.grouped && !alone && group.has_room() {
+                    let Some(next) = self.state.lock().queue.pop_if(|job| !job.alone) else {
+                        break;
+                    };
+                    group.run(next);
+                }
+                group.commit();
+            }));
+        }
+    }
+
+    fn wait(&self) -> Option<Job> {
+        let mut state = self.state.lock();
+        loop {
+            let late = state.queue.shed(Instant::now);
+            if !late.is_empty() {
+                MutexGuard::unlocked(&mut state, || refuse(late));
+            }
+            if let Some(job) = state.queue.pop_if(|_| true) {
+                wake_one(state);
+                return Some(job);
+            }
+            if state.closed {
+                state.workers -= 1;
+                return None;
+            }
+            let me = thread::current();
+            state.resting.push(me.clone());
+            drop(state);
+            thread::park();
+            state = self.state.lock();
+            match state.resting.iter().position(|worker| worker.id() == me.id()) {
+                // A stale waker ended the rest.
+                Some(at) => drop(state.resting.remove(at)),
+                None => state.summoned = false,
+            }
+        }
+    }
+}
+
+fn wake_one(mut state: MutexGuard<'_, State>) {
+    let worker = state.summon();
+    drop(state);
+    worker.iter().for_each(Thread::unpark);
+}
+
+/// Not under the lane's lock: this drops the calls' own values, and one of them may panic.
+fn refuse(late: Vec<Job>) {
+    for Job { body, flow, running, answer, .. } in late {
+        if running.claim() {
+            drop(answer.send(overloaded("calls come faster than the store serves them").into()));
+        }
+        let _ = catch_unwind(AssertUnwindSafe(|| drop((body, flow))));
+    }
+}
