@@ -45,9 +45,8 @@ pub use backend::sql::Tables;
 #[cfg(feature = "sql")]
 pub use backend::sql::connection::Connection;
 pub use cache::{Cache, Cached};
+pub use store::{Store, StoreBuilder};
+pub use transaction::{Propagation, Transaction, after_commit};
 
 #[cfg(feature = "sql")]
 pub use diesel_migrations::EmbeddedMigrations;
-pub use store::{Store, StoreBuilder};
-pub use transaction::after_commit;
-pub use transaction::{Propagation, Transaction};

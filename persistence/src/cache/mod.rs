@@ -4,6 +4,8 @@ mod aspect;
 mod config;
 mod entry;
 mod shelf;
+#[cfg(feature = "sql")]
+mod subscriber;
 mod visit;
 
 pub use aspect::Cached;

@@ -10,7 +10,6 @@ use tower_aspects::{Fault, LoadLevel};
 use super::aspect::Allowed;
 use super::entry::{Entry, Key, Moment};
 use super::shelf::Shelf;
-use crate::transaction::Scope;
 
 /// Longer criteria are seldom repeated, and would take room that the capacity does not count.
 const MAX_KEY: usize = 2_000;
@@ -23,8 +22,7 @@ pub(crate) struct Visit<'a> {
 
 impl<'a> Visit<'a> {
     /// `None` unless the current call may read entities of this type from the cache.
-    pub fn of(scope: &'a Scope, entity: &Record) -> Option<Self> {
-        let (shelf, as_of) = (scope.running.core.shelf.as_deref()?, scope.running.as_of?);
+    pub fn new(shelf: &'a Shelf, as_of: Moment, entity: &Record) -> Option<Self> {
         Some(Self { shelf, kind: shelf.kept_kind(entity).filter(|_| Allowed::here())?, as_of })
     }
 

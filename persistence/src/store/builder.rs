@@ -4,8 +4,8 @@ use std::sync::Arc;
 #[cfg(feature = "sql")]
 use diesel_migrations::EmbeddedMigrations;
 
+use super::handle::Store;
 use super::location::{Location, refusal};
-use super::{Parts, Store};
 use crate::backend::engine::Engine;
 use crate::backend::open_error::OpenError;
 #[cfg(feature = "sql")]
@@ -13,8 +13,7 @@ use crate::backend::sql::Tables;
 #[cfg(feature = "sql")]
 use crate::backend::sql::database::{Database, Source};
 use crate::cache::{Cache, Shelf};
-use crate::transaction::shared::Core;
-use crate::transaction::worker::Lanes;
+use crate::transaction::TransactionManager;
 
 /// The settings of a [`Store`]. Those that do not apply to the kind that is opened are ignored.
 #[must_use]
@@ -40,8 +39,20 @@ impl fmt::Debug for StoreBuilder {
     }
 }
 
+impl Store {
+    /// An empty store in memory, which takes any entity.
+    pub fn memory() -> Self {
+        Self::builder().in_memory()
+    }
+
+    /// The settings for a store, to be opened with [`StoreBuilder::open`].
+    pub fn builder() -> StoreBuilder {
+        StoreBuilder::new()
+    }
+}
+
 impl StoreBuilder {
-    pub(super) fn new() -> Self {
+    fn new() -> Self {
         Self {
             connections: 10,
             queue: 4096,
@@ -121,7 +132,7 @@ impl StoreBuilder {
         Err(lacking(feature).of(name))
     }
 
-    pub(super) fn in_memory(self) -> Store {
+    fn in_memory(self) -> Store {
         let shelf = self.shelf();
         self.finish(Engine::Memory(Arc::default()), shelf, "memory".to_owned())
     }
@@ -136,7 +147,7 @@ impl StoreBuilder {
         let shelf = self.shelf();
         let database = Database::open(source, self.tables.clone(), own, self.connections)?;
         if let Some(shelf) = &shelf {
-            database.watch_for(shelf)?;
+            database.watch_for(shelf.clone())?;
         }
         Ok(self.finish(Engine::Sql(database), shelf, name))
     }
@@ -146,7 +157,7 @@ impl StoreBuilder {
     }
 
     fn finish(self, engine: Engine, shelf: Option<Arc<Shelf>>, name: String) -> Store {
-        let lanes = Lanes::new(self.connections, self.queue, engine.has_one_writer());
-        Store(Arc::new(Parts { core: Arc::new(Core { engine, shelf }), lanes, name }))
+        let manager = TransactionManager::new(engine, shelf, self.connections, self.queue);
+        Store { manager: Arc::new(manager), name: name.into() }
     }
 }

@@ -3,7 +3,7 @@
 use diesel::QueryResult;
 use tower_aspects::{Fault, FaultKind, sync};
 
-use super::Store;
+use super::handle::Store;
 use super::storage::execute;
 use crate::backend::engine::Link;
 use crate::backend::sql::connection::Connection;
@@ -19,7 +19,7 @@ impl Store {
         work: impl FnOnce(&mut Connection) -> QueryResult<R>,
     ) -> Result<R, Fault> {
         sync::flush()?;
-        let scope = Scope::required(self)?;
+        let scope = Scope::required(&self.manager.core)?;
         if scope.writes {
             // What it writes is not known, so it counts as a write to everything.
             scope.running.session(|session| {

@@ -1,6 +1,7 @@
 //! Sends a repository's reads and writes to the transaction of the current flow.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
 
 use anyhow::anyhow;
 use tower_aspects::model::query::{Filter, Group, Grouping};
@@ -8,13 +9,12 @@ use tower_aspects::model::reflect::{Described, Object, Record};
 use tower_aspects::storage::{Row, Select, Storage};
 use tower_aspects::{Fault, LoadLevel, flow};
 
-use super::Store;
 use crate::backend::engine::Link;
 use crate::backend::recorder::Recorder;
 use crate::cache::Visit;
-use crate::transaction::Scope;
+use crate::transaction::{Scope, TransactionManager};
 
-pub(super) struct Transacted(pub Store);
+pub(super) struct Transacted(pub Arc<TransactionManager>);
 
 /// The closure that calls the method of this name on either kind of store.
 macro_rules! operation {
@@ -72,7 +72,7 @@ impl Transacted {
         changed: (&Record, Option<i64>),
         work: impl FnOnce(&mut Link) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
-        let scope = Scope::required(&self.0)?;
+        let scope = Scope::required(&self.0.core)?;
         execute(&scope, true, work)?;
         let Some(shelf) = &scope.running.core.shelf else { return Ok(()) };
         scope.running.session(|session| {
@@ -82,13 +82,18 @@ impl Transacted {
     }
 }
 
+/// `None` unless the current call may read entities of this type from the cache.
+fn cached_read<'a>(scope: &'a Scope, entity: &Record) -> Option<Visit<'a>> {
+    Visit::new(scope.running.core.shelf.as_deref()?, scope.running.as_of?, entity)
+}
+
 fn identify(entity: &dyn Object) -> (&'static Record, Option<i64>) {
     (entity.record(), entity.identity().map(|(id, _)| id))
 }
 
 impl Storage for Transacted {
     fn identity(&self) -> usize {
-        std::ptr::from_ref(self.0.parts()).addr()
+        Arc::as_ptr(&self.0).addr()
     }
 
     fn get(
@@ -97,21 +102,21 @@ impl Storage for Transacted {
         id: i64,
         level: &LoadLevel,
     ) -> Result<Option<Box<dyn Object>>, Fault> {
-        let scope = Scope::required(&self.0)?;
+        let scope = Scope::required(&self.0.core)?;
         let load = || execute(&scope, false, operation!(get(entity, id, level) of entity));
-        Visit::of(&scope, &entity).map_or_else(load, |visit| visit.get(id, level, load))
+        cached_read(&scope, &entity).map_or_else(load, |visit| visit.get(id, level, load))
     }
 
     fn select(&self, select: &Select<'_>) -> Result<Vec<Row>, Fault> {
-        let scope = Scope::required(&self.0)?;
+        let scope = Scope::required(&self.0.core)?;
         let load = || execute(&scope, false, operation!(select(select) of select.entity));
-        Visit::of(&scope, &select.entity).map_or_else(load, |visit| visit.select(select, load))
+        cached_read(&scope, &select.entity).map_or_else(load, |visit| visit.select(select, load))
     }
 
     fn count(&self, entity: Described<Record>, filters: &[Filter]) -> Result<u64, Fault> {
-        let scope = Scope::required(&self.0)?;
+        let scope = Scope::required(&self.0.core)?;
         let load = || execute(&scope, false, operation!(count(entity, filters) of entity));
-        Visit::of(&scope, &entity).map_or_else(load, |visit| visit.count(filters, load))
+        cached_read(&scope, &entity).map_or_else(load, |visit| visit.count(filters, load))
     }
 
     fn groups(
@@ -121,7 +126,7 @@ impl Storage for Transacted {
         by: &[Grouping],
         at_least: u64,
     ) -> Result<Vec<Group>, Fault> {
-        let scope = Scope::required(&self.0)?;
+        let scope = Scope::required(&self.0.core)?;
         execute(&scope, false, operation!(groups(entity, filters, by, at_least) of entity))
     }
 

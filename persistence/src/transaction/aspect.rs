@@ -31,7 +31,7 @@ impl Transaction {
 
     fn plan(&self, writes: bool) -> Result<Plan, Fault> {
         let refusal = |why: &str| Err(Fault::internal(anyhow!("{} {why}", caller())));
-        match (self.propagation, Scope::of(&self.store)) {
+        match (self.propagation, Scope::of(&self.manager.core)) {
             (Propagation::Never, None) => Ok(Plan::Outside),
             (Propagation::Never, Some(_)) => refusal("must never run in a transaction, and did"),
             (Propagation::Mandatory, None) => refusal("must be called in a transaction"),

@@ -67,7 +67,7 @@ impl Transaction {
             sync::flush()?;
         }
         let runtime = tokio::runtime::Handle::try_current().map_err(Fault::internal)?;
-        let (store, now) = (self.store.parts(), Instant::now());
+        let now = Instant::now();
         let mut flow = Flow::current();
         if self.commit_on.is_some() {
             flow = flow.with(sync::ErrorsMayCommit);
@@ -87,11 +87,11 @@ impl Transaction {
             limited: limit.is_some(),
             inner: outer.is_some(),
         };
-        let running = Running::new(store.core.clone(), terms, outer, now);
+        let running = Running::new(self.manager.core.clone(), terms, outer, now);
         let flow = flow.with(Scope::root(running.clone()));
         let (answer, receiver) = oneshot::channel();
         let job = Job { body, flow, running: running.clone(), answer, runtime, alone: again };
-        store.lanes.submit(job)?;
+        self.manager.lanes.submit(job)?;
         Ok(Submitted { running, receiver })
     }
 }

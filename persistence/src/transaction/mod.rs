@@ -5,12 +5,14 @@ mod aspect;
 mod begin;
 mod hooks;
 mod join;
+mod manager;
 mod policy;
 mod scope;
 mod session;
-pub(crate) mod shared;
-pub(crate) mod worker;
+mod shared;
+mod worker;
 
 pub use after_commit::after_commit;
+pub(crate) use manager::TransactionManager;
 pub use policy::{Propagation, Transaction};
 pub(crate) use scope::Scope;

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use tower_aspects::Failure;
 
+use super::manager::TransactionManager;
 use crate::backend::options::Isolation;
-use crate::store::Store;
 
 /// Runs each call in a transaction, which commits if the call succeeds.
 ///
@@ -17,7 +17,7 @@ use crate::store::Store;
 #[derive(Clone)]
 #[must_use]
 pub struct Transaction {
-    pub(super) store: Store,
+    pub(super) manager: Arc<TransactionManager>,
     pub(super) writes: bool,
     pub(super) propagation: Propagation,
     pub(super) isolation: Option<Isolation>,
@@ -46,16 +46,11 @@ pub enum Propagation {
 }
 
 impl Transaction {
-    /// A transaction that sees one snapshot and refuses to write.
-    pub fn read_only(store: &Store) -> Self {
-        Self { writes: false, ..Self::read_write(store) }
-    }
-
-    /// A transaction that may write. Woven on a `#[query]`, it is read-only all the same.
-    pub fn read_write(store: &Store) -> Self {
+    /// The default policy. The public constructors take a `Store`, and so are defined beside it.
+    pub(crate) fn new(manager: Arc<TransactionManager>, writes: bool) -> Self {
         Self {
-            store: store.clone(),
-            writes: true,
+            manager,
+            writes,
             propagation: Propagation::Required,
             isolation: None,
             timeout: None,

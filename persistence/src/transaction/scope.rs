@@ -14,7 +14,6 @@ use super::session::Session;
 use super::shared::Core;
 use crate::backend::options::Terms;
 use crate::cache::Moment;
-use crate::store::Store;
 
 /// One transaction, from its submission to its end.
 pub(crate) struct Running {
@@ -90,18 +89,18 @@ impl Scope {
         Self { running: self.running.clone(), frame: self.frame, writes, around }
     }
 
-    /// The innermost scope on `store`.
-    pub fn of(store: &Store) -> Option<Self> {
+    /// The innermost scope on the store that `core` belongs to.
+    pub fn of(core: &Arc<Core>) -> Option<Self> {
         let mut scope = flow::get::<Self>()?;
-        while !Arc::ptr_eq(&scope.running.core, &store.parts().core) {
+        while !Arc::ptr_eq(&scope.running.core, core) {
             scope = Arc::unwrap_or_clone(scope.around?);
         }
         Some(scope)
     }
 
     /// As [`of`](Self::of), for code that cannot do without.
-    pub fn required(store: &Store) -> Result<Self, Fault> {
-        Self::of(store).ok_or_else(no_transaction)
+    pub fn required(core: &Arc<Core>) -> Result<Self, Fault> {
+        Self::of(core).ok_or_else(no_transaction)
     }
 
     pub fn refuse_write(&self) -> Fault {

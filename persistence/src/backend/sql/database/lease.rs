@@ -8,7 +8,7 @@ use diesel::connection::{AnsiTransactionManager as Transactions, TransactionMana
 use diesel::{Connection as _, QueryResult};
 use tower_aspects::{Fault, flow};
 
-use super::Database;
+use super::config::Config;
 use super::observer::Observer;
 use super::pool::Checkout;
 use crate::backend::options::{Isolation, Terms};
@@ -20,7 +20,7 @@ use crate::backend::sql_error::{self, Meaning};
 const LATELY: Duration = Duration::from_millis(50);
 
 pub(crate) struct Lease {
-    database: Arc<Database>,
+    config: Arc<Config>,
     pooled: Checkout,
     /// What undoes [`forbid_writes`](Self::forbid_writes).
     allow_writes: Option<&'static str>,
@@ -31,18 +31,14 @@ pub(crate) struct Lease {
 impl Lease {
     /// Reads that need not share a snapshot need no `BEGIN` and `COMMIT`, which on PostgreSQL are
     /// two round trips. Only a repository is trusted to do nothing but read.
-    pub(super) fn begin(
-        database: Arc<Database>,
-        pooled: Checkout,
-        terms: &Terms,
-    ) -> QueryResult<Self> {
+    pub(super) fn begin(config: Arc<Config>, pooled: Checkout, terms: &Terms) -> QueryResult<Self> {
         #[cfg(feature = "sqlite")]
         pooled.sqlite.stop_at(terms.deadline);
         let can_wait = !terms.writes
             && terms.isolation == Isolation::ReadCommitted
             && terms.are_usual()
             && pooled.answered.is_some_and(|at| at.elapsed() < LATELY);
-        let mut lease = Self { database, pooled, allow_writes: None, due: Some(*terms) };
+        let mut lease = Self { config, pooled, allow_writes: None, due: Some(*terms) };
         if !can_wait {
             lease.send_begin()?;
         }
@@ -96,7 +92,7 @@ impl Lease {
 
     /// SQLite's `BEGIN` does not touch the file.
     pub fn probe(&mut self) -> Result<(), Fault> {
-        match self.database.source.is_sqlite() {
+        match self.config.source.is_sqlite() {
             true => self.control("SELECT 1 FROM sqlite_schema LIMIT 1"),
             false => Ok(()),
         }
@@ -104,7 +100,7 @@ impl Lease {
 
     /// Makes a transaction that may write read-only, until [`take_back`](Self::take_back).
     pub fn forbid_writes(&mut self) -> Result<(), Fault> {
-        let (forbid, allow) = match self.database.source.is_sqlite() {
+        let (forbid, allow) = match self.config.source.is_sqlite() {
             true => ("PRAGMA query_only = ON", "PRAGMA query_only = OFF"),
             false => (
                 "SAVEPOINT reading; SET TRANSACTION READ ONLY",
@@ -120,7 +116,7 @@ impl Lease {
         if let Some(observer) = self.observer() {
             *observer = Observer { recorder: flow::get(), failure: None, depth: 1 };
         }
-        work(&self.database.tables, &mut self.pooled.connection)
+        work(&self.config.tables, &mut self.pooled.connection)
     }
 
     /// Puts the connection as it was before it was lent. Returns what dooms the transaction.
@@ -147,7 +143,7 @@ impl Lease {
         if self.due.is_some() {
             return Ok(());
         }
-        let news = self.database.channel.as_ref().and_then(|channel| Some((channel, news()?)));
+        let news = self.config.channel.as_ref().and_then(|channel| Some((channel, news()?)));
         let committed = match (news, &mut self.pooled.connection) {
             // One round trip. diesel learns from libpq that the transaction has ended.
             (Some((channel, news)), connection) => {

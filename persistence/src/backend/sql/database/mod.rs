@@ -2,6 +2,7 @@
 
 #[cfg(feature = "sqlite")]
 mod backup;
+mod config;
 mod lease;
 mod migrate;
 mod observer;
@@ -11,6 +12,7 @@ mod postgres;
 mod source;
 #[cfg(feature = "sqlite")]
 mod sqlite;
+mod subscriber;
 
 use std::sync::Arc;
 use std::thread;
@@ -20,25 +22,23 @@ use diesel_migrations::EmbeddedMigrations;
 use parking_lot::{Mutex, RwLock};
 use tower_aspects::{Fault, FaultKind};
 
+use self::config::Config;
 use self::pool::Pool;
 use super::tables::Tables;
 use crate::backend::open_error::{OpenError, OpenErrorKind};
 use crate::backend::options::{INNER_WORKERS, Terms};
 use crate::backend::sql_error::{self, Meaning};
-use crate::cache::Shelf;
 #[cfg(feature = "sqlite")]
 pub(crate) use backup::backup;
 pub(crate) use lease::Lease;
 pub(crate) use source::Source;
+pub(crate) use subscriber::ChangeSubscriber;
 
 /// How often a cache looks for the commits of other processes.
 const WATCH_EVERY: Duration = Duration::from_millis(25);
 
 pub(crate) struct Database {
-    source: Source,
-    tables: Tables,
-    /// Where the servers of one PostgreSQL schema tell each other of their commits.
-    channel: Option<String>,
+    config: Arc<Config>,
     /// `None` once closed.
     pools: RwLock<Option<Arc<Pools>>>,
     watcher: Mutex<Option<thread::JoinHandle<()>>>,
@@ -69,19 +69,23 @@ impl Database {
             writer: one_writer.then(|| Pool::new(source.clone(), 1, true)),
         };
         let pools = RwLock::new(Some(Arc::new(pools)));
-        Ok(Arc::new(Self { source, tables, channel, pools, watcher: Mutex::default() }))
+        Ok(Arc::new(Self {
+            config: Arc::new(Config { source, tables, channel }),
+            pools,
+            watcher: Mutex::default(),
+        }))
     }
 
     #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
     pub fn source(&self) -> &Source {
-        &self.source
+        &self.config.source
     }
 
     pub fn has_one_writer(&self) -> bool {
-        self.source.is_sqlite()
+        self.config.source.is_sqlite()
     }
 
-    pub fn begin(self: &Arc<Self>, terms: &Terms) -> Result<Lease, Fault> {
+    pub fn begin(&self, terms: &Terms) -> Result<Lease, Fault> {
         let closed = || Fault::new(FaultKind::Unavailable, "The store is closed.");
         let pools = self.pools.read().clone().ok_or_else(closed)?;
         let pool = pools.writer.as_ref().filter(|_| terms.writes).unwrap_or(&pools.general);
@@ -89,7 +93,7 @@ impl Database {
         // After a restart every idle connection is dead, and each is discarded in turn.
         let mut tries = pool.size();
         loop {
-            match Lease::begin(self.clone(), pool.get(terms.deadline)?, terms) {
+            match Lease::begin(self.config.clone(), pool.get(terms.deadline)?, terms) {
                 Err(error) if tries > 0 && sql_error::meaning(&error) == Meaning::Lost => {
                     tries -= 1
                 }
@@ -98,18 +102,24 @@ impl Database {
         }
     }
 
-    /// Starts a thread that evicts from `shelf` what other processes change, until this is closed.
-    pub fn watch_for(self: &Arc<Self>, shelf: &Arc<Shelf>) -> Result<(), OpenError> {
-        let shelf = shelf.clone();
-        let mut look: Box<dyn FnMut(&Pools) + Send> = match &self.source {
+    /// Starts a thread that tells `subscriber` what other processes change, until this is closed.
+    pub fn watch_for(
+        self: &Arc<Self>,
+        subscriber: Arc<dyn ChangeSubscriber>,
+    ) -> Result<(), OpenError> {
+        let mut look: Box<dyn FnMut(&Pools) + Send> = match &self.config.source {
             #[cfg(feature = "sqlite")]
             Source::Sqlite(_) => Box::new(move |pools| {
-                pools.writer.iter().for_each(|writer| sqlite::look_for_changes(writer, &shelf));
+                let deadline = std::time::Instant::now() + Duration::from_millis(100);
+                if let Some(Ok(mut writer)) = pools.writer.as_ref().map(|pool| pool.get(deadline)) {
+                    let pool::Pooled { connection, sqlite, .. } = &mut **writer;
+                    sqlite::look_for_changes(connection, sqlite, &*subscriber);
+                }
             }),
             #[cfg(feature = "postgres")]
             Source::Postgres(url) => {
-                let channel = self.channel.clone().unwrap_or_default();
-                let mut listener = postgres::Listener::new(url.clone(), channel, shelf);
+                let channel = self.config.channel.clone().unwrap_or_default();
+                let mut listener = postgres::Listener::new(url.clone(), channel, subscriber);
                 Box::new(move |_| listener.look())
             }
         };

@@ -7,10 +7,10 @@ use diesel::connection::SimpleConnection;
 use diesel::{Connection as _, ConnectionError, PgConnection, QueryResult};
 
 use super::migrate::{Refused, Schema, refused};
+use super::subscriber::ChangeSubscriber;
 use crate::backend::open_error::OpenErrorKind;
 use crate::backend::options::{Isolation, Terms, USUAL_LIMIT};
 use crate::backend::sql::connection::Connection;
-use crate::cache::Shelf;
 
 /// The tables of the current schema, but for those that an extension brought.
 const LIST_TABLES: &str = "SELECT relname::text AS text FROM pg_class c \
@@ -113,32 +113,32 @@ pub(super) fn set_up(url: &str, schema: &Schema<'_>) -> Result<String, Refused> 
 pub(super) struct Listener {
     url: String,
     channel: String,
-    shelf: Arc<Shelf>,
+    subscriber: Arc<dyn ChangeSubscriber>,
     connection: Option<PgConnection>,
     next_try: Instant,
 }
 
 impl Listener {
-    pub fn new(url: String, channel: String, shelf: Arc<Shelf>) -> Self {
-        shelf.suspend();
-        Self { url, channel, shelf, connection: None, next_try: Instant::now() }
+    pub fn new(url: String, channel: String, subscriber: Arc<dyn ChangeSubscriber>) -> Self {
+        subscriber.disconnected();
+        Self { url, channel, subscriber, connection: None, next_try: Instant::now() }
     }
 
     pub fn look(&mut self) {
         if let Some(connection) = &mut self.connection {
             let heard: QueryResult<()> = connection.notifications_iter().try_for_each(|news| {
-                self.shelf.hear(&news?.payload);
+                self.subscriber.notified(&news?.payload);
                 Ok(())
             });
             if let Err(error) = heard {
                 tracing::warn!(error = ?error.to_string(), "the cache is off until the database is back");
-                self.shelf.suspend();
+                self.subscriber.disconnected();
                 self.connection = None;
             }
         } else if Instant::now() >= self.next_try {
             self.connection = connect(&self.url).ok().and_then(|mut connection| {
                 connection.batch_execute(&format!("LISTEN {}", self.channel)).ok()?;
-                self.shelf.resume();
+                self.subscriber.connected();
                 Some(connection)
             });
             self.next_try = Instant::now() + Duration::from_millis(500);

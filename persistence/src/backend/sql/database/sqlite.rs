@@ -15,12 +15,11 @@ use parking_lot::Mutex;
 use rustix::fs::{Access, access};
 
 use super::migrate::{LEDGER, Refused, Schema, refused};
-use super::pool::Pool;
+use super::subscriber::ChangeSubscriber;
 use crate::backend::open_error::OpenErrorKind;
 use crate::backend::options::Terms;
 use crate::backend::sql::connection::Connection;
 use crate::backend::sql_error::{Meaning, meaning};
-use crate::cache::Shelf;
 
 /// How long another process may hold the lock.
 const BUSY_LIMIT: Duration = Duration::from_secs(5);
@@ -212,13 +211,16 @@ fn choose_wal(connection: &mut Connection) -> Result<(), Refused> {
 }
 
 /// The writer's `data_version` changes when any other connection commits.
-pub(super) fn look_for_changes(writer: &Pool, shelf: &Shelf) {
-    let Ok(mut pooled) = writer.get(Instant::now() + Duration::from_millis(100)) else { return };
-    *pooled.sqlite.deadline.lock() = None;
+pub(super) fn look_for_changes(
+    writer: &mut Connection,
+    state: &mut State,
+    subscriber: &dyn ChangeSubscriber,
+) {
+    *state.deadline.lock() = None;
     let query = "SELECT CAST(data_version AS TEXT) AS text FROM pragma_data_version";
-    let version = pooled.connection.texts(query).unwrap_or_default();
-    if version.is_empty() || version != pooled.sqlite.data_version {
-        shelf.evict_everything();
+    let version = writer.texts(query).unwrap_or_default();
+    if version.is_empty() || version != state.data_version {
+        subscriber.unknown_change();
     }
-    pooled.sqlite.data_version = version;
+    state.data_version = version;
 }

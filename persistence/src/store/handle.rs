@@ -1,0 +1,100 @@
+//! A store as an application holds it.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tower_aspects::model::Entity;
+use tower_aspects::storage::Storage;
+use tower_aspects::{Fault, FaultKind, Repository};
+
+use super::storage::Transacted;
+use crate::backend::engine::Engine;
+use crate::transaction::{Scope, Transaction, TransactionManager};
+
+/// Where entities are kept: memory, SQLite or PostgreSQL. Clones share it.
+///
+/// `Display` names the place, without any password.
+#[derive(Clone)]
+pub struct Store {
+    pub(super) manager: Arc<TransactionManager>,
+    pub(super) name: Arc<str>,
+}
+
+impl Store {
+    /// The entities of type `T`, for business code.
+    pub fn repository<T: Entity>(&self) -> Repository<T> {
+        Repository::new(self.storage())
+    }
+
+    /// The store as business code may know it, to make its repositories with [`Repository::new`].
+    pub fn storage(&self) -> Arc<dyn Storage> {
+        Arc::new(Transacted(self.manager.clone()))
+    }
+
+    /// Succeeds if the store answers a read within two seconds.
+    pub async fn ready(&self) -> Result<(), Fault> {
+        let manager = self.manager.clone();
+        let probe = async move {
+            let scope = Scope::required(&manager.core)?;
+            scope.running.session(|session| match session.link(scope.frame)? {
+                crate::backend::engine::Link::Memory(_) => Ok(()),
+                #[cfg(feature = "sql")]
+                crate::backend::engine::Link::Sql(lease) => lease.probe(),
+            })
+        };
+        let limit = Duration::from_secs(2);
+        let reading = Transaction::new(self.manager.clone(), false).timeout(limit);
+        // A silent network holds the worker for longer than its deadline.
+        let answer = tokio::time::timeout(limit, reading.run(probe)).await.ok();
+        answer
+            .filter(|answer| !answer.as_ref().is_err_and(|e| e.kind() == FaultKind::Deadline))
+            .unwrap_or_else(|| {
+                Err(Fault::new(FaultKind::Unavailable, "The database did not answer in time."))
+            })
+    }
+
+    /// Writes a consistent copy of a live SQLite store to a new file. Other stores refuse.
+    #[cfg_attr(not(feature = "sqlite"), allow(unused_variables))]
+    pub async fn backup(&self, to: impl AsRef<Path>) -> Result<(), Fault> {
+        let message = match &self.manager.core.engine {
+            Engine::Memory(_) => "A store in memory cannot be backed up.",
+            #[cfg(feature = "sql")]
+            Engine::Sql(database) => match database.source() {
+                #[cfg(feature = "sqlite")]
+                crate::backend::sql::database::Source::Sqlite(from) => {
+                    let (from, to) = (from.clone(), to.as_ref().to_owned());
+                    let copy = move || crate::backend::sql::database::backup(&from, &to);
+                    return tokio::task::spawn_blocking(copy).await.map_err(Fault::internal)?;
+                }
+                #[cfg(feature = "postgres")]
+                crate::backend::sql::database::Source::Postgres(_) => {
+                    "Back PostgreSQL up with pg_dump."
+                }
+            },
+        };
+        Err(Fault::new(FaultKind::Unsupported, message))
+    }
+
+    /// Refuses new calls, waits for those that are queued or running and for their hooks, and
+    /// closes the connections.
+    pub async fn close(&self) {
+        self.manager.lanes.drain().await;
+        let core = self.manager.core.clone();
+        // Closing SQLite's last connection copies its log into the main file.
+        let _ = tokio::task::spawn_blocking(move || core.engine.close()).await;
+    }
+}
+
+impl fmt::Display for Store {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+impl fmt::Debug for Store {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Store").field(&self.name).finish()
+    }
+}
