@@ -4,24 +4,26 @@ use std::sync::Arc;
 
 use tower_aspects::Fault;
 
-use super::memory::{self, Memory};
-use super::options::Terms;
+use super::memory::{MemoryStore, MemoryTransaction};
+use super::options::TransactionOptions;
 #[cfg(feature = "sql")]
-use super::sql::database::{Database, Lease};
+use super::sql::database::{Database, SqlTransaction};
 
 pub(crate) enum Engine {
-    Memory(Arc<Memory>),
+    Memory(Arc<MemoryStore>),
     #[cfg(feature = "sql")]
     Sql(Arc<Database>),
 }
 
 impl Engine {
     #[cfg_attr(not(feature = "sql"), allow(unused_variables))]
-    pub fn begin(&self, terms: &Terms) -> Result<Link, Fault> {
+    pub fn begin(&self, options: &TransactionOptions) -> Result<OpenTransaction, Fault> {
         match self {
-            Self::Memory(memory) => Ok(Link::Memory(memory.begin())),
+            Self::Memory(memory) => Ok(OpenTransaction::Memory(memory.begin())),
             #[cfg(feature = "sql")]
-            Self::Sql(database) => database.begin(terms).map(|lease| Link::Sql(Box::new(lease))),
+            Self::Sql(database) => {
+                database.begin(options).map(|sql| OpenTransaction::Sql(Box::new(sql)))
+            }
         }
     }
 
@@ -43,18 +45,18 @@ impl Engine {
 }
 
 /// An open transaction. Dropping it rolls it back, at the price of its connection.
-pub(crate) enum Link {
-    Memory(memory::Session),
+pub(crate) enum OpenTransaction {
+    Memory(MemoryTransaction),
     #[cfg(feature = "sql")]
-    Sql(Box<Lease>),
+    Sql(Box<SqlTransaction>),
 }
 
-impl Link {
+impl OpenTransaction {
     pub fn savepoint(&mut self) -> Result<(), Fault> {
         match self {
-            Self::Memory(session) => session.savepoint(),
+            Self::Memory(memory) => memory.savepoint(),
             #[cfg(feature = "sql")]
-            Self::Sql(lease) => lease.control_often("SAVEPOINT woven")?,
+            Self::Sql(sql) => sql.execute_prepared("SAVEPOINT woven")?,
         }
         Ok(())
     }
@@ -62,32 +64,32 @@ impl Link {
     /// Ends the latest savepoint, keeping or undoing what was done since.
     pub fn end_savepoint(&mut self, keep: bool) -> Result<(), Fault> {
         match self {
-            Self::Memory(session) if keep => session.release(),
-            Self::Memory(session) => session.rollback_to_savepoint(),
+            Self::Memory(memory) if keep => memory.release(),
+            Self::Memory(memory) => memory.rollback_to_savepoint(),
             #[cfg(feature = "sql")]
-            Self::Sql(lease) if keep => lease.control_often("RELEASE woven")?,
+            Self::Sql(sql) if keep => sql.execute_prepared("RELEASE woven")?,
             #[cfg(feature = "sql")]
-            Self::Sql(lease) => lease.control("ROLLBACK TO woven; RELEASE woven")?,
+            Self::Sql(sql) => sql.execute("ROLLBACK TO woven; RELEASE woven")?,
         }
         Ok(())
     }
 
-    /// Commits. `news` tells the caches of other servers what changed, where there can be any.
+    /// Commits. `invalidation` tells the caches of other servers what changed, where there can be any.
     #[cfg_attr(not(feature = "sql"), allow(unused_variables))]
-    pub fn commit(self, news: impl FnOnce() -> Option<String>) -> Result<(), Fault> {
+    pub fn commit(self, invalidation: impl FnOnce() -> Option<String>) -> Result<(), Fault> {
         match self {
-            Self::Memory(session) => session.commit(),
+            Self::Memory(memory) => memory.commit(),
             #[cfg(feature = "sql")]
-            Self::Sql(lease) => lease.commit(news)?,
+            Self::Sql(sql) => sql.commit(invalidation)?,
         }
         Ok(())
     }
 
     pub fn roll_back(self) {
         match self {
-            Self::Memory(session) => drop(session),
+            Self::Memory(memory) => drop(memory),
             #[cfg(feature = "sql")]
-            Self::Sql(lease) => lease.roll_back(),
+            Self::Sql(sql) => sql.roll_back(),
         }
     }
 }

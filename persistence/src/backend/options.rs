@@ -18,28 +18,28 @@ pub enum Isolation {
 }
 
 /// How long a transaction may take unless its policy says otherwise.
-pub(crate) const USUAL_LIMIT: Duration = Duration::from_secs(30);
+pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// How a transaction begins.
 #[derive(Clone, Copy)]
-pub(crate) struct Terms {
+pub(crate) struct TransactionOptions {
     pub writes: bool,
     pub isolation: Isolation,
     pub deadline: Instant,
     /// Whether the wiring or the caller chose the deadline, in place of the usual limit.
-    pub limited: bool,
+    pub custom_deadline: bool,
     /// Whether another transaction waits for this one.
     pub inner: bool,
 }
 
 #[cfg(feature = "sql")]
-impl Terms {
+impl TransactionOptions {
     /// Whether the limits that every connection has will do: the deadline is within a second of
     /// the usual one, as under a `TimeLimit` of the same length.
-    pub fn are_usual(&self) -> bool {
+    pub fn has_default_limits(&self) -> bool {
         let left = || self.deadline.saturating_duration_since(Instant::now());
-        let is_near = || left().abs_diff(USUAL_LIMIT).as_secs() == 0;
-        !self.inner && (!self.limited || is_near())
+        let is_near = || left().abs_diff(DEFAULT_TIMEOUT).as_secs() == 0;
+        !self.inner && (!self.custom_deadline || is_near())
     }
 }
 

@@ -17,7 +17,7 @@ pub async fn record_statements<F: Future>(future: F) -> (F::Output, Vec<String>)
 pub(crate) struct Recorder(Arc<Mutex<Vec<String>>>);
 
 impl Recorder {
-    pub fn note(&self, statement: String) {
+    pub fn record(&self, statement: String) {
         self.0.lock().push(statement);
     }
 }

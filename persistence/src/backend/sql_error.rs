@@ -7,7 +7,7 @@ use tower_aspects::{Fault, FaultKind};
 
 /// What a database error means, whichever database it came from.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Meaning {
+pub(crate) enum ErrorClass {
     Absent,
     Duplicate,
     Dangling,
@@ -22,37 +22,37 @@ pub(crate) enum Meaning {
     Other,
 }
 
-pub(crate) fn meaning(error: &Error) -> Meaning {
+pub(crate) fn classify(error: &Error) -> ErrorClass {
     use DatabaseErrorKind as Kind;
     let (kind, details) = match error {
-        Error::NotFound => return Meaning::Absent,
-        Error::BrokenTransactionManager => return Meaning::Lost,
-        Error::RollbackErrorOnCommit { commit_error, .. } => return meaning(commit_error),
+        Error::NotFound => return ErrorClass::Absent,
+        Error::BrokenTransactionManager => return ErrorClass::Lost,
+        Error::RollbackErrorOnCommit { commit_error, .. } => return classify(commit_error),
         Error::DatabaseError(kind, details) => (kind, details),
-        _ => return Meaning::Other,
+        _ => return ErrorClass::Other,
     };
     match (kind, details.sqlstate().as_ref().map(|state| state.as_str())) {
-        (Kind::UniqueViolation, _) => Meaning::Duplicate,
-        (Kind::ForeignKeyViolation | Kind::RestrictViolation, _) => Meaning::Dangling,
-        (Kind::SerializationFailure, _) | (_, Some("40P01")) => Meaning::Contention,
-        (Kind::ReadOnlyTransaction, _) => Meaning::ReadOnly,
-        (Kind::ClosedConnection | Kind::UnableToSendCommand, _) => Meaning::Lost,
-        (_, Some("55P03")) => Meaning::Locked,
-        (_, Some("57014")) => Meaning::TimedOut,
-        (_, Some("XX001" | "XX002")) => Meaning::Corrupt,
-        (_, Some(state)) if state.starts_with("53") => Meaning::Full,
-        (_, Some(state)) if state.starts_with("57P") || state.starts_with("08") => Meaning::Lost,
-        (_, Some(_)) => Meaning::Other,
+        (Kind::UniqueViolation, _) => ErrorClass::Duplicate,
+        (Kind::ForeignKeyViolation | Kind::RestrictViolation, _) => ErrorClass::Dangling,
+        (Kind::SerializationFailure, _) | (_, Some("40P01")) => ErrorClass::Contention,
+        (Kind::ReadOnlyTransaction, _) => ErrorClass::ReadOnly,
+        (Kind::ClosedConnection | Kind::UnableToSendCommand, _) => ErrorClass::Lost,
+        (_, Some("55P03")) => ErrorClass::Locked,
+        (_, Some("57014")) => ErrorClass::TimedOut,
+        (_, Some("XX001" | "XX002")) => ErrorClass::Corrupt,
+        (_, Some(state)) if state.starts_with("53") => ErrorClass::Full,
+        (_, Some(state)) if state.starts_with("57P") || state.starts_with("08") => ErrorClass::Lost,
+        (_, Some(_)) => ErrorClass::Other,
         // diesel drops SQLite's code. These are the texts of `sqlite3_errstr`, never translated.
         (_, None) => match details.message() {
-            "database is locked" => Meaning::Locked,
-            "attempt to write a readonly database" => Meaning::ReadOnly,
-            "interrupted" => Meaning::TimedOut,
-            "database or disk is full" => Meaning::Full,
-            "database disk image is malformed" | "file is not a database" => Meaning::Corrupt,
-            text if text.starts_with("malformed database schema") => Meaning::Corrupt,
-            "disk I/O error" => Meaning::Lost,
-            _ => Meaning::Other,
+            "database is locked" => ErrorClass::Locked,
+            "attempt to write a readonly database" => ErrorClass::ReadOnly,
+            "interrupted" => ErrorClass::TimedOut,
+            "database or disk is full" => ErrorClass::Full,
+            "database disk image is malformed" | "file is not a database" => ErrorClass::Corrupt,
+            text if text.starts_with("malformed database schema") => ErrorClass::Corrupt,
+            "disk I/O error" => ErrorClass::Lost,
+            _ => ErrorClass::Other,
         },
     }
 }
@@ -62,31 +62,35 @@ pub(crate) fn fault(error: Error) -> Fault {
 }
 
 pub(crate) fn describe(error: &Error) -> Fault {
-    let (kind, message) = match meaning(error) {
-        Meaning::Absent => (FaultKind::NotFound, "There is no such record."),
-        Meaning::Duplicate => (FaultKind::Duplicate, "Another record has this key."),
-        Meaning::Dangling => (FaultKind::Dangling, "A record would refer to one that is gone."),
-        Meaning::Contention => (FaultKind::Contention, crate::backend::faults::CONTENDED),
-        Meaning::Locked => (FaultKind::Unavailable, "The database is locked. Try again shortly."),
-        Meaning::Full => (FaultKind::Unavailable, "The database is out of space or resources."),
-        Meaning::Lost => return away(anyhow!("{error}")),
-        Meaning::TimedOut => return Deadline::passed(),
-        Meaning::ReadOnly => {
+    let (kind, message) = match classify(error) {
+        ErrorClass::Absent => (FaultKind::NotFound, "There is no such record."),
+        ErrorClass::Duplicate => (FaultKind::Duplicate, "Another record has this key."),
+        ErrorClass::Dangling => (FaultKind::Dangling, "A record would refer to one that is gone."),
+        ErrorClass::Contention => {
+            (FaultKind::Contention, crate::backend::faults::CONTENTION_MESSAGE)
+        }
+        ErrorClass::Locked => {
+            (FaultKind::Unavailable, "The database is locked. Try again shortly.")
+        }
+        ErrorClass::Full => (FaultKind::Unavailable, "The database is out of space or resources."),
+        ErrorClass::Lost => return unavailable(anyhow!("{error}")),
+        ErrorClass::TimedOut => return Deadline::passed(),
+        ErrorClass::ReadOnly => {
             return Fault::internal(anyhow!("a read-only call or database cannot write: {error}"));
         }
-        Meaning::Corrupt | Meaning::Other => return Fault::internal(anyhow!("{error}")),
+        ErrorClass::Corrupt | ErrorClass::Other => return Fault::internal(anyhow!("{error}")),
     };
     Fault::caused_by(kind, message, anyhow!("{error}"))
 }
 
 /// As [`fault`], for the answer to a `COMMIT`.
 pub(crate) fn of_commit(error: Error) -> Fault {
-    match meaning(&error) {
-        Meaning::Lost => crate::backend::faults::outcome_unknown(error.into()),
+    match classify(&error) {
+        ErrorClass::Lost => crate::backend::faults::outcome_unknown(error.into()),
         _ => fault(error),
     }
 }
 
-pub(crate) fn away(cause: anyhow::Error) -> Fault {
+pub(crate) fn unavailable(cause: anyhow::Error) -> Fault {
     Fault::caused_by(FaultKind::Unavailable, "The database is not available.", cause)
 }

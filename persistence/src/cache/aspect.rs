@@ -12,22 +12,23 @@ pub struct Cached;
 
 /// The call that may read the cache.
 #[derive(Clone)]
-pub(super) struct Allowed(&'static JoinPoint);
+pub(super) struct CacheAccess(&'static JoinPoint);
 
-impl FlowValue for Allowed {
+impl FlowValue for CacheAccess {
     const FOLLOWS_SPAWN: bool = false;
 }
 
-impl Allowed {
-    pub fn here() -> bool {
-        let here = |Self(point)| flow::join_point().is_none_or(|own| std::ptr::eq(own, point));
-        flow::get().is_some_and(here)
+impl CacheAccess {
+    pub fn is_granted() -> bool {
+        let is_granted =
+            |Self(point)| flow::join_point().is_none_or(|own| std::ptr::eq(own, point));
+        flow::get().is_some_and(is_granted)
     }
 }
 
 impl<T: Target> Advice<T> for Cached {
     async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
-        flow::with(Allowed(call.join_point()), async { next.run(call).await }).await
+        flow::with(CacheAccess(call.join_point()), async { next.run(call).await }).await
     }
 
     fn profile(&self) -> Profile {

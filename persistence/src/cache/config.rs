@@ -10,7 +10,7 @@ use tower_aspects::model::reflect::{Described, Record};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Cache {
-    pub(super) kept: Vec<Described<Record>>,
+    pub(super) cached: Vec<Described<Record>>,
     pub(super) capacity: usize,
     pub(super) time_limit: Duration,
 }
@@ -24,12 +24,12 @@ impl Default for Cache {
 impl Cache {
     /// A cache that keeps no type of entity yet.
     pub fn new() -> Self {
-        Self { kept: Vec::new(), capacity: 10_000, time_limit: Duration::from_secs(60) }
+        Self { cached: Vec::new(), capacity: 10_000, time_limit: Duration::from_secs(60) }
     }
 
     /// Keeps the entities of type `T`, and lists and counts of them.
     pub fn keep<T: Entity>(mut self) -> Self {
-        self.kept.push(T::RECORD);
+        self.cached.push(T::RECORD);
         self
     }
 

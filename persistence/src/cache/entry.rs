@@ -17,18 +17,18 @@ pub(super) enum Key {
 }
 
 pub(super) struct Entry {
-    pub as_of: Moment,
+    pub as_of: ReadTime,
     /// The values that were asked for. A key's text does not tell secrets apart.
-    pub asked: (Vec<Filter>, Vec<Value>),
+    pub parameters: (Vec<Filter>, Vec<Value>),
     pub rows: Vec<Row>,
     pub count: u64,
 }
 
 /// Weighs an entry by its rows.
 #[derive(Clone)]
-pub(super) struct Rows;
+pub(super) struct RowWeighter;
 
-impl Weighter<Key, Arc<Entry>> for Rows {
+impl Weighter<Key, Arc<Entry>> for RowWeighter {
     fn weight(&self, _: &Key, entry: &Arc<Entry>) -> u64 {
         entry.rows.len().max(1) as u64
     }
@@ -36,7 +36,7 @@ impl Weighter<Key, Arc<Entry>> for Rows {
 
 /// A time before a transaction's snapshot.
 #[derive(Clone, Copy)]
-pub(crate) struct Moment {
+pub(crate) struct ReadTime {
     pub(super) clock: u64,
     pub(super) at: Instant,
 }

@@ -3,13 +3,13 @@
 mod aspect;
 mod config;
 mod entry;
-mod shelf;
+mod read;
+mod state;
 #[cfg(feature = "sql")]
 mod subscriber;
-mod visit;
 
 pub use aspect::Cached;
 pub use config::Cache;
-pub(crate) use entry::Moment;
-pub(crate) use shelf::{Changes, Shelf};
-pub(crate) use visit::Visit;
+pub(crate) use entry::ReadTime;
+pub(crate) use read::CachedRead;
+pub(crate) use state::{CacheState, Changes};

@@ -1,17 +1,17 @@
 //! Keeps the cache in step with the commits of other processes.
 
-use super::shelf::Shelf;
+use super::state::CacheState;
 use crate::backend::sql::database::ChangeSubscriber;
 
-impl ChangeSubscriber for Shelf {
+impl ChangeSubscriber for CacheState {
     #[cfg(feature = "sqlite")]
     fn unknown_change(&self) {
-        self.evict_everything();
+        self.invalidate_all();
     }
 
     #[cfg(feature = "postgres")]
     fn notified(&self, payload: &str) {
-        self.hear(payload);
+        self.apply_invalidation(payload);
     }
 
     #[cfg(feature = "postgres")]

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use diesel_migrations::EmbeddedMigrations;
 
 use super::handle::Store;
-use super::location::{Location, refusal};
+use super::location::{Location, location_error};
 use crate::backend::engine::Engine;
 use crate::backend::open_error::OpenError;
 #[cfg(feature = "sql")]
 use crate::backend::sql::Tables;
 #[cfg(feature = "sql")]
 use crate::backend::sql::database::{Database, Source};
-use crate::cache::{Cache, Shelf};
+use crate::cache::{Cache, CacheState};
 use crate::transaction::TransactionManager;
 
 /// The settings of a [`Store`]. Those that do not apply to the kind that is opened are ignored.
@@ -111,16 +111,17 @@ impl StoreBuilder {
     /// Opens `memory`, a `postgres://` URL or the path of a SQLite file, which is made if it is
     /// missing, and runs the migrations that are due. A database that is refused is left unchanged.
     pub async fn open(self, location: &str) -> Result<Store, OpenError> {
-        let lacking = |feature| refusal(format!("this build lacks the `{feature}` feature"));
+        let lacking = |feature| location_error(format!("this build lacks the `{feature}` feature"));
         let (name, feature) = match Location::read(location)? {
             Location::Memory => return Ok(self.in_memory()),
             Location::File => (location.to_owned(), "sqlite"),
-            Location::Postgres(shown) => (shown, "postgres"),
+            Location::Postgres(redacted) => (redacted, "postgres"),
         };
         #[cfg(feature = "sql")]
         if let Some(source) = Source::for_feature(feature, location) {
-            let shown = name.clone();
-            let opened = tokio::task::spawn_blocking(move || self.on_database(source, shown)).await;
+            let redacted = name.clone();
+            let opened =
+                tokio::task::spawn_blocking(move || self.on_database(source, redacted)).await;
             let stopped = |_| {
                 OpenError::new(
                     crate::backend::open_error::OpenErrorKind::Unreachable,
@@ -133,8 +134,8 @@ impl StoreBuilder {
     }
 
     fn in_memory(self) -> Store {
-        let shelf = self.shelf();
-        self.finish(Engine::Memory(Arc::default()), shelf, "memory".to_owned())
+        let cache_state = self.cache_state();
+        self.finish(Engine::Memory(Arc::default()), cache_state, "memory".to_owned())
     }
 
     #[cfg(feature = "sql")]
@@ -142,22 +143,24 @@ impl StoreBuilder {
         let (sqlite, postgres) = (self.sqlite_migrations.take(), self.postgres_migrations.take());
         let (own, other) = if source.is_sqlite() { (sqlite, postgres) } else { (postgres, sqlite) };
         if own.is_none() && other.is_some() {
-            return Err(refusal("the application has no migrations for this kind of database"));
+            return Err(location_error(
+                "the application has no migrations for this kind of database",
+            ));
         }
-        let shelf = self.shelf();
+        let cache_state = self.cache_state();
         let database = Database::open(source, self.tables.clone(), own, self.connections)?;
-        if let Some(shelf) = &shelf {
-            database.watch_for(shelf.clone())?;
+        if let Some(cache_state) = &cache_state {
+            database.subscribe(cache_state.clone())?;
         }
-        Ok(self.finish(Engine::Sql(database), shelf, name))
+        Ok(self.finish(Engine::Sql(database), cache_state, name))
     }
 
-    fn shelf(&self) -> Option<Arc<Shelf>> {
-        self.cache.as_ref().map(|cache| Arc::new(Shelf::new(cache)))
+    fn cache_state(&self) -> Option<Arc<CacheState>> {
+        self.cache.as_ref().map(|cache| Arc::new(CacheState::new(cache)))
     }
 
-    fn finish(self, engine: Engine, shelf: Option<Arc<Shelf>>, name: String) -> Store {
-        let manager = TransactionManager::new(engine, shelf, self.connections, self.queue);
+    fn finish(self, engine: Engine, cache_state: Option<Arc<CacheState>>, name: String) -> Store {
+        let manager = TransactionManager::new(engine, cache_state, self.connections, self.queue);
         Store { manager: Arc::new(manager), name: name.into() }
     }
 }

@@ -9,7 +9,7 @@ use tower_aspects::model::Entity;
 use tower_aspects::storage::Storage;
 use tower_aspects::{Fault, FaultKind, Repository};
 
-use super::storage::Transacted;
+use super::storage::TransactionalStorage;
 use crate::backend::engine::Engine;
 use crate::transaction::{Scope, Transaction, TransactionManager};
 
@@ -30,18 +30,18 @@ impl Store {
 
     /// The store as business code may know it, to make its repositories with [`Repository::new`].
     pub fn storage(&self) -> Arc<dyn Storage> {
-        Arc::new(Transacted(self.manager.clone()))
+        Arc::new(TransactionalStorage(self.manager.clone()))
     }
 
     /// Succeeds if the store answers a read within two seconds.
     pub async fn ready(&self) -> Result<(), Fault> {
         let manager = self.manager.clone();
         let probe = async move {
-            let scope = Scope::required(&manager.core)?;
-            scope.running.session(|session| match session.link(scope.frame)? {
-                crate::backend::engine::Link::Memory(_) => Ok(()),
+            let scope = Scope::required(&manager.shared)?;
+            scope.context.with_state(|state| match state.transaction(scope.frame)? {
+                crate::backend::engine::OpenTransaction::Memory(_) => Ok(()),
                 #[cfg(feature = "sql")]
-                crate::backend::engine::Link::Sql(lease) => lease.probe(),
+                crate::backend::engine::OpenTransaction::Sql(sql) => sql.probe(),
             })
         };
         let limit = Duration::from_secs(2);
@@ -58,7 +58,7 @@ impl Store {
     /// Writes a consistent copy of a live SQLite store to a new file. Other stores refuse.
     #[cfg_attr(not(feature = "sqlite"), allow(unused_variables))]
     pub async fn backup(&self, to: impl AsRef<Path>) -> Result<(), Fault> {
-        let message = match &self.manager.core.engine {
+        let message = match &self.manager.shared.engine {
             Engine::Memory(_) => "A store in memory cannot be backed up.",
             #[cfg(feature = "sql")]
             Engine::Sql(database) => match database.source() {
@@ -80,10 +80,10 @@ impl Store {
     /// Refuses new calls, waits for those that are queued or running and for their hooks, and
     /// closes the connections.
     pub async fn close(&self) {
-        self.manager.lanes.drain().await;
-        let core = self.manager.core.clone();
+        self.manager.workers.drain().await;
+        let shared = self.manager.shared.clone();
         // Closing SQLite's last connection copies its log into the main file.
-        let _ = tokio::task::spawn_blocking(move || core.engine.close()).await;
+        let _ = tokio::task::spawn_blocking(move || shared.engine.close()).await;
     }
 }
 

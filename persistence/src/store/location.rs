@@ -9,7 +9,7 @@ pub(super) enum Location {
     Postgres(String),
 }
 
-pub(super) fn refusal(reason: impl Into<String>) -> OpenError {
+pub(super) fn location_error(reason: impl Into<String>) -> OpenError {
     OpenError::new(OpenErrorKind::Location, reason)
 }
 
@@ -17,8 +17,8 @@ impl Location {
     pub fn read(text: &str) -> Result<Self, OpenError> {
         const CHOICES: &str = "give a file's path, a postgres:// URL or `memory`";
         match text.split_once("://") {
-            Some(("postgres" | "postgresql", rest)) => shown(rest).map(Self::Postgres),
-            Some(_) => Err(refusal(format!("the URL is of an unknown kind; {CHOICES}"))),
+            Some(("postgres" | "postgresql", rest)) => redacted(rest).map(Self::Postgres),
+            Some(_) => Err(location_error(format!("the URL is of an unknown kind; {CHOICES}"))),
             None if text == "memory" => Ok(Self::Memory),
             // Each of these would quietly make a file, one with a password in its name.
             None if text.trim().is_empty()
@@ -27,7 +27,7 @@ impl Location {
                 || has_credentials(text)
                 || ["password=", "dbname="].iter().any(|key| text.contains(key)) =>
             {
-                Err(refusal(CHOICES))
+                Err(location_error(CHOICES))
             }
             None => Ok(Self::File),
         }
@@ -41,11 +41,11 @@ fn has_credentials(text: &str) -> bool {
 }
 
 /// The server and the database in what follows `postgres://`.
-fn shown(rest: &str) -> Result<String, OpenError> {
+fn redacted(rest: &str) -> Result<String, OpenError> {
     let (user, place) = rest.rsplit_once('@').unwrap_or(("", rest));
     // libpq would take a part of such a password for the host, and name it in its error.
     if user.contains(['@', '/']) || user.contains("password=") {
-        return Err(refusal(
+        return Err(location_error(
             "the URL is ambiguous; in a user name, password or parameter write @ as %40 and / as %2F",
         ));
     }
@@ -53,7 +53,9 @@ fn shown(rest: &str) -> Result<String, OpenError> {
     let hosts = place.split('/').next().unwrap_or_default();
     let mut ports = hosts.split(',').filter_map(|host| host.rsplit(']').next()?.split_once(':'));
     if ports.any(|(_, port)| port.parse::<u16>().is_err()) || place.contains("password=") {
-        return Err(refusal("the URL is not of the form postgres://USER:PASSWORD@HOST:PORT/NAME"));
+        return Err(location_error(
+            "the URL is not of the form postgres://USER:PASSWORD@HOST:PORT/NAME",
+        ));
     }
     Ok(format!("postgres://{place}"))
 }
@@ -87,8 +89,8 @@ mod tests {
     #[test]
     fn a_url_is_shown_without_its_user_and_parameters() {
         for text in ["postgresql://me:hunter2@db:6/shop", "postgres://db:6/shop?password=hunter2"] {
-            let Ok(Location::Postgres(shown)) = Location::read(text) else { panic!("{text}") };
-            assert_eq!(shown, "postgres://db:6/shop");
+            let Ok(Location::Postgres(redacted)) = Location::read(text) else { panic!("{text}") };
+            assert_eq!(redacted, "postgres://db:6/shop");
         }
     }
 

@@ -1,10 +1,10 @@
 //! Opening, using and closing a store.
 
 mod builder;
-#[cfg(feature = "sql")]
-mod by_hand;
 mod handle;
 mod location;
+#[cfg(feature = "sql")]
+mod raw_sql;
 mod storage;
 mod transaction;
 

@@ -9,26 +9,26 @@ use tower_aspects::model::reflect::{Described, Object, Record};
 use tower_aspects::storage::{Row, Select, Storage};
 use tower_aspects::{Fault, LoadLevel, flow};
 
-use crate::backend::engine::Link;
+use crate::backend::engine::OpenTransaction;
 use crate::backend::recorder::Recorder;
-use crate::cache::Visit;
+use crate::cache::CachedRead;
 use crate::transaction::{Scope, TransactionManager};
 
-pub(super) struct Transacted(pub Arc<TransactionManager>);
+pub(super) struct TransactionalStorage(pub Arc<TransactionManager>);
 
 /// The closure that calls the method of this name on either kind of store.
 macro_rules! operation {
     ($method:ident($($argument:expr),*) of $entity:expr) => {
-        |link| match link {
-            Link::Memory(session) => {
+        |transaction| match transaction {
+            OpenTransaction::Memory(memory) => {
                 if let Some(recorder) = flow::get::<Recorder>() {
-                    recorder.note(format!("{} {}", stringify!($method), $entity.name));
+                    recorder.record(format!("{} {}", stringify!($method), $entity.name));
                 }
-                session.$method($($argument),*)
+                memory.$method($($argument),*)
             }
             #[cfg(feature = "sql")]
-            Link::Sql(lease) => {
-                lease.lend(|tables, connection| tables.$method(connection, $($argument),*))
+            OpenTransaction::Sql(sql) => {
+                sql.lend(|tables, connection| tables.$method(connection, $($argument),*))
             }
         }
     };
@@ -41,57 +41,57 @@ macro_rules! operation {
 pub(super) fn execute<R>(
     scope: &Scope,
     writes: bool,
-    work: impl FnOnce(&mut Link) -> Result<R, Fault>,
+    work: impl FnOnce(&mut OpenTransaction) -> Result<R, Fault>,
 ) -> Result<R, Fault> {
     if writes && !scope.writes {
         return Err(scope.refuse_write());
     }
-    scope.running.session(|session| {
-        let link = session.link(scope.frame)?;
-        let result = catch_unwind(AssertUnwindSafe(|| work(link)));
-        let failed_statement = match link {
-            Link::Memory(_) => None,
+    scope.context.with_state(|state| {
+        let transaction = state.transaction(scope.frame)?;
+        let result = catch_unwind(AssertUnwindSafe(|| work(transaction)));
+        let failed_statement = match transaction {
+            OpenTransaction::Memory(_) => None,
             #[cfg(feature = "sql")]
-            Link::Sql(lease) => lease.take_back(),
+            OpenTransaction::Sql(sql) => sql.reclaim(),
         };
-        let doom = match &result {
+        let rollback_only = match &result {
             Ok(Err(fault)) if writes || failed_statement.is_some() => Some(fault.clone()),
             Ok(_) => failed_statement,
             Err(_) => Some(Fault::internal(anyhow!("a panic cut a statement short"))),
         };
-        session.writes += u64::from(writes);
-        doom.into_iter().for_each(|fault| session.doom(scope.frame, fault));
+        state.writes += u64::from(writes);
+        rollback_only.into_iter().for_each(|fault| state.set_rollback_only(scope.frame, fault));
         result.unwrap_or_else(|panic| resume_unwind(panic))
     })
 }
 
-impl Transacted {
+impl TransactionalStorage {
     /// `changed` is the entity's type, and its id unless it is new.
     fn write(
         &self,
         changed: (&Record, Option<i64>),
-        work: impl FnOnce(&mut Link) -> Result<(), Fault>,
+        work: impl FnOnce(&mut OpenTransaction) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
-        let scope = Scope::required(&self.0.core)?;
+        let scope = Scope::required(&self.0.shared)?;
         execute(&scope, true, work)?;
-        let Some(shelf) = &scope.running.core.shelf else { return Ok(()) };
-        scope.running.session(|session| {
-            shelf.note(&mut session.changes, changed.0, changed.1);
+        let Some(cache) = &scope.context.shared.cache else { return Ok(()) };
+        scope.context.with_state(|state| {
+            cache.record_change(&mut state.changes, changed.0, changed.1);
             Ok(())
         })
     }
 }
 
 /// `None` unless the current call may read entities of this type from the cache.
-fn cached_read<'a>(scope: &'a Scope, entity: &Record) -> Option<Visit<'a>> {
-    Visit::new(scope.running.core.shelf.as_deref()?, scope.running.as_of?, entity)
+fn cached_read<'a>(scope: &'a Scope, entity: &Record) -> Option<CachedRead<'a>> {
+    CachedRead::new(scope.context.shared.cache.as_deref()?, scope.context.as_of?, entity)
 }
 
 fn identify(entity: &dyn Object) -> (&'static Record, Option<i64>) {
     (entity.record(), entity.identity().map(|(id, _)| id))
 }
 
-impl Storage for Transacted {
+impl Storage for TransactionalStorage {
     fn identity(&self) -> usize {
         Arc::as_ptr(&self.0).addr()
     }
@@ -102,21 +102,21 @@ impl Storage for Transacted {
         id: i64,
         level: &LoadLevel,
     ) -> Result<Option<Box<dyn Object>>, Fault> {
-        let scope = Scope::required(&self.0.core)?;
+        let scope = Scope::required(&self.0.shared)?;
         let load = || execute(&scope, false, operation!(get(entity, id, level) of entity));
-        cached_read(&scope, &entity).map_or_else(load, |visit| visit.get(id, level, load))
+        cached_read(&scope, &entity).map_or_else(load, |read| read.get(id, level, load))
     }
 
     fn select(&self, select: &Select<'_>) -> Result<Vec<Row>, Fault> {
-        let scope = Scope::required(&self.0.core)?;
+        let scope = Scope::required(&self.0.shared)?;
         let load = || execute(&scope, false, operation!(select(select) of select.entity));
-        cached_read(&scope, &select.entity).map_or_else(load, |visit| visit.select(select, load))
+        cached_read(&scope, &select.entity).map_or_else(load, |read| read.select(select, load))
     }
 
     fn count(&self, entity: Described<Record>, filters: &[Filter]) -> Result<u64, Fault> {
-        let scope = Scope::required(&self.0.core)?;
+        let scope = Scope::required(&self.0.shared)?;
         let load = || execute(&scope, false, operation!(count(entity, filters) of entity));
-        cached_read(&scope, &entity).map_or_else(load, |visit| visit.count(filters, load))
+        cached_read(&scope, &entity).map_or_else(load, |read| read.count(filters, load))
     }
 
     fn groups(
@@ -126,7 +126,7 @@ impl Storage for Transacted {
         by: &[Grouping],
         at_least: u64,
     ) -> Result<Vec<Group>, Fault> {
-        let scope = Scope::required(&self.0.core)?;
+        let scope = Scope::required(&self.0.shared)?;
         execute(&scope, false, operation!(groups(entity, filters, by, at_least) of entity))
     }
 

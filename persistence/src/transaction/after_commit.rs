@@ -19,5 +19,5 @@ pub fn after_commit(hook: impl Future<Output = ()> + Send + 'static) -> Result<(
             hook.await;
         }
     });
-    scope.running.session(|session| session.add_hook(scope.frame, Hook { start, task }))
+    scope.context.with_state(|state| state.add_hook(scope.frame, Hook { start, task }))
 }

@@ -31,12 +31,12 @@ impl Transaction {
 
     fn plan(&self, writes: bool) -> Result<Plan, Fault> {
         let refusal = |why: &str| Err(Fault::internal(anyhow!("{} {why}", caller())));
-        match (self.propagation, Scope::of(&self.manager.core)) {
+        match (self.propagation, Scope::of(&self.manager.shared)) {
             (Propagation::Never, None) => Ok(Plan::Outside),
             (Propagation::Never, Some(_)) => refusal("must never run in a transaction, and did"),
             (Propagation::Mandatory, None) => refusal("must be called in a transaction"),
             (_, None) => Ok(Plan::Begin(None)),
-            (Propagation::RequiresNew, Some(outer)) if writes && outer.running.holds_writer => {
+            (Propagation::RequiresNew, Some(outer)) if writes && outer.context.holds_writer => {
                 let message = "This store has one writer, so it cannot begin a second transaction \
                                that writes inside the first. Use a nested one, or PostgreSQL.";
                 Err(Fault::new(FaultKind::Unsupported, message))
@@ -45,7 +45,7 @@ impl Transaction {
             (_, Some(outer)) if writes && !outer.writes => {
                 refusal("may write, and was called in a read-only call")
             }
-            (_, Some(outer)) if self.isolation > Some(outer.running.terms.isolation) => {
+            (_, Some(outer)) if self.isolation > Some(outer.context.options.isolation) => {
                 refusal("needs more isolation than the transaction that it would join")
             }
             (_, Some(outer)) => Ok(Plan::Join(outer)),
@@ -69,10 +69,10 @@ impl<T: Target> Advice<T> for Transaction {
             Plan::Join(outer) => return self.join(outer, writes, Box::pin(next.run(call))).await,
             Plan::Begin(outer) => outer,
         };
-        let may_lose = writes || self.isolation == Some(Isolation::Serializable);
+        let may_contend = writes || self.isolation == Some(Isolation::Serializable);
         let mut attempt = 0;
         loop {
-            let spare = (may_lose && attempt < self.retries).then(|| call.try_clone()).flatten();
+            let spare = (may_contend && attempt < self.retries).then(|| call.try_clone()).flatten();
             let (next, inner) = (next.clone(), outer.is_some());
             let work = move || async move {
                 match inner {
@@ -80,8 +80,8 @@ impl<T: Target> Advice<T> for Transaction {
                     false => next.run(call).await,
                 }
             };
-            let (outcome, lost) = self.begin(outer.as_ref(), writes, attempt > 0, work).await;
-            match spare.filter(|_| lost) {
+            let (outcome, retryable) = self.begin(outer.as_ref(), writes, attempt > 0, work).await;
+            match spare.filter(|_| retryable) {
                 Some(spare) => call = spare,
                 None => return outcome,
             }

@@ -8,11 +8,11 @@ use tokio::sync::oneshot;
 use tower_aspects::flow::{self, Deadline, Flow};
 use tower_aspects::{Failure, Fault, FaultKind, sync};
 
-use super::policy::{Transaction, keeps};
-use super::scope::{Running, Scope};
+use super::policy::{Transaction, should_commit};
+use super::scope::{Scope, TransactionContext};
 use super::worker::job::{Answer, Body, Finished, Job, overloaded};
 use crate::backend::faults::outcome_unknown;
-use crate::backend::options::{Isolation, Terms, USUAL_LIMIT};
+use crate::backend::options::{DEFAULT_TIMEOUT, Isolation, TransactionOptions};
 
 /// How long an inner transaction waits for a worker. Those that are busy may be waiting likewise.
 const INNER_WAIT: Duration = Duration::from_secs(2);
@@ -25,7 +25,7 @@ impl Transaction {
         &self,
         outer: Option<&Scope>,
         writes: bool,
-        again: bool,
+        is_retry: bool,
         work: M,
     ) -> impl Future<Output = (Result<R, E>, bool)> + use<R, E, M, W>
     where
@@ -36,21 +36,21 @@ impl Transaction {
         let body = Box::pin(async move {
             let outcome = work().await;
             Finished {
-                keep: keeps(rule.as_ref(), &outcome),
+                keep: should_commit(rule.as_ref(), &outcome),
                 contended: outcome.as_ref().is_err_and(|e| e.kind() == FaultKind::Contention),
                 outcome: Box::new(outcome),
             }
         });
-        let submitted = self.submit(outer, writes, again, body);
+        let submitted = self.submit(outer, writes, is_retry, body);
         async move {
-            let Answer { outcome, lost } = match submitted {
+            let Answer { outcome, retryable } = match submitted {
                 Ok(submitted) => submitted.answer().await,
                 Err(fault) => fault.into(),
             };
             let mistyped = |_| Fault::internal(anyhow!("a worker answered another call"));
             match outcome.and_then(|outcome| outcome.downcast().map_err(mistyped)) {
-                Ok(outcome) => (*outcome, lost),
-                Err(fault) => (Err(fault.into()), lost),
+                Ok(outcome) => (*outcome, retryable),
+                Err(fault) => (Err(fault.into()), retryable),
             }
         }
     }
@@ -59,7 +59,7 @@ impl Transaction {
         &self,
         outer: Option<&Scope>,
         writes: bool,
-        again: bool,
+        is_retry: bool,
         body: Body,
     ) -> Result<Submitted, Fault> {
         if outer.is_some() {
@@ -77,47 +77,50 @@ impl Transaction {
                 flow = flow.with(deadline);
                 Some(deadline.remaining())
             }
-            None => flow::get::<Deadline>().map(Deadline::remaining).filter(|at| *at < USUAL_LIMIT),
+            None => {
+                flow::get::<Deadline>().map(Deadline::remaining).filter(|at| *at < DEFAULT_TIMEOUT)
+            }
         };
-        let usual = if writes { Isolation::ReadCommitted } else { Isolation::RepeatableRead };
-        let terms = Terms {
+        let default_isolation =
+            if writes { Isolation::ReadCommitted } else { Isolation::RepeatableRead };
+        let options = TransactionOptions {
             writes,
-            isolation: self.isolation.unwrap_or(usual),
-            deadline: now + limit.unwrap_or(USUAL_LIMIT),
-            limited: limit.is_some(),
+            isolation: self.isolation.unwrap_or(default_isolation),
+            deadline: now + limit.unwrap_or(DEFAULT_TIMEOUT),
+            custom_deadline: limit.is_some(),
             inner: outer.is_some(),
         };
-        let running = Running::new(self.manager.core.clone(), terms, outer, now);
-        let flow = flow.with(Scope::root(running.clone()));
+        let context = TransactionContext::new(self.manager.shared.clone(), options, outer, now);
+        let flow = flow.with(Scope::root(context.clone()));
         let (answer, receiver) = oneshot::channel();
-        let job = Job { body, flow, running: running.clone(), answer, runtime, alone: again };
-        self.manager.lanes.submit(job)?;
-        Ok(Submitted { running, receiver })
+        let job = Job { body, flow, context: context.clone(), answer, runtime, isolated: is_retry };
+        self.manager.workers.submit(job)?;
+        Ok(Submitted { context, receiver })
     }
 }
 
 struct Submitted {
-    running: Arc<Running>,
+    context: Arc<TransactionContext>,
     receiver: oneshot::Receiver<Answer>,
 }
 
 impl Submitted {
     /// A call that has started is always waited for: only its worker knows how it ended.
     async fn answer(mut self) -> Answer {
-        let lost = |_| outcome_unknown(anyhow!("the worker ended without an answer")).into();
-        let Terms { deadline, limited, inner, .. } = self.running.terms;
-        if limited || inner {
+        let no_answer = |_| outcome_unknown(anyhow!("the worker ended without an answer")).into();
+        let TransactionOptions { deadline, custom_deadline, inner, .. } = self.context.options;
+        if custom_deadline || inner {
             let left = deadline.saturating_duration_since(Instant::now());
-            let patience = if inner { left.min(INNER_WAIT) } else { left };
-            match tokio::time::timeout(patience, &mut self.receiver).await {
-                Ok(answer) => return answer.unwrap_or_else(lost),
-                Err(_) if !self.running.claim() => {}
-                Err(_) if patience == left => return Deadline::passed().into(),
+            let wait = if inner { left.min(INNER_WAIT) } else { left };
+            match tokio::time::timeout(wait, &mut self.receiver).await {
+                Ok(answer) => return answer.unwrap_or_else(no_answer),
+                Err(_) if !self.context.claim() => {}
+                Err(_) if wait == left => return Deadline::passed().into(),
                 Err(_) => {
                     return overloaded("no connection came free for an inner transaction").into();
                 }
             }
         }
-        self.receiver.await.unwrap_or_else(lost)
+        self.receiver.await.unwrap_or_else(no_answer)
     }
 }

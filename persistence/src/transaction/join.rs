@@ -6,7 +6,7 @@ use anyhow::anyhow;
 use tower_aspects::flow::{Deadline, Flow};
 use tower_aspects::{Failure, Fault, FaultKind, sync};
 
-use super::policy::{Propagation, Transaction, keeps};
+use super::policy::{Propagation, Transaction, should_commit};
 use super::scope::Scope;
 
 impl Transaction {
@@ -19,7 +19,7 @@ impl Transaction {
         // The outer call's edits are its own: they must not be undone with this call's.
         sync::flush()?;
         let mut joined = Joined::enter(outer, self.propagation == Propagation::Nested)?;
-        let mut flow = Flow::current().with(joined.scope.narrowed(writes));
+        let mut flow = Flow::current().with(joined.scope.for_joined_call(writes));
         if self.commit_on.is_some() {
             flow = flow.with(sync::ErrorsMayCommit);
         }
@@ -38,7 +38,7 @@ impl Transaction {
                 }
             }
         };
-        let keep = keeps(self.commit_on.as_ref().map(|(_, rule)| rule), &outcome);
+        let keep = should_commit(self.commit_on.as_ref().map(|(_, rule)| rule), &outcome);
         let failure = outcome.as_ref().err().filter(|_| !keep).map(|error| {
             let business = || Fault::new(error.kind(), error.to_string());
             error.as_fault().cloned().unwrap_or_else(business)
@@ -58,9 +58,9 @@ struct Joined {
 
 impl Joined {
     fn enter(mut scope: Scope, nested: bool) -> Result<Self, Fault> {
-        let (frame, writes_before) = scope.running.session(|session| {
-            let frame = if nested { session.nest(scope.frame)? } else { scope.frame };
-            Ok((frame, session.writes))
+        let (frame, writes_before) = scope.context.with_state(|state| {
+            let frame = if nested { state.begin_nested(scope.frame)? } else { scope.frame };
+            Ok((frame, state.writes))
         })?;
         scope.frame = frame;
         Ok(Self { scope, nested, writes_before, left: false })
@@ -70,11 +70,11 @@ impl Joined {
     fn leave(&mut self, failure: Option<Fault>) -> Result<(), Fault> {
         self.left = true;
         let frame = self.scope.frame;
-        self.scope.running.session(|session| match failure {
-            _ if self.nested => session.unnest(frame, failure.is_none()),
+        self.scope.context.with_state(|state| match failure {
+            _ if self.nested => state.end_nested(frame, failure.is_none()),
             // A call that wrote nothing leaves nothing to undo, and its caller may go on.
-            Some(fault) if session.writes > self.writes_before => {
-                session.doom(frame, fault);
+            Some(fault) if state.writes > self.writes_before => {
+                state.set_rollback_only(frame, fault);
                 Ok(())
             }
             _ => Ok(()),

@@ -8,8 +8,8 @@ mod join;
 mod manager;
 mod policy;
 mod scope;
-mod session;
 mod shared;
+mod state;
 mod worker;
 
 pub use after_commit::after_commit;

@@ -98,20 +98,23 @@ impl Transaction {
 /// As a weave's report names it.
 impl fmt::Debug for Transaction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut terms = vec![if self.writes { "read-write" } else { "read-only" }.to_owned()];
+        let mut parts = vec![if self.writes { "read-write" } else { "read-only" }.to_owned()];
         match self.propagation {
             Propagation::Never => return f.write_str("Transaction(Never)"),
             Propagation::Required => {}
-            other => terms.push(format!("{other:?}")),
+            other => parts.push(format!("{other:?}")),
         }
-        terms.extend(self.isolation.map(|isolation| format!("{isolation:?}")));
-        terms.extend(self.timeout.map(|limit| format!("{limit:?}")));
-        write!(f, "Transaction({})", terms.join(", "))
+        parts.extend(self.isolation.map(|isolation| format!("{isolation:?}")));
+        parts.extend(self.timeout.map(|limit| format!("{limit:?}")));
+        write!(f, "Transaction({})", parts.join(", "))
     }
 }
 
 /// Whether the work of a call that ended with `outcome` is to be kept.
-pub(super) fn keeps<R, E: Failure>(rule: Option<&CommitRule>, outcome: &Result<R, E>) -> bool {
+pub(super) fn should_commit<R, E: Failure>(
+    rule: Option<&CommitRule>,
+    outcome: &Result<R, E>,
+) -> bool {
     let Err(error) = outcome else { return true };
     error.as_fault().is_none() && rule.is_some_and(|rule| rule(error))
 }

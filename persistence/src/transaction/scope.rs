@@ -10,37 +10,45 @@ use parking_lot::ReentrantMutex;
 use tower_aspects::Fault;
 use tower_aspects::flow::{self, FlowValue};
 
-use super::session::Session;
-use super::shared::Core;
-use crate::backend::options::Terms;
-use crate::cache::Moment;
+use super::shared::Shared;
+use super::state::TransactionState;
+use crate::backend::options::TransactionOptions;
+use crate::cache::ReadTime;
 
 /// One transaction, from its submission to its end.
-pub(crate) struct Running {
-    pub core: Arc<Core>,
-    pub terms: Terms,
+pub(crate) struct TransactionContext {
+    pub shared: Arc<Shared>,
+    pub options: TransactionOptions,
     /// Whether it, or one that waits for it, occupies the store's only writer.
     pub holds_writer: bool,
     /// When it was submitted, which is before its snapshot. `None` if it must not use the cache.
-    pub as_of: Option<Moment>,
+    pub as_of: Option<ReadTime>,
     pub submitted: Instant,
     claimed: AtomicBool,
     /// Reentrant, so that a repository used inside a diesel closure is an error and no deadlock.
-    session: ReentrantMutex<RefCell<Session>>,
+    state: ReentrantMutex<RefCell<TransactionState>>,
 }
 
-impl Running {
-    pub fn new(core: Arc<Core>, terms: Terms, outer: Option<&Scope>, now: Instant) -> Arc<Self> {
-        let shelf = core.shelf.as_ref().filter(|_| !terms.writes && outer.is_none());
+impl TransactionContext {
+    pub fn new(
+        shared: Arc<Shared>,
+        options: TransactionOptions,
+        outer: Option<&Scope>,
+        now: Instant,
+    ) -> Arc<Self> {
+        let cache = shared.cache.as_ref().filter(|_| !options.writes && outer.is_none());
         Arc::new(Self {
-            holds_writer: (terms.writes && core.engine.has_one_writer())
-                || outer.is_some_and(|outer| outer.running.holds_writer),
-            as_of: shelf.map(|shelf| shelf.moment(now)),
+            holds_writer: (options.writes && shared.engine.has_one_writer())
+                || outer.is_some_and(|outer| outer.context.holds_writer),
+            as_of: cache.map(|cache| cache.read_time(now)),
             submitted: now,
             claimed: false.into(),
-            session: ReentrantMutex::new(RefCell::new(Session::new(core.clone(), terms))),
-            core,
-            terms,
+            state: ReentrantMutex::new(RefCell::new(TransactionState::new(
+                shared.clone(),
+                options,
+            ))),
+            shared,
+            options,
         })
     }
 
@@ -49,27 +57,27 @@ impl Running {
         !self.claimed.swap(true, Ordering::AcqRel)
     }
 
-    pub fn session<R>(
+    pub fn with_state<R>(
         &self,
-        work: impl FnOnce(&mut Session) -> Result<R, Fault>,
+        work: impl FnOnce(&mut TransactionState) -> Result<R, Fault>,
     ) -> Result<R, Fault> {
-        let lock = self.session.lock();
-        let mut session = lock.try_borrow_mut().map_err(|_| {
+        let lock = self.state.lock();
+        let mut state = lock.try_borrow_mut().map_err(|_| {
             Fault::internal(anyhow!("{} used the store inside a diesel closure", caller()))
         })?;
-        work(&mut session)
+        work(&mut state)
     }
 }
 
 /// A call's place in a transaction.
 #[derive(Clone)]
 pub(crate) struct Scope {
-    pub running: Arc<Running>,
+    pub context: Arc<TransactionContext>,
     /// The savepoint that the call runs under.
     pub frame: u32,
     pub writes: bool,
     /// The scope around this one, which may be on another store.
-    around: Option<Arc<Scope>>,
+    parent: Option<Arc<Scope>>,
 }
 
 impl FlowValue for Scope {
@@ -77,30 +85,31 @@ impl FlowValue for Scope {
 }
 
 impl Scope {
-    pub fn root(running: Arc<Running>) -> Self {
-        let around = flow::get::<Self>().map(Arc::new);
-        Self { frame: 0, writes: running.terms.writes, running, around }
+    pub fn root(context: Arc<TransactionContext>) -> Self {
+        let parent = flow::get::<Self>().map(Arc::new);
+        Self { frame: 0, writes: context.options.writes, context, parent }
     }
 
     /// The scope of a call that joins this one.
-    pub fn narrowed(&self, writes: bool) -> Self {
-        let elsewhere = |scope: &Self| !Arc::ptr_eq(&scope.running, &self.running);
-        let around = flow::get().filter(elsewhere).map(Arc::new).or_else(|| self.around.clone());
-        Self { running: self.running.clone(), frame: self.frame, writes, around }
+    pub fn for_joined_call(&self, writes: bool) -> Self {
+        let is_other_transaction = |scope: &Self| !Arc::ptr_eq(&scope.context, &self.context);
+        let parent =
+            flow::get().filter(is_other_transaction).map(Arc::new).or_else(|| self.parent.clone());
+        Self { context: self.context.clone(), frame: self.frame, writes, parent }
     }
 
-    /// The innermost scope on the store that `core` belongs to.
-    pub fn of(core: &Arc<Core>) -> Option<Self> {
+    /// The innermost scope on the store that `shared` belongs to.
+    pub fn of(shared: &Arc<Shared>) -> Option<Self> {
         let mut scope = flow::get::<Self>()?;
-        while !Arc::ptr_eq(&scope.running.core, core) {
-            scope = Arc::unwrap_or_clone(scope.around?);
+        while !Arc::ptr_eq(&scope.context.shared, shared) {
+            scope = Arc::unwrap_or_clone(scope.parent?);
         }
         Some(scope)
     }
 
     /// As [`of`](Self::of), for code that cannot do without.
-    pub fn required(core: &Arc<Core>) -> Result<Self, Fault> {
-        Self::of(core).ok_or_else(no_transaction)
+    pub fn required(shared: &Arc<Shared>) -> Result<Self, Fault> {
+        Self::of(shared).ok_or_else(no_transaction)
     }
 
     pub fn refuse_write(&self) -> Fault {

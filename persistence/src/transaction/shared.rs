@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use crate::backend::engine::Engine;
-use crate::cache::Shelf;
+use crate::cache::CacheState;
 
 /// What workers need. It does not keep them alive.
-pub(crate) struct Core {
+pub(crate) struct Shared {
     pub engine: Engine,
-    pub shelf: Option<Arc<Shelf>>,
+    pub cache: Option<Arc<CacheState>>,
 }

@@ -3,24 +3,24 @@
 use futures_util::FutureExt;
 use tower_aspects_persistence::{Cache, after_commit};
 
-use crate::rig::*;
+use crate::fixture::*;
 
 #[test]
 fn closing_waits_for_running_and_queued_calls_and_their_hooks_and_refuses_new_ones() {
-    on(EVERY_STORE, async |rig| {
-        let rig = rig.beside(migrated().connections(1)).await;
+    on(EVERY_STORE, async |fixture| {
+        let fixture = fixture.beside(migrated().connections(1)).await;
         let (gate, hook_gate) = (Gate::default(), Gate::default());
-        let (running, inside) = (gate.hold(&rig).await, hook_gate.clone());
-        let mut queued = rig.command(|rig| async move {
+        let (running, inside) = (gate.hold(&fixture).await, hook_gate.clone());
+        let mut queued = fixture.command(|fixture| async move {
             after_commit(async move { inside.pass().await })?;
-            rig.add("queued").await
+            fixture.add("queued").await
         });
         assert_eq!((&mut queued).now_or_never(), None);
 
-        let mut closing = Box::pin(rig.store.close());
+        let mut closing = Box::pin(fixture.store.close());
         assert_eq!((&mut closing).now_or_never(), None);
-        assert_says(rig.add("late").await, "shutting down");
-        assert_says(rig.store.ready().await, "shutting down");
+        assert_says(fixture.add("late").await, "shutting down");
+        assert_says(fixture.store.ready().await, "shutting down");
         gate.open();
         hook_gate.arrivals.reaches(1).await;
         let brief = std::time::Duration::from_millis(50);
@@ -28,8 +28,8 @@ fn closing_waits_for_running_and_queued_calls_and_their_hooks_and_refuses_new_on
         hook_gate.open();
         closing.await;
         assert!(running.await.unwrap().is_ok() && queued.await.is_ok());
-        if rig.place.engine != Memory {
-            assert_eq!(rig.beside(migrated()).await.titles().await, "queued");
+        if fixture.database.engine != Memory {
+            assert_eq!(fixture.beside(migrated()).await.titles().await, "queued");
         }
     });
 }
@@ -38,19 +38,19 @@ fn closing_waits_for_running_and_queued_calls_and_their_hooks_and_refuses_new_on
 fn a_store_that_is_closed_or_dropped_lets_go_of_its_database() {
     on(DATABASES, async |first| {
         for close in [true, false] {
-            let rig = first.beside(migrated().cache(Cache::new().keep::<Book>())).await;
-            rig.get(rig.add(&close.to_string()).await.unwrap()).await.unwrap();
-            until(async || rig.store.ready().await.is_ok()).await;
-            assert!(first.place.is_in_use());
+            let fixture = first.beside(migrated().cache(Cache::new().keep::<Book>())).await;
+            fixture.get(fixture.add(&close.to_string()).await.unwrap()).await.unwrap();
+            until(async || fixture.store.ready().await.is_ok()).await;
+            assert!(first.database.is_in_use());
             if close {
-                rig.store.close().await;
-                rig.store.close().await;
+                fixture.store.close().await;
+                fixture.store.close().await;
                 // One file holds everything, and can be copied as it is.
-                assert!(rig.place.files().len() <= 1, "{:?}", rig.place.files());
+                assert!(fixture.database.files().len() <= 1, "{:?}", fixture.database.files());
             } else {
-                drop(rig);
+                drop(fixture);
             }
-            until(async || !first.place.is_in_use()).await;
+            until(async || !first.database.is_in_use()).await;
         }
     });
 }

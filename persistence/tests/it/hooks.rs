@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 use tower_aspects::Fault;
 use tower_aspects_persistence::{Propagation, after_commit};
 
-use crate::rig::*;
+use crate::fixture::*;
 
 #[derive(Clone, Default)]
 struct Log(Arc<Mutex<Vec<String>>>);
@@ -24,18 +24,18 @@ impl Log {
 
 #[test]
 fn hooks_run_in_order_after_the_commit_and_before_the_answer() {
-    on(EVERY_STORE, async |rig| {
+    on(EVERY_STORE, async |fixture| {
         let log = Log::default();
         let inside = log.clone();
-        let call = rig.command(|rig| async move {
-            let (reader, log) = (rig.clone(), inside.clone());
+        let call = fixture.command(|fixture| async move {
+            let (reader, log) = (fixture.clone(), inside.clone());
             after_commit(async move {
                 reader.add("b").await.unwrap();
                 let titles = reader.titles().await;
                 log.0.lock().push(titles);
             })?;
             inside.after_commit("second")?;
-            rig.add("a").await
+            fixture.add("a").await
         });
         call.await.unwrap();
         assert_eq!(log.lines(), ["a b", "second"]);
@@ -44,55 +44,58 @@ fn hooks_run_in_order_after_the_commit_and_before_the_answer() {
 
 #[test]
 fn a_hook_that_panics_stops_neither_the_others_nor_the_call() {
-    on(EVERY_STORE, async |rig| {
+    on(EVERY_STORE, async |fixture| {
         let log = Log::default();
         let inside = log.clone();
-        let call = rig.command(|rig| async move {
+        let call = fixture.command(|fixture| async move {
             after_commit(async { panic!("on purpose") })?;
             inside.after_commit("ran")?;
-            rig.add("a").await
+            fixture.add("a").await
         });
         call.await.unwrap();
-        assert_eq!((log.lines(), rig.titles().await), (vec!["ran".into()], "a".into()));
+        assert_eq!((log.lines(), fixture.titles().await), (vec!["ran".into()], "a".into()));
     });
 }
 
 #[test]
 fn the_hooks_of_work_that_is_undone_never_run() {
-    on(EVERY_STORE, async |rig| {
+    on(EVERY_STORE, async |fixture| {
         let log = Log::default();
-        let call = |rig: &Rig, log: &Log, line, outcome: Result<(), Error>| {
+        let call = |fixture: &Fixture, log: &Log, line, outcome: Result<(), Error>| {
             let log = log.clone();
-            rig.under(rig.read_write().propagation(Propagation::Nested), move |rig| async move {
-                log.after_commit(line)?;
-                rig.add(line).await?;
-                outcome
-            })
+            fixture.under(
+                fixture.read_write().propagation(Propagation::Nested),
+                move |fixture| async move {
+                    log.after_commit(line)?;
+                    fixture.add(line).await?;
+                    outcome
+                },
+            )
         };
-        call(&rig, &log, "outermost", refuse()).await.unwrap_err();
+        call(&fixture, &log, "outermost", refuse()).await.unwrap_err();
         let inside = log.clone();
-        let outer = rig.command(move |rig| async move {
-            call(&rig, &inside, "undone", refuse()).await.unwrap_err();
-            call(&rig, &inside, "kept", Ok(())).await?;
+        let outer = fixture.command(move |fixture| async move {
+            call(&fixture, &inside, "undone", refuse()).await.unwrap_err();
+            call(&fixture, &inside, "kept", Ok(())).await?;
             Ok(inside.lines())
         });
         assert_eq!(outer.await, Ok(vec![]));
-        rig.store.close().await;
+        fixture.store.close().await;
         assert_eq!(log.lines(), ["kept"]);
     });
 }
 
 #[test]
 fn no_hook_runs_when_the_commit_fails() {
-    on(DATABASES, async |rig| {
+    on(DATABASES, async |fixture| {
         let log = Log::default();
         let inside = log.clone();
-        let spoilt = rig.command(|rig| async move {
+        let spoilt = fixture.command(|fixture| async move {
             inside.after_commit("ran")?;
-            Ok(rig.sql(SPOIL_COMMIT)?)
+            Ok(fixture.sql(SPOIL_COMMIT)?)
         });
         spoilt.await.unwrap_err();
-        rig.store.close().await;
+        fixture.store.close().await;
         assert_eq!(log.lines(), [""; 0]);
     });
 }

@@ -4,10 +4,10 @@
 
 mod atomicity;
 mod backup;
-mod by_hand;
 mod cache;
 mod closing;
 mod conformance;
+mod fixture;
 mod groups;
 mod hooks;
 mod idempotency;
@@ -18,5 +18,5 @@ mod opening;
 #[cfg(feature = "postgres")]
 mod outages;
 mod propagation;
-mod rig;
+mod raw_sql;
 mod state_sync;

@@ -7,27 +7,32 @@ use diesel_migrations::{EmbeddedMigrations, embed_migrations};
 use futures_util::future::join_all;
 use tower_aspects_persistence::{OpenErrorKind, Store, StoreBuilder};
 
-use crate::rig::*;
+use crate::fixture::*;
 
 const FAILING: EmbeddedMigrations = embed_migrations!("tests/migrations/failing");
 const POSTGRES: EmbeddedMigrations = embed_migrations!("tests/migrations/postgres");
 
 /// Checks that opening is refused for this reason, and lets go of the place.
-async fn assert_refused(place: &Place, builder: StoreBuilder, kind: OpenErrorKind, says: &str) {
-    let error = builder.open(&place.location).await.unwrap_err();
+async fn assert_refused(
+    database: &TestDatabase,
+    builder: StoreBuilder,
+    kind: OpenErrorKind,
+    says: &str,
+) {
+    let error = builder.open(&database.location).await.unwrap_err();
     assert!(error.kind() == kind && error.to_string().contains(says), "{:?} {error}", error.kind());
-    until(async || !place.is_in_use()).await;
+    until(async || !database.is_in_use()).await;
 }
 
 /// As [`assert_refused`], and that a file is the same to the byte.
-async fn assert_untouched(place: &Place, kind: OpenErrorKind, says: &str) {
-    let before = fs::read(&place.location).ok();
-    assert_refused(place, migrated(), kind, says).await;
-    assert!(fs::read(&place.location).ok() == before, "the file was changed");
+async fn assert_untouched(database: &TestDatabase, kind: OpenErrorKind, says: &str) {
+    let before = fs::read(&database.location).ok();
+    assert_refused(database, migrated(), kind, says).await;
+    assert!(fs::read(&database.location).ok() == before, "the file was changed");
 }
 
-fn tables(place: &Place) -> i64 {
-    place.number(match place.engine {
+fn tables(database: &TestDatabase) -> i64 {
+    database.number(match database.engine {
         Postgres => "SELECT count(*) AS n FROM pg_tables WHERE schemaname = current_schema()",
         _ => "SELECT count(*) AS n FROM sqlite_schema WHERE type = 'table'",
     })
@@ -35,97 +40,99 @@ fn tables(place: &Place) -> i64 {
 
 #[test]
 fn servers_that_start_together_migrate_once_and_share_their_data() {
-    at_empty(DATABASES, async |place| {
-        let place = Arc::new(place);
-        let servers = join_all((0..8).map(|_| Rig::open(place.clone(), migrated()))).await;
+    at_empty(DATABASES, async |database| {
+        let database = Arc::new(database);
+        let servers = join_all((0..8).map(|_| Fixture::open(database.clone(), migrated()))).await;
         for (at, server) in servers.iter().enumerate() {
             server.add(&at.to_string()).await.unwrap();
         }
         assert_eq!(servers[0].titles().await, "0 1 2 3 4 5 6 7");
-        assert_eq!(place.number("SELECT count(*) AS n FROM __diesel_schema_migrations"), 1);
+        assert_eq!(database.number("SELECT count(*) AS n FROM __diesel_schema_migrations"), 1);
     });
 }
 
 #[test]
 fn a_database_from_a_newer_release_is_refused_untouched() {
-    on(DATABASES, async |rig| {
-        rig.store.close().await;
-        rig.place.execute("INSERT INTO __diesel_schema_migrations (version) VALUES ('9999')");
-        assert_untouched(&rig.place, OpenErrorKind::Newer, "9999").await;
+    on(DATABASES, async |fixture| {
+        fixture.store.close().await;
+        fixture
+            .database
+            .execute("INSERT INTO __diesel_schema_migrations (version) VALUES ('9999')");
+        assert_untouched(&fixture.database, OpenErrorKind::Newer, "9999").await;
     });
 }
 
 #[test]
 fn a_database_of_another_application_is_refused_untouched() {
-    at_empty(DATABASES, async |place| {
-        place.execute("CREATE TABLE recipes (name TEXT)");
-        assert_untouched(&place, OpenErrorKind::Foreign, "recipes").await;
-        assert_eq!(tables(&place), 1);
+    at_empty(DATABASES, async |database| {
+        database.execute("CREATE TABLE recipes (name TEXT)");
+        assert_untouched(&database, OpenErrorKind::Foreign, "recipes").await;
+        assert_eq!(tables(&database), 1);
     });
 }
 
 #[test]
 fn a_failed_migration_undoes_those_before_it() {
-    at_empty(DATABASES, async |place| {
+    at_empty(DATABASES, async |database| {
         let builder = Store::builder().sqlite_migrations(FAILING).postgres_migrations(FAILING);
-        assert_refused(&place, builder, OpenErrorKind::Schema, "0002_unsound").await;
-        assert_eq!(tables(&place), 0);
-        migrated().open(&place.location).await.unwrap();
+        assert_refused(&database, builder, OpenErrorKind::Schema, "0002_unsound").await;
+        assert_eq!(tables(&database), 0);
+        migrated().open(&database.location).await.unwrap();
     });
 }
 
 #[test]
 fn tables_that_do_not_fit_their_mappings_are_named() {
-    on(DATABASES, async |rig| {
-        rig.store.close().await;
-        mapped().open(&rig.place.location).await.unwrap().close().await;
-        rig.place.execute("ALTER TABLE books DROP COLUMN blurb");
-        assert_refused(&rig.place, mapped(), OpenErrorKind::Schema, "blurb").await;
+    on(DATABASES, async |fixture| {
+        fixture.store.close().await;
+        mapped().open(&fixture.database.location).await.unwrap().close().await;
+        fixture.database.execute("ALTER TABLE books DROP COLUMN blurb");
+        assert_refused(&fixture.database, mapped(), OpenErrorKind::Schema, "blurb").await;
     });
 }
 
 #[test]
 fn a_kind_of_database_that_has_no_migrations_is_refused() {
-    at_empty(&[Sqlite], async |place| {
+    at_empty(&[Sqlite], async |database| {
         let builder = mapped().postgres_migrations(POSTGRES);
-        assert_refused(&place, builder, OpenErrorKind::Location, "no migrations").await;
-        assert_eq!(place.files(), [""; 0]);
+        assert_refused(&database, builder, OpenErrorKind::Location, "no migrations").await;
+        assert_eq!(database.files(), [""; 0]);
     });
 }
 
 #[test]
 fn a_file_that_is_no_database_is_refused_untouched() {
-    at_empty(&[Sqlite], async |place| {
+    at_empty(&[Sqlite], async |database| {
         for content in ["\n".to_owned(), "a,b\n".to_owned(), "id,name\n".repeat(2_000)] {
-            fs::write(&place.location, content).unwrap();
-            assert_untouched(&place, OpenErrorKind::Corrupt, "not a database").await;
+            fs::write(&database.location, content).unwrap();
+            assert_untouched(&database, OpenErrorKind::Corrupt, "not a database").await;
         }
     });
 }
 
 #[test]
 fn a_damaged_or_shortened_file_is_refused_untouched() {
-    on(&[Sqlite], async |rig| {
-        rig.add("a").await.unwrap();
-        rig.store.close().await;
-        let whole = fs::read(&rig.place.location).unwrap();
+    on(&[Sqlite], async |fixture| {
+        fixture.add("a").await.unwrap();
+        fixture.store.close().await;
+        let whole = fs::read(&fixture.database.location).unwrap();
         let mut scribbled = whole.clone();
         scribbled[whole.len() / 2..].fill(0xAB);
         for damaged in [&scribbled, &whole[..whole.len() / 2]] {
-            fs::write(&rig.place.location, damaged).unwrap();
-            assert_untouched(&rig.place, OpenErrorKind::Corrupt, "damaged").await;
+            fs::write(&fixture.database.location, damaged).unwrap();
+            assert_untouched(&fixture.database, OpenErrorKind::Corrupt, "damaged").await;
         }
     });
 }
 
 #[test]
 fn a_read_only_file_is_refused_untouched() {
-    on(&[Sqlite], async |rig| {
-        rig.store.close().await;
-        let mut permissions = fs::metadata(&rig.place.location).unwrap().permissions();
+    on(&[Sqlite], async |fixture| {
+        fixture.store.close().await;
+        let mut permissions = fs::metadata(&fixture.database.location).unwrap().permissions();
         permissions.set_readonly(true);
-        fs::set_permissions(&rig.place.location, permissions).unwrap();
-        assert_untouched(&rig.place, OpenErrorKind::ReadOnly, "read-only").await;
+        fs::set_permissions(&fixture.database.location, permissions).unwrap();
+        assert_untouched(&fixture.database, OpenErrorKind::ReadOnly, "read-only").await;
     });
 }
 
@@ -138,10 +145,12 @@ fn a_file_that_only_others_may_write_is_refused_with_no_side_files_left() {
         if rustix::process::getuid().is_root() {
             rustix::thread::set_thread_uid(rustix::process::Uid::from_raw(65_534)).unwrap();
         }
-        on(&[Sqlite], async |rig| {
-            rig.store.close().await;
-            fs::set_permissions(&rig.place.location, fs::Permissions::from_mode(0o460)).unwrap();
-            assert_untouched(&rig.place, OpenErrorKind::ReadOnly, "cannot read and write").await;
+        on(&[Sqlite], async |fixture| {
+            fixture.store.close().await;
+            fs::set_permissions(&fixture.database.location, fs::Permissions::from_mode(0o460))
+                .unwrap();
+            assert_untouched(&fixture.database, OpenErrorKind::ReadOnly, "cannot read and write")
+                .await;
         });
     };
     std::thread::spawn(as_ordinary_user).join().unwrap();
@@ -149,20 +158,20 @@ fn a_file_that_only_others_may_write_is_refused_with_no_side_files_left() {
 
 #[test]
 fn a_file_that_another_program_keeps_locked_is_refused() {
-    on(&[Sqlite], async |rig| {
-        let mut rival = rig.place.connect();
+    on(&[Sqlite], async |fixture| {
+        let mut rival = fixture.database.connect();
         execute(&mut rival, "BEGIN IMMEDIATE").unwrap();
-        let error = migrated().open(&rig.place.location).await.unwrap_err();
+        let error = migrated().open(&fixture.database.location).await.unwrap_err();
         assert_eq!(error.kind(), OpenErrorKind::Locked, "{error}");
         drop(rival);
-        rig.beside(migrated()).await.add("a").await.unwrap();
+        fixture.beside(migrated()).await.add("a").await.unwrap();
     });
 }
 
 #[test]
 fn a_path_that_can_hold_no_file_is_refused_by_name() {
-    at_empty(&[Sqlite], async |place| {
-        let directory = place.directory.path().display().to_string();
+    at_empty(&[Sqlite], async |database| {
+        let directory = database.directory.path().display().to_string();
         for (path, says) in [
             (format!("{directory}/missing/a.db"), "its directory does not exist"),
             (directory, "it is not a file"),
@@ -170,7 +179,7 @@ fn a_path_that_can_hold_no_file_is_refused_by_name() {
             let error = migrated().open(&path).await.unwrap_err();
             assert_eq!(error.to_string(), format!("cannot open {path}: {says}"));
         }
-        assert_eq!(place.files(), [""; 0]);
+        assert_eq!(database.files(), [""; 0]);
     });
 }
 
@@ -178,30 +187,34 @@ fn a_path_that_can_hold_no_file_is_refused_by_name() {
 #[test]
 fn a_new_file_and_its_log_are_for_their_owner_alone() {
     use std::os::unix::fs::PermissionsExt;
-    on(&[Sqlite], async |rig| {
-        rig.add("a").await.unwrap();
-        let mode = |name: &String| fs::metadata(rig.place.directory.path().join(name)).unwrap();
-        let modes =
-            rig.place.files().into_iter().map(|name| mode(&name).permissions().mode() & 0o77);
+    on(&[Sqlite], async |fixture| {
+        fixture.add("a").await.unwrap();
+        let mode =
+            |name: &String| fs::metadata(fixture.database.directory.path().join(name)).unwrap();
+        let modes = fixture
+            .database
+            .files()
+            .into_iter()
+            .map(|name| mode(&name).permissions().mode() & 0o77);
         assert_eq!(Vec::from_iter(modes), [0; 3]);
     });
 }
 
 #[test]
 fn a_file_that_has_gone_is_not_replaced_by_an_empty_one() {
-    on(&[Sqlite], async |rig| {
-        fs::remove_file(&rig.place.location).unwrap();
-        assert_says(rig.add("a").await, "there is no file");
-        assert_says(rig.store.ready().await, "Unavailable");
-        assert_eq!(rig.place.files(), [""; 0]);
+    on(&[Sqlite], async |fixture| {
+        fs::remove_file(&fixture.database.location).unwrap();
+        assert_says(fixture.add("a").await, "there is no file");
+        assert_says(fixture.store.ready().await, "Unavailable");
+        assert_eq!(fixture.database.files(), [""; 0]);
     });
 }
 
 #[cfg(feature = "postgres")]
 #[test]
 fn a_wrong_url_is_explained_without_its_password() {
-    at_empty(&[Postgres], async |place| {
-        let (_, server) = place.location.split_once('@').unwrap();
+    at_empty(&[Postgres], async |database| {
+        let (_, server) = database.location.split_once('@').unwrap();
         let (server, _) = server.split_once('/').unwrap();
         // Takes connections, and never answers.
         let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
@@ -221,7 +234,7 @@ fn a_wrong_url_is_explained_without_its_password() {
             assert!(error.starts_with("cannot open postgres://127.0.0.1:"), "{error}");
             assert!(error.contains(says) && !error.contains("hunter2"), "{error}");
         }
-        let store = migrated().open(&place.location.replace('@', ":hunter2@")).await.unwrap();
+        let store = migrated().open(&database.location.replace('@', ":hunter2@")).await.unwrap();
         assert_eq!(format!("{store:?}"), format!("Store(\"postgres://{server}/postgres\")"));
     });
 }

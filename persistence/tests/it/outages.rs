@@ -8,7 +8,7 @@ use tower_aspects::FaultKind;
 use tower_aspects::model::Criteria;
 use tower_aspects_persistence::Isolation;
 
-use crate::rig::*;
+use crate::fixture::*;
 
 /// A cluster that a test may stop.
 struct Cluster(String);
@@ -39,16 +39,19 @@ impl Drop for Cluster {
 #[test]
 fn service_resumes_unaided_after_the_database_restarts() {
     let cluster = Cluster(Cluster::script(&["--create"]));
-    at_empty(&[Memory], async |place| {
+    at_empty(&[Memory], async |database| {
         let location = cluster.url().replace('@', ":hunter2@");
-        let rig =
-            Rig::open(Arc::new(Place { engine: Postgres, location, ..place }), migrated()).await;
-        rig.add("a").await.unwrap();
+        let fixture = Fixture::open(
+            Arc::new(TestDatabase { engine: Postgres, location, ..database }),
+            migrated(),
+        )
+        .await;
+        fixture.add("a").await.unwrap();
         let inside = Count::default();
         let fill_the_pool = (0..10).map(|_| {
             let inside = inside.clone();
-            rig.query(|rig| async move {
-                rig.books.count(Criteria::new())?;
+            fixture.query(|fixture| async move {
+                fixture.books.count(Criteria::new())?;
                 inside.meet(10).await;
                 Ok(())
             })
@@ -56,44 +59,44 @@ fn service_resumes_unaided_after_the_database_restarts() {
         assert_eq!(join_all(fill_the_pool).await, vec![Ok(()); 10]);
 
         cluster.control("--restart");
-        let loose = rig.read_only().isolation(Isolation::ReadCommitted);
-        let count = |rig: Rig| async move { Ok(rig.books.count(Criteria::new())?) };
-        assert_eq!(rig.call(Method::Query, loose, count).await, Ok(1));
+        let loose = fixture.read_only().isolation(Isolation::ReadCommitted);
+        let count = |fixture: Fixture| async move { Ok(fixture.books.count(Criteria::new())?) };
+        assert_eq!(fixture.call(Method::Query, loose, count).await, Ok(1));
 
         cluster.control("--restart");
-        rig.add("b").await.unwrap();
+        fixture.add("b").await.unwrap();
 
         cluster.control("--stop");
-        for outcome in join_all((0..32).map(|_| rig.add("lost"))).await {
+        for outcome in join_all((0..32).map(|_| fixture.add("lost"))).await {
             assert!(!format!("{outcome:?}").contains("hunter2"));
             assert_eq!(kind(outcome), FaultKind::Unavailable);
         }
-        assert_eq!(kind(rig.store.ready().await), FaultKind::Unavailable);
+        assert_eq!(kind(fixture.store.ready().await), FaultKind::Unavailable);
 
         cluster.control("--start");
-        until(async || rig.store.ready().await.is_ok()).await;
-        rig.add("c").await.unwrap();
-        assert_eq!(rig.titles().await, "a b c");
+        until(async || fixture.store.ready().await.is_ok()).await;
+        fixture.add("c").await.unwrap();
+        assert_eq!(fixture.titles().await, "a b c");
     });
 }
 
 #[test]
 fn a_connection_that_dies_before_the_commit_fails_the_call_for_certain() {
-    on(&[Postgres], async |rig| {
-        let cut = rig.command(|rig| async move {
-            rig.add("a").await?;
-            rig.place.execute(&format!("SELECT pg_terminate_backend(pid, 60000) {OTHERS}"));
-            rig.add("b").await
+    on(&[Postgres], async |fixture| {
+        let cut = fixture.command(|fixture| async move {
+            fixture.add("a").await?;
+            fixture.database.execute(&format!("SELECT pg_terminate_backend(pid, 60000) {OTHERS}"));
+            fixture.add("b").await
         });
         assert_eq!(kind(cut.await), FaultKind::Unavailable);
-        assert_eq!(rig.titles().await, "");
+        assert_eq!(fixture.titles().await, "");
     });
 }
 
 #[test]
 fn a_connection_that_dies_during_the_commit_gives_an_unknown_outcome_and_no_retry() {
-    on(&[Postgres], async |rig| {
-        rig.place.execute(
+    on(&[Postgres], async |fixture| {
+        fixture.database.execute(
             "CREATE FUNCTION die() RETURNS trigger LANGUAGE plpgsql AS
                  'BEGIN PERFORM pg_terminate_backend(pg_backend_pid()), pg_sleep(60); END';
              CREATE CONSTRAINT TRIGGER die AFTER INSERT ON authors INITIALLY DEFERRED
@@ -101,11 +104,11 @@ fn a_connection_that_dies_during_the_commit_gives_an_unknown_outcome_and_no_retr
         );
         let attempts = Count::default();
         let counted = attempts.clone();
-        let cut = rig.command(|rig| async move {
+        let cut = fixture.command(|fixture| async move {
             counted.add();
-            Ok(rig.authors.add(author("Ann"))?.id)
+            Ok(fixture.authors.add(author("Ann"))?.id)
         });
         assert_eq!((kind(cut.await), attempts.get()), (FaultKind::OutcomeUnknown, 1));
-        rig.add("a").await.unwrap();
+        fixture.add("a").await.unwrap();
     });
 }

@@ -7,7 +7,7 @@ use tower_aspects::sync::{OnWrite, WriteHook};
 use tower_aspects::{Failure, Fault, FaultKind, Handle, SyncState, Weave, facade};
 use tower_aspects_persistence::record_statements;
 
-use crate::rig::*;
+use crate::fixture::*;
 
 fn updates(statements: &[String]) -> Vec<String> {
     let plain = |text: &String| {
@@ -18,44 +18,44 @@ fn updates(statements: &[String]) -> Vec<String> {
 
 #[test]
 fn an_edited_entity_that_is_returned_is_saved_and_carries_its_new_version() {
-    on(EVERY_STORE, async |rig| {
-        let id = rig.add("a").await.unwrap();
-        let edited = rig.command(move |rig| async move {
-            let mut book = rig.books.get(id)?;
+    on(EVERY_STORE, async |fixture| {
+        let id = fixture.add("a").await.unwrap();
+        let edited = fixture.command(move |fixture| async move {
+            let mut book = fixture.books.get(id)?;
             book.edit().copies = 3;
             Ok(book)
         });
         let edited = edited.await.unwrap().into_inner();
         assert_eq!(edited, Book { id, version: 2, copies: 3, ..book("a") });
-        assert_eq!(rig.get(id).await, Ok(edited));
+        assert_eq!(fixture.get(id).await, Ok(edited));
     });
 }
 
 #[test]
 fn a_query_sees_the_edits_before_it_and_the_version_rises_once() {
-    on(EVERY_STORE, async |rig| {
-        let id = rig.add("a").await.unwrap();
-        let edited = rig.command(move |rig| async move {
-            let mut book = rig.books.get(id)?;
+    on(EVERY_STORE, async |fixture| {
+        let id = fixture.add("a").await.unwrap();
+        let edited = fixture.command(move |fixture| async move {
+            let mut book = fixture.books.get(id)?;
             book.edit().copies = 1;
-            assert_eq!(rig.books.count(Book::COPIES.eq(1))?, 1);
+            assert_eq!(fixture.books.count(Book::COPIES.eq(1))?, 1);
             book.edit().copies = 2;
-            assert_eq!(rig.get(id).await?.copies, 2);
+            assert_eq!(fixture.get(id).await?.copies, 2);
             book.edit().copies = 3;
             Ok(book.version)
         });
         assert_eq!(edited.await, Ok(2));
-        assert_eq!(rig.get(id).await, Ok(Book { id, version: 2, copies: 3, ..book("a") }));
+        assert_eq!(fixture.get(id).await, Ok(Book { id, version: 2, copies: 3, ..book("a") }));
     });
 }
 
 #[test]
 fn edits_of_two_copies_of_a_row_both_apply_or_conflict() {
-    on(EVERY_STORE, async |rig| {
-        let id = rig.add("a").await.unwrap();
+    on(EVERY_STORE, async |fixture| {
+        let id = fixture.add("a").await.unwrap();
         let twice = |edit: fn(&mut Book)| {
-            rig.command(move |rig| async move {
-                let (mut first, mut second) = (rig.books.get(id)?, rig.books.get(id)?);
+            fixture.command(move |fixture| async move {
+                let (mut first, mut second) = (fixture.books.get(id)?, fixture.books.get(id)?);
                 first.edit().copies += 1;
                 edit(&mut second.edit());
                 Ok(())
@@ -63,31 +63,31 @@ fn edits_of_two_copies_of_a_row_both_apply_or_conflict() {
         };
         twice(|book| book.title = "b".into()).await.unwrap();
         assert_eq!(kind(twice(|book| book.copies += 1).await), FaultKind::Conflict);
-        assert_eq!(rig.get(id).await, Ok(Book { id, version: 2, copies: 1, ..book("b") }));
+        assert_eq!(fixture.get(id).await, Ok(Book { id, version: 2, copies: 1, ..book("b") }));
     });
 }
 
 #[test]
 fn a_copy_from_before_an_inner_calls_edit_does_not_overwrite_it() {
-    on(EVERY_STORE, async |rig| {
-        let id = rig.add("a").await.unwrap();
-        let stale = rig.command(move |rig| async move {
-            let mut book = rig.books.get(id)?;
-            rig.stock(id).await?;
+    on(EVERY_STORE, async |fixture| {
+        let id = fixture.add("a").await.unwrap();
+        let stale = fixture.command(move |fixture| async move {
+            let mut book = fixture.books.get(id)?;
+            fixture.stock(id).await?;
             book.edit().copies += 1;
             Ok(())
         });
         assert_eq!(kind(stale.await), FaultKind::Conflict);
-        assert_eq!(rig.copies(id).await, 0);
+        assert_eq!(fixture.copies(id).await, 0);
     });
 }
 
 #[test]
 fn only_changed_columns_are_written_once_under_the_version() {
-    on(DATABASES, async |rig| {
-        let id = rig.add("a").await.unwrap();
-        let (outcome, statements) = record_statements(rig.command(move |rig| async move {
-            let mut book = rig.books.get(id)?;
+    on(DATABASES, async |fixture| {
+        let id = fixture.add("a").await.unwrap();
+        let (outcome, statements) = record_statements(fixture.command(move |fixture| async move {
+            let mut book = fixture.books.get(id)?;
             (0..3).for_each(|_| book.edit().copies += 1);
             Ok(())
         }))
@@ -100,10 +100,10 @@ fn only_changed_columns_are_written_once_under_the_version() {
 
 #[test]
 fn an_edit_that_changes_nothing_runs_no_statement_and_keeps_the_version() {
-    on(EVERY_STORE, async |rig| {
-        let id = rig.add("a").await.unwrap();
-        let (version, statements) = record_statements(rig.command(move |rig| async move {
-            let mut book = rig.books.get(id)?;
+    on(EVERY_STORE, async |fixture| {
+        let id = fixture.add("a").await.unwrap();
+        let (version, statements) = record_statements(fixture.command(move |fixture| async move {
+            let mut book = fixture.books.get(id)?;
             book.edit().title = "a".into();
             book.edit().version = 9;
             Ok(book.version)
@@ -116,89 +116,92 @@ fn an_edit_that_changes_nothing_runs_no_statement_and_keeps_the_version() {
 
 #[test]
 fn an_edit_that_nothing_would_save_is_reported() {
-    on(EVERY_STORE, async |rig| {
-        let id = rig.add("a").await.unwrap();
-        let edit = move |rig: Rig| async move {
-            rig.books.get(id)?.edit().copies = 1;
+    on(EVERY_STORE, async |fixture| {
+        let id = fixture.add("a").await.unwrap();
+        let edit = move |fixture: Fixture| async move {
+            fixture.books.get(id)?.edit().copies = 1;
             Ok(())
         };
         assert_says(
-            rig.call(Method::UnsyncedCommand, rig.read_write(), edit).await,
+            fixture.call(Method::UnsyncedCommand, fixture.read_write(), edit).await,
             "Scripted::unsynced_command edited a Book, and no state sync aspect is woven there",
         );
-        assert_says(rig.query(edit).await, "Scripted::query is a query, and edited a Book");
-        assert_says(rig.read_only().run(edit(rig.clone())).await, "is read-only");
-        let mut escaped =
-            rig.command(move |rig| async move { Ok(rig.books.get(id)?) }).await.unwrap();
+        assert_says(fixture.query(edit).await, "Scripted::query is a query, and edited a Book");
+        assert_says(fixture.read_only().run(edit(fixture.clone())).await, "is read-only");
+        let mut escaped = fixture
+            .command(move |fixture| async move { Ok(fixture.books.get(id)?) })
+            .await
+            .unwrap();
         let later = tokio::spawn(async move { escaped.edit().copies = 1 });
         assert!(later.await.unwrap_err().is_panic());
-        assert_eq!(rig.copies(id).await, 0);
+        assert_eq!(fixture.copies(id).await, 0);
     });
 }
 
 #[test]
 fn work_that_runs_with_no_facade_has_its_edits_saved() {
-    on(EVERY_STORE, async |rig| {
-        let books = rig.books.clone();
+    on(EVERY_STORE, async |fixture| {
+        let books = fixture.books.clone();
         let work = async move { books.add(book("a")).map(|mut book| book.edit().title.push('!')) };
-        rig.read_write().run(work).await.unwrap();
-        assert_eq!(rig.titles().await, "a!");
+        fixture.read_write().run(work).await.unwrap();
+        assert_eq!(fixture.titles().await, "a!");
     });
 }
 
 #[test]
 fn an_edit_that_breaks_a_facet_fails_the_call_but_does_not_hide_its_own_error() {
-    on(EVERY_STORE, async |rig| {
-        let id = rig.add("a").await.unwrap();
+    on(EVERY_STORE, async |fixture| {
+        let id = fixture.add("a").await.unwrap();
         let overdraw = |policy, outcome: Result<(), Error>| {
-            rig.under(policy, move |rig| async move {
-                rig.books.add(book("b"))?;
-                rig.books.get(id)?.edit().copies = -1;
+            fixture.under(policy, move |fixture| async move {
+                fixture.books.add(book("b"))?;
+                fixture.books.get(id)?.edit().copies = -1;
                 outcome
             })
         };
-        let invalid = overdraw(rig.read_write(), Ok(())).await.unwrap_err();
+        let invalid = overdraw(fixture.read_write(), Ok(())).await.unwrap_err();
         assert_eq!(invalid.as_fault().unwrap().violations()[0].path, "copies");
-        assert_eq!(overdraw(rig.read_write(), refuse()).await, refuse());
-        let lenient = rig.read_write().commit_on(|_: &Error| true);
+        assert_eq!(overdraw(fixture.read_write(), refuse()).await, refuse());
+        let lenient = fixture.read_write().commit_on(|_: &Error| true);
         assert_eq!(overdraw(lenient, refuse()).await, Err(invalid));
-        assert_eq!((rig.titles().await, rig.copies(id).await), ("a".into(), 0));
+        assert_eq!((fixture.titles().await, fixture.copies(id).await), ("a".into(), 0));
     });
 }
 
 #[test]
 fn a_change_to_a_field_that_is_not_editable_is_refused_whole() {
-    on(EVERY_STORE, async |rig| {
-        let id = rig.add("a").await.unwrap();
+    on(EVERY_STORE, async |fixture| {
+        let id = fixture.add("a").await.unwrap();
         let change = Change::new(id, 1).set(Book::TITLE, "b").set(Book::COPIES, 9);
-        let applied = rig.command(move |rig| async move { Ok(rig.books.get(id)?.apply(&change)?) });
+        let applied = fixture
+            .command(move |fixture| async move { Ok(fixture.books.get(id)?.apply(&change)?) });
         assert_says(applied.await, "cannot be edited");
-        assert_eq!(rig.get(id).await, Ok(Book { id, version: 1, ..book("a") }));
+        assert_eq!(fixture.get(id).await, Ok(Book { id, version: 1, ..book("a") }));
     });
 }
 
 #[test]
 fn an_edited_entity_can_be_removed_in_the_same_call() {
-    on(EVERY_STORE, async |rig| {
-        let id = rig.add("a").await.unwrap();
-        let removed = rig.command(move |rig| async move {
-            let mut book = rig.books.get(id)?;
+    on(EVERY_STORE, async |fixture| {
+        let id = fixture.add("a").await.unwrap();
+        let removed = fixture.command(move |fixture| async move {
+            let mut book = fixture.books.get(id)?;
             book.edit().copies = 1;
-            Ok(rig.books.remove(book)?)
+            Ok(fixture.books.remove(book)?)
         });
         removed.await.unwrap();
-        assert_eq!(rig.titles().await, "");
+        assert_eq!(fixture.titles().await, "");
     });
 }
 
 #[test]
 fn entities_with_one_id_in_two_stores_are_saved_each_to_its_own() {
-    on(&[Memory], async |rig| {
-        let other = rig.beside(migrated()).await;
-        let id = rig.add("a").await.unwrap();
+    on(&[Memory], async |fixture| {
+        let other = fixture.beside(migrated()).await;
+        let id = fixture.add("a").await.unwrap();
         assert_eq!(other.add("a").await, Ok(id));
         let inner = other.clone();
-        let both = rig.command(move |here| {
+        let both = fixture.command(move |here| {
             inner.command(move |there| async move {
                 let (mut near, mut far) = (here.books.get(id)?, there.books.get(id)?);
                 near.edit().title = "near".into();
@@ -207,7 +210,7 @@ fn entities_with_one_id_in_two_stores_are_saved_each_to_its_own() {
             })
         });
         both.await.unwrap();
-        assert_eq!(rig.get(id).await, Ok(Book { id, version: 2, ..book("near") }));
+        assert_eq!(fixture.get(id).await, Ok(Book { id, version: 2, ..book("near") }));
         assert_eq!(other.get(id).await, Ok(Book { id, version: 2, copies: 2, ..book("a") }));
     });
 }
@@ -218,7 +221,7 @@ trait Shop {
     async fn sell(&self, id: Id<Book>) -> Result<String, Fault>;
 }
 
-impl Shop for Rig {
+impl Shop for Fixture {
     async fn sell(&self, id: Id<Book>) -> Result<String, Fault> {
         let mut book = self.books.get(id)?;
         book.edit().copies -= 1;
@@ -238,14 +241,14 @@ impl WriteHook for Stamp {
 
 #[test]
 fn what_a_write_hook_amends_is_saved_and_returned() {
-    on(EVERY_STORE, async |rig| {
+    on(EVERY_STORE, async |fixture| {
         let shop: Handle<ShopFacade> = Weave::new()
-            .with(commands(), rig.read_write())
+            .with(commands(), fixture.read_write())
             .with(commands(), SyncState::new())
             .with(commands(), OnWrite::new(Stamp))
-            .around(rig.clone())
+            .around(fixture.clone())
             .unwrap();
-        assert_eq!(shop.sell(rig.add("a").await.unwrap()).await, Ok("a*".into()));
-        assert_eq!(rig.titles().await, "a*");
+        assert_eq!(shop.sell(fixture.add("a").await.unwrap()).await, Ok("a*".into()));
+        assert_eq!(fixture.titles().await, "a*");
     });
 }

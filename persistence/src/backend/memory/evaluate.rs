@@ -6,8 +6,8 @@ use std::ops::ControlFlow;
 use tower_aspects::model::query::{Filter, Grouping, Key, Sort};
 use tower_aspects::model::reflect::{Fields, Path, Segment, Shape, Value, View};
 
-use super::state::State;
-use crate::backend::rules::{Predicate, Refusal, microseconds, order};
+use super::snapshot::Snapshot;
+use crate::backend::rules::{Predicate, StoreError, microseconds, order};
 
 /// A [`Filter`] that is ready to be tried on rows.
 pub(super) enum Matcher<'q> {
@@ -16,22 +16,22 @@ pub(super) enum Matcher<'q> {
 }
 
 impl<'q> Matcher<'q> {
-    pub fn all(root: Shape, filters: &'q [Filter]) -> Result<Vec<Self>, Refusal> {
+    pub fn all(root: Shape, filters: &'q [Filter]) -> Result<Vec<Self>, StoreError> {
         let one = |filter: &'q Filter| match filter {
             Filter::Test(path, test) => {
                 Ok(Self::Test(path, Predicate::new(path.shape(root), test)?))
             }
             Filter::Any(choices) => Self::all(root, choices).map(Self::Any),
-            _ => Err(Refusal::unknown_criteria()),
+            _ => Err(StoreError::unknown_criteria()),
         };
         filters.iter().map(one).collect()
     }
 
-    pub fn matches(&self, state: &State, row: &dyn Fields) -> bool {
+    pub fn matches(&self, snapshot: &Snapshot, row: &dyn Fields) -> bool {
         match self {
-            Self::Any(choices) => choices.iter().any(|choice| choice.matches(state, row)),
+            Self::Any(choices) => choices.iter().any(|choice| choice.matches(snapshot, row)),
             Self::Test(path, Predicate { negated, check }) => {
-                let found = values(state, row, path, &mut |value| match check.passes(value) {
+                let found = values(snapshot, row, path, &mut |value| match check.passes(value) {
                     true => ControlFlow::Break(()),
                     false => ControlFlow::Continue(()),
                 });
@@ -41,58 +41,58 @@ impl<'q> Matcher<'q> {
     }
 }
 
-type Visit<'f, 'a> = &'f mut dyn FnMut(View<'a>) -> ControlFlow<()>;
+type Visitor<'f, 'a> = &'f mut dyn FnMut(View<'a>) -> ControlFlow<()>;
 
 /// Shows `visit` each value that is present at the path.
 fn values<'a>(
-    state: &'a State,
+    snapshot: &'a Snapshot,
     row: &'a dyn Fields,
     path: &Path,
-    visit: Visit<'_, 'a>,
+    visit: Visitor<'_, 'a>,
 ) -> ControlFlow<()> {
-    descend(state, View::Record(row), Shape::Unit, path.steps(), visit)
+    descend(snapshot, View::Record(row), Shape::Unit, path.steps(), visit)
 }
 
 fn descend<'a>(
-    state: &'a State,
+    snapshot: &'a Snapshot,
     view: View<'a>,
     shape: Shape,
     steps: &[usize],
-    visit: Visit<'_, 'a>,
+    visit: Visitor<'_, 'a>,
 ) -> ControlFlow<()> {
     match (view, steps, shape.inner()) {
         (View::Null, ..) => ControlFlow::Continue(()),
         (View::List(list), ..) => {
-            (0..list.len()).try_for_each(|at| descend(state, list.item(at), shape, steps, visit))
+            (0..list.len()).try_for_each(|at| descend(snapshot, list.item(at), shape, steps, visit))
         }
         (_, [], _) => visit(view),
-        (View::Ref(id, _), _, Shape::Ref(target)) => match state.row(&target, id) {
-            Some(row) => descend(state, View::Record(row), shape, steps, visit),
+        (View::Ref(id, _), _, Shape::Ref(target)) => match snapshot.row(&target, id) {
+            Some(row) => descend(snapshot, View::Record(row), shape, steps, visit),
             None => ControlFlow::Continue(()),
         },
         (View::Record(fields), [at, later @ ..], _) => {
             let shape = fields.record().fields.get(*at).map_or(Shape::Unit, |field| field.shape);
-            descend(state, fields.field(*at), shape, later, visit)
+            descend(snapshot, fields.field(*at), shape, later, visit)
         }
         (View::Enum(choice), [at, later @ ..], _) if choice.selected() == *at => {
             let shape = Segment::Variant(choice.variant()).shape();
-            descend(state, choice.payload(), shape, later, visit)
+            descend(snapshot, choice.payload(), shape, later, visit)
         }
         _ => ControlFlow::Continue(()),
     }
 }
 
 /// What a row is sorted by: the value that comes first, if there are several.
-pub(super) fn sort_key<'a>(state: &'a State, row: &'a dyn Fields, sort: &Sort) -> View<'a> {
+pub(super) fn sort_key<'a>(snapshot: &'a Snapshot, row: &'a dyn Fields, sort: &Sort) -> View<'a> {
     let mut first = View::Null;
-    let _ = values(state, row, sort.key.path(), &mut |value| {
+    let _ = values(snapshot, row, sort.key.path(), &mut |value| {
         let key = match (&sort.key, value) {
             (Key::Length(_), View::Text(text)) => View::Int(text.chars().count() as i128),
             (Key::Distance(_, from), View::Int(to)) => View::Float((to as f64 - from).abs()),
             (Key::Distance(_, from), View::Float(to)) => View::Float((to - from).abs()),
             _ => value,
         };
-        if precedence(sort, key, first).is_lt() {
+        if compare_keys(sort, key, first).is_lt() {
             first = key;
         }
         ControlFlow::Continue(())
@@ -101,7 +101,7 @@ pub(super) fn sort_key<'a>(state: &'a State, row: &'a dyn Fields, sort: &Sort) -
 }
 
 /// Absent values go last in both directions.
-pub(super) fn precedence(sort: &Sort, a: View<'_>, b: View<'_>) -> Ordering {
+pub(super) fn compare_keys(sort: &Sort, a: View<'_>, b: View<'_>) -> Ordering {
     let present = !matches!(a, View::Null) && !matches!(b, View::Null);
     if sort.descending && present { order(b, a) } else { order(a, b) }
 }

@@ -6,15 +6,15 @@ use tower_aspects::model::query::{Filter, Grouping, Sort};
 use tower_aspects::model::reflect::{Described, Object, Record, Shape, Slot, Value, View};
 use tower_aspects::storage::{Row, Select};
 
-use super::evaluate::{Matcher, group_key, precedence, sort_key};
-use super::state::{State, Table};
+use super::evaluate::{Matcher, compare_keys, group_key, sort_key};
+use super::snapshot::{Snapshot, Table};
 use crate::backend::rules::{
-    Check, Keys, Predicate, Refusal, Tally, check_order, last_keys, load_relations,
+    Check, GroupCounts, Keys, Predicate, StoreError, check_order, cursor_keys, load_relations,
 };
 
 type Rows<'a> = Box<dyn Iterator<Item = &'a dyn Object> + 'a>;
 
-impl State {
+impl Snapshot {
     /// Copies of the rows with these ids, loaded to `level`.
     ///
     /// With `only`, the relations of other fields are not followed.
@@ -24,7 +24,7 @@ impl State {
         ids: &[i64],
         level: &LoadLevel,
         only: Option<&[usize]>,
-    ) -> Result<Vec<Box<dyn Object>>, Refusal> {
+    ) -> Result<Vec<Box<dyn Object>>, StoreError> {
         let copy = |row: &dyn Object| {
             let mut copy = row.boxed_clone();
             for (at, field) in entity.fields.iter().enumerate() {
@@ -42,9 +42,9 @@ impl State {
         Ok(copies)
     }
 
-    pub fn select(&self, select: &Select<'_>) -> Result<Vec<Row>, Refusal> {
+    pub fn select(&self, select: &Select<'_>) -> Result<Vec<Row>, StoreError> {
         check_order(select)?;
-        let (order, last) = (select.order, last_keys(select)?);
+        let (order, last) = (select.order, cursor_keys(select)?);
         let skipped = usize::try_from(select.offset).unwrap_or(usize::MAX);
         let wanted =
             select.limit.map_or(usize::MAX, |limit| skipped.saturating_add(limit as usize));
@@ -76,24 +76,24 @@ impl State {
         Ok(rows.map(|(entity, (views, _))| Row { entity, keys: keys(views) }).collect())
     }
 
-    pub fn count(&self, entity: Described<Record>, filters: &[Filter]) -> Result<u64, Refusal> {
+    pub fn count(&self, entity: Described<Record>, filters: &[Filter]) -> Result<u64, StoreError> {
         Ok(match filters {
             [] => self.table(&entity).map_or(0, |table| table.rows.size()),
             _ => self.matches(entity, filters, Bound::Unbounded)?.count(),
         } as u64)
     }
 
-    pub fn tally<'q>(
+    pub fn group_counts<'q>(
         &self,
         entity: Described<Record>,
         filters: &[Filter],
         by: &'q [Grouping],
-    ) -> Result<Tally<'q>, Refusal> {
-        let mut tally = Tally::new(entity, by)?;
+    ) -> Result<GroupCounts<'q>, StoreError> {
+        let mut counts = GroupCounts::new(entity, by)?;
         for row in self.matches(entity, filters, Bound::Unbounded)? {
-            tally.add(by.iter().map(|grouping| group_key(row, grouping)).collect(), 1);
+            counts.add(by.iter().map(|grouping| group_key(row, grouping)).collect(), 1);
         }
-        Ok(tally)
+        Ok(counts)
     }
 
     /// The rows that pass `filters`, by id. Those up to `after` may be left out.
@@ -102,7 +102,7 @@ impl State {
         entity: Described<Record>,
         filters: &'a [Filter],
         after: Bound<i64>,
-    ) -> Result<Rows<'a>, Refusal> {
+    ) -> Result<Rows<'a>, StoreError> {
         let matchers = Matcher::all(Shape::Record(entity), filters)?;
         let Some(table) = self.table(&entity) else { return Ok(Box::new(std::iter::empty())) };
         let candidates: Rows<'a> = match table.look_up(&entity, &matchers) {
@@ -156,6 +156,6 @@ impl Table {
 
 fn compare(order: &[Sort], a: &[View<'_>], b: &[View<'_>]) -> Ordering {
     let mut levels =
-        order.iter().zip(a.iter().zip(b)).map(|(sort, (a, b))| precedence(sort, *a, *b));
+        order.iter().zip(a.iter().zip(b)).map(|(sort, (a, b))| compare_keys(sort, *a, *b));
     levels.find(|level| level.is_ne()).unwrap_or(Ordering::Equal)
 }

@@ -3,17 +3,17 @@ use std::collections::BTreeMap;
 use tower_aspects::model::query::{Group, Grouping, fold};
 use tower_aspects::model::reflect::{Described, Path, Record, Shape, Value};
 
+use super::error::StoreError;
 use super::order::{Keys, is_ordered};
-use super::refusal::Refusal;
 
 /// Adds up rows by their keys, and folds the texts that ask for it.
-pub(crate) struct Tally<'q> {
+pub(crate) struct GroupCounts<'q> {
     by: &'q [Grouping],
     counts: BTreeMap<Keys, u64>,
 }
 
-impl<'q> Tally<'q> {
-    pub fn new(entity: Described<Record>, by: &'q [Grouping]) -> Result<Self, Refusal> {
+impl<'q> GroupCounts<'q> {
+    pub fn new(entity: Described<Record>, by: &'q [Grouping]) -> Result<Self, StoreError> {
         let root = Shape::Record(entity);
         let inline =
             |path: &Path| !path.leaves_record(root) && is_ordered(path.shape(root).required());
@@ -25,7 +25,7 @@ impl<'q> Tally<'q> {
             _ => false,
         });
         if !fits {
-            return Err(Refusal::criteria("Rows are grouped by single values of their own."));
+            return Err(StoreError::criteria("Rows are grouped by single values of their own."));
         }
         Ok(Self { by, counts: BTreeMap::new() })
     }

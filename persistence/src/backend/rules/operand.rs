@@ -2,11 +2,11 @@
 
 use tower_aspects::model::reflect::{Shape, Value, View};
 
-use super::refusal::Refusal;
+use super::error::StoreError;
 use super::storable::{microseconds, time};
 
 /// `value` as it would be stored in a field of this shape. `None` if it is above all that can be.
-pub(super) fn operand(shape: Shape, value: &Value) -> Result<Option<View<'_>>, Refusal> {
+pub(super) fn operand(shape: Shape, value: &Value) -> Result<Option<View<'_>>, StoreError> {
     let view = value.view();
     Ok(Some(match (shape.inner(), view) {
         (Shape::Int(_), View::Int(number)) if number > i64::MAX.into() => return Ok(None),
@@ -25,13 +25,13 @@ pub(super) fn operand(shape: Shape, value: &Value) -> Result<Option<View<'_>>, R
         | (Shape::Bytes, View::Bytes(_))
         | (Shape::Date, View::Date(_))
         | (Shape::Enum(_), View::Enum(_)) => view,
-        _ => return Err(Refusal::criteria("A field cannot be compared with the value given.")),
+        _ => return Err(StoreError::criteria("A field cannot be compared with the value given.")),
     }))
 }
 
-pub(super) fn without_nul(text: &str) -> Result<&str, Refusal> {
+pub(super) fn without_nul(text: &str) -> Result<&str, StoreError> {
     if text.contains('\0') {
-        return Err(Refusal::criteria("A filter cannot hold a NUL character."));
+        return Err(StoreError::criteria("A filter cannot hold a NUL character."));
     }
     Ok(text)
 }

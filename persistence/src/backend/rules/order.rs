@@ -4,8 +4,8 @@ use tower_aspects::model::query::Key;
 use tower_aspects::model::reflect::{Shape, Value, View};
 use tower_aspects::storage::Select;
 
+use super::error::StoreError;
 use super::operand::operand;
-use super::refusal::Refusal;
 
 /// The order of two scalars of one kind, absent ones last.
 pub(crate) fn order(a: View<'_>, b: View<'_>) -> Ordering {
@@ -41,7 +41,7 @@ pub(super) fn is_ordered(shape: Shape) -> bool {
     )
 }
 
-pub(crate) fn check_order(select: &Select<'_>) -> Result<(), Refusal> {
+pub(crate) fn check_order(select: &Select<'_>) -> Result<(), StoreError> {
     let fits = |key: &Key| {
         let shape = key.path().shape(Shape::Record(select.entity)).inner();
         match key {
@@ -55,18 +55,18 @@ pub(crate) fn check_order(select: &Select<'_>) -> Result<(), Refusal> {
     };
     match select.order.iter().all(|sort| fits(&sort.key)) {
         true => Ok(()),
-        false => Err(Refusal::incomparable()),
+        false => Err(StoreError::incomparable()),
     }
 }
 
 /// The keys of the row that a cursor points after.
-pub(crate) fn last_keys<'a>(select: &Select<'a>) -> Result<Option<Vec<View<'a>>>, Refusal> {
+pub(crate) fn cursor_keys<'a>(select: &Select<'a>) -> Result<Option<Vec<View<'a>>>, StoreError> {
     let keys = |values: &'a [Value]| {
         let pairs = select.order.iter().zip(values);
         let keys = pairs.map(|(sort, value)| match value {
             Value::Null => Ok(View::Null),
             _ => operand(sort.key.shape(select.entity), value)?
-                .ok_or_else(|| Refusal::criteria("The cursor points at no row that can exist.")),
+                .ok_or_else(|| StoreError::criteria("The cursor points at no row that can exist.")),
         });
         keys.collect()
     };

@@ -6,9 +6,9 @@ use std::ops::Bound;
 use tower_aspects::model::query::{Test, fold};
 use tower_aspects::model::reflect::{Shape, Value, View};
 
+use super::error::StoreError;
 use super::operand::{operand, without_nul};
 use super::order;
-use super::refusal::Refusal;
 
 /// Keeps the pattern that a text becomes within what SQLite takes.
 const MAX_NEEDLE: usize = 4_000;
@@ -26,7 +26,7 @@ pub(crate) enum Check<'q> {
     OneOf(Vec<View<'q>>),
     Range(Bound<View<'q>>, Bound<View<'q>>),
     /// The folded text holds `needle`; at its start, if anchored.
-    Holds {
+    Contains {
         needle: String,
         anchored: bool,
     },
@@ -34,7 +34,7 @@ pub(crate) enum Check<'q> {
 
 impl<'q> Predicate<'q> {
     /// `test`, for values of this shape.
-    pub fn new(shape: Shape, test: &'q Test) -> Result<Self, Refusal> {
+    pub fn new(shape: Shape, test: &'q Test) -> Result<Self, StoreError> {
         use Bound::{Excluded, Included, Unbounded};
         let check = match test {
             Test::Eq(value) | Test::Neq(value) => one_of(shape, std::slice::from_ref(value)),
@@ -46,10 +46,10 @@ impl<'q> Predicate<'q> {
             Test::Between(low, high) | Test::NotBetween(low, high) => {
                 range(shape, Included(low), Included(high))
             }
-            Test::Contains(text) => holds(shape, text, false),
-            Test::Starts(text) => holds(shape, text, true),
+            Test::Contains(text) => contains(shape, text, false),
+            Test::Starts(text) => contains(shape, text, true),
             Test::Null(_) => Ok(Check::Present),
-            _ => Err(Refusal::unknown_criteria()),
+            _ => Err(StoreError::unknown_criteria()),
         }?;
         let negated =
             matches!(test, Test::Neq(_) | Test::NotIn(_) | Test::NotBetween(..) | Test::Null(true));
@@ -70,7 +70,7 @@ impl Check<'_> {
             Self::Range(low, high) => {
                 within(low, Ordering::Greater) && within(high, Ordering::Less)
             }
-            Self::Holds { needle, anchored } => match value {
+            Self::Contains { needle, anchored } => match value {
                 View::Text(text) if *anchored => fold(text).starts_with(needle),
                 View::Text(text) => fold(text).contains(needle),
                 _ => false,
@@ -79,7 +79,7 @@ impl Check<'_> {
     }
 }
 
-fn one_of(shape: Shape, values: &[Value]) -> Result<Check<'_>, Refusal> {
+fn one_of(shape: Shape, values: &[Value]) -> Result<Check<'_>, StoreError> {
     let operands = values.iter().filter_map(|value| operand(shape, value).transpose());
     let mut operands = operands.collect::<Result<Vec<_>, _>>()?;
     operands.sort_by(|a, b| order(*a, *b));
@@ -91,9 +91,9 @@ fn range<'q>(
     shape: Shape,
     low: Bound<&'q Value>,
     high: Bound<&'q Value>,
-) -> Result<Check<'q>, Refusal> {
+) -> Result<Check<'q>, StoreError> {
     let edge = |bound: Bound<&'q Value>| match bound {
-        Bound::Unbounded => Ok::<_, Refusal>(Some(Bound::Unbounded)),
+        Bound::Unbounded => Ok::<_, StoreError>(Some(Bound::Unbounded)),
         Bound::Included(value) | Bound::Excluded(value) => {
             Ok(operand(shape, value)?.map(|view| bound.map(|_| view)))
         }
@@ -105,11 +105,13 @@ fn range<'q>(
     })
 }
 
-fn holds(shape: Shape, text: &str, anchored: bool) -> Result<Check<'static>, Refusal> {
+fn contains(shape: Shape, text: &str, anchored: bool) -> Result<Check<'static>, StoreError> {
     if !matches!(shape.inner(), Shape::Text) {
-        return Err(Refusal::criteria("Only text can be searched."));
+        return Err(StoreError::criteria("Only text can be searched."));
     } else if text.chars().nth(MAX_NEEDLE).is_some() {
-        return Err(Refusal::criteria(format!("A search takes at most {MAX_NEEDLE} characters.")));
+        return Err(StoreError::criteria(format!(
+            "A search takes at most {MAX_NEEDLE} characters."
+        )));
     }
-    Ok(Check::Holds { needle: fold(without_nul(text)?), anchored })
+    Ok(Check::Contains { needle: fold(without_nul(text)?), anchored })
 }

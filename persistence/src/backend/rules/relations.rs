@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashMap};
 use tower_aspects::LoadLevel;
 use tower_aspects::model::reflect::{Described, Object, Record, Shape, Slot, View};
 
-use super::refusal::Refusal;
+use super::error::StoreError;
 
 /// Shows `visit` the type and id of each relation in a value of this shape.
 pub(crate) fn references(
@@ -37,7 +37,7 @@ type Fetch<'f> = &'f mut dyn FnMut(
     Described<Record>,
     &[i64],
     &LoadLevel,
-) -> Result<Vec<Box<dyn Object>>, Refusal>;
+) -> Result<Vec<Box<dyn Object>>, StoreError>;
 
 type Targets = HashMap<(TypeId, i64), Box<dyn Object>>;
 
@@ -47,7 +47,7 @@ pub(crate) fn load_relations(
     level: &LoadLevel,
     only: Option<&[usize]>,
     fetch: Fetch<'_>,
-) -> Result<(), Refusal> {
+) -> Result<(), StoreError> {
     let Some(record) = entities.first().map(|entity| entity.record()) else { return Ok(()) };
     let is_read = |at: &usize| only.is_none_or(|only| only.contains(at));
     let fields =
@@ -79,7 +79,7 @@ pub(crate) fn load_relations(
     Ok(())
 }
 
-fn attach(slot: Slot<'_>, shape: Shape, targets: &Targets) -> Result<(), Refusal> {
+fn attach(slot: Slot<'_>, shape: Shape, targets: &Targets) -> Result<(), StoreError> {
     match (slot, shape.inner()) {
         (Slot::Option(inner) | Slot::Deferred(inner), _) => {
             inner.present().map_or(Ok(()), |inner| attach(inner, shape, targets))
@@ -90,7 +90,7 @@ fn attach(slot: Slot<'_>, shape: Shape, targets: &Targets) -> Result<(), Refusal
         (Slot::Ref(link), Shape::Ref(target)) => {
             match targets.get(&(target.type_id, *link.id_mut())) {
                 Some(target) => {
-                    link.fill().assign(View::Record(&**target)).map_err(Refusal::unreadable)
+                    link.fill().assign(View::Record(&**target)).map_err(StoreError::unreadable)
                 }
                 None => Ok(()),
             }

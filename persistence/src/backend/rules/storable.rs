@@ -3,7 +3,7 @@
 use tower_aspects::model::reflect::{Fields, Mismatch, Object, Slot, View};
 use tower_aspects::model::{Timestamp, json};
 
-use super::refusal::Refusal;
+use super::error::StoreError;
 
 /// A time as every store keeps it: whole microseconds since 1970, rounded down.
 pub(crate) fn microseconds(time: Timestamp) -> i64 {
@@ -19,20 +19,20 @@ const EARLIEST_SECOND: i64 = -62_167_219_200;
 
 /// Refuses what some store could not give back. Says whether [`stored_copy`] would differ in more
 /// than the targets of relations.
-pub(crate) fn inspect(entity: &dyn Fields) -> Result<bool, Refusal> {
+pub(crate) fn check_storable(entity: &dyn Fields) -> Result<bool, StoreError> {
     let mut differs = false;
-    look(View::Record(entity), 0, &mut differs).map_err(|(mut path, why)| {
+    check(View::Record(entity), 0, &mut differs).map_err(|(mut path, why)| {
         path.reverse();
-        Refusal::Unstorable(path.join("."), why)
+        StoreError::Unstorable(path.join("."), why)
     })?;
     Ok(differs)
 }
 
 /// The names on the way, innermost first, and the reason.
-type Flaw = (Vec<&'static str>, &'static str);
+type Problem = (Vec<&'static str>, &'static str);
 
-fn look(view: View<'_>, depth: usize, differs: &mut bool) -> Result<(), Flaw> {
-    let within = |name, (mut path, why): Flaw| {
+fn check(view: View<'_>, depth: usize, differs: &mut bool) -> Result<(), Problem> {
+    let within = |name, (mut path, why): Problem| {
         path.push(name);
         (path, why)
     };
@@ -54,17 +54,17 @@ fn look(view: View<'_>, depth: usize, differs: &mut bool) -> Result<(), Flaw> {
             *differs = true;
             return Ok(());
         }
-        View::List(list) => return list.items().try_for_each(|v| look(v, depth + 1, differs)),
+        View::List(list) => return list.items().try_for_each(|v| check(v, depth + 1, differs)),
         View::Map(map) => {
-            return map.entries().into_iter().try_for_each(|(_, v)| look(v, depth + 1, differs));
+            return map.entries().into_iter().try_for_each(|(_, v)| check(v, depth + 1, differs));
         }
         View::Enum(choice) => {
-            let looked = look(choice.payload(), depth + 1, differs);
-            return looked.map_err(|flaw| within(choice.variant().wire_name, flaw));
+            let checked = check(choice.payload(), depth + 1, differs);
+            return checked.map_err(|problem| within(choice.variant().wire_name, problem));
         }
         View::Record(fields) => {
             return fields.record().fields.iter().enumerate().try_for_each(|(at, field)| {
-                look(fields.field(at), depth + 1, differs).map_err(|f| within(field.wire_name, f))
+                check(fields.field(at), depth + 1, differs).map_err(|f| within(field.wire_name, f))
             });
         }
         _ => return Ok(()),
@@ -77,14 +77,14 @@ fn look(view: View<'_>, depth: usize, differs: &mut bool) -> Result<(), Flaw> {
 pub(crate) fn stored_copy(
     entity: &dyn Fields,
     previous: Option<&dyn Fields>,
-) -> Result<Box<dyn Object>, Refusal> {
+) -> Result<Box<dyn Object>, StoreError> {
     let mut stored = entity.record().blank();
     for at in 0..entity.record().fields.len() {
         match (entity.field(at), previous) {
             (View::Unloaded, Some(previous)) => stored.field_mut(at).assign(previous.field(at)),
             (view, _) => copy(view, stored.field_mut(at)),
         }
-        .map_err(Refusal::unreadable)?;
+        .map_err(StoreError::unreadable)?;
     }
     Ok(stored)
 }

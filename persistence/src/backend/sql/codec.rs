@@ -6,9 +6,9 @@ use tower_aspects::model::reflect::{Shape, Slot, Value, View};
 
 use super::driver::Row;
 use super::layout::{Node, Presence, Table};
-use super::mapping::Kind;
+use super::mapping::DataType;
 use super::statement::Cell;
-use crate::backend::rules::{Outcome, Refusal, time};
+use crate::backend::rules::{StoreError, StoreResult, time};
 
 impl Table {
     /// The cell of every column. What is absent or not loaded is null.
@@ -21,9 +21,9 @@ impl Table {
     fn encode<'a>(&self, node: &Node, view: View<'a>, cells: &mut Vec<Cell<'a>>) {
         match node {
             Node::Nothing | Node::List(_) => {}
-            Node::Scalar(column, _) => cells.push(Cell::of(view, self.columns[*column].kind)),
+            Node::Scalar(column, _) => cells.push(Cell::of(view, self.columns[*column].data_type)),
             Node::Json(..) => cells.push(match view {
-                View::Null | View::Unloaded => Cell::Null(Kind::Text),
+                View::Null | View::Unloaded => Cell::Null(DataType::Text),
                 _ => Cell::Text(json::to_value(view).to_string().into()),
             }),
             Node::Record(presence, nodes) => {
@@ -37,7 +37,7 @@ impl Table {
                 }
             }
             Node::Enum(_, _, nodes) => {
-                cells.push(Cell::of(view, Kind::Text));
+                cells.push(Cell::of(view, DataType::Text));
                 for (at, node) in nodes.iter().enumerate() {
                     let payload = match view {
                         View::Enum(choice) if choice.selected() == at => choice.payload(),
@@ -50,21 +50,21 @@ impl Table {
     }
 
     /// Fills a blank `slot` from the columns of `node`.
-    pub(super) fn decode(&self, node: &Node, row: &dyn Row, slot: Slot<'_>) -> Outcome {
+    pub(super) fn decode(&self, node: &Node, row: &dyn Row, slot: Slot<'_>) -> StoreResult {
         let mut slot = Some(match slot {
             Slot::Deferred(inner) => inner.fill(),
             slot => slot,
         });
-        let mut read = |at: usize, put: &dyn Fn(Cell<'_>, Slot<'_>) -> Outcome| {
+        let mut read = |at: usize, put: &dyn Fn(Cell<'_>, Slot<'_>) -> StoreResult| {
             let column = &self.columns[at];
             let mut take = |cell: Cell<'_>| match (cell, slot.take()) {
                 (Cell::Null(_), Some(slot)) => assign(slot, View::Null),
                 (cell, Some(slot)) => put(cell, slot),
                 (_, None) => Ok(()),
             };
-            row.read(at, column.kind, &mut take).map_err(|why| match why {
-                Refusal::Unreadable(why) => {
-                    Refusal::Unreadable(format!("{}.{}: {why}", self.name, column.name))
+            row.read(at, column.data_type, &mut take).map_err(|why| match why {
+                StoreError::Unreadable(why) => {
+                    StoreError::Unreadable(format!("{}.{}: {why}", self.name, column.name))
                 }
                 other => other,
             })
@@ -77,7 +77,7 @@ impl Table {
                 let known =
                     if let Cell::Text(name) = &cell { choices.position(name) } else { None };
                 let (Some(at), Slot::Enum(choice)) = (known, slot.filled()) else {
-                    return Err(Refusal::unreadable(format_args!("it is no {}", choices.name)));
+                    return Err(StoreError::unreadable(format_args!("it is no {}", choices.name)));
                 };
                 choice.select(at);
                 self.decode(&nodes[at], row, choice.payload_mut())
@@ -85,9 +85,9 @@ impl Table {
             Node::Record(presence, nodes) => {
                 let present = match *presence {
                     Presence::Always => true,
-                    Presence::Witness(at) => !row.is_null(at),
+                    Presence::NotNull(at) => !row.is_null(at),
                     Presence::Flag(at) => {
-                        value(row, at, Kind::Bool, Shape::Bool)? == Value::Bool(true)
+                        value(row, at, DataType::Bool, Shape::Bool)? == Value::Bool(true)
                     }
                 };
                 if let Some(Slot::Record(object)) = slot.filter(|_| present).map(Slot::filled) {
@@ -101,28 +101,34 @@ impl Table {
     }
 }
 
-fn assign(slot: Slot<'_>, view: View<'_>) -> Outcome {
-    slot.assign(view).map_err(Refusal::unreadable)
+fn assign(slot: Slot<'_>, view: View<'_>) -> StoreResult {
+    slot.assign(view).map_err(StoreError::unreadable)
 }
 
-fn from_json(cell: &Cell<'_>, shape: Shape, slot: Slot<'_>) -> Outcome {
+fn from_json(cell: &Cell<'_>, shape: Shape, slot: Slot<'_>) -> StoreResult {
     let Cell::Text(text) = cell else { return Ok(()) };
     let shape = if let Shape::Deferred(inner) = shape { *inner } else { shape };
-    let flaws = json::read(text.as_bytes(), shape, slot, &TimeZone::UTC);
+    let problems = json::read(text.as_bytes(), shape, slot, &TimeZone::UTC);
     // A field that the model no longer has is no reason to lose the row.
-    match flaws.map_err(Refusal::unreadable)?.iter().find(|flaw| flaw.facet != "unknown") {
-        Some(flaw) => Err(Refusal::unreadable(format_args!("{}: {}", flaw.path, flaw.message))),
+    match problems
+        .map_err(StoreError::unreadable)?
+        .iter()
+        .find(|problem| problem.facet != "unknown")
+    {
+        Some(problem) => {
+            Err(StoreError::unreadable(format_args!("{}: {}", problem.path, problem.message)))
+        }
         None => Ok(()),
     }
 }
 
-fn view<'a>(cell: &'a Cell<'_>, shape: Shape) -> Outcome<View<'a>> {
+fn view<'a>(cell: &'a Cell<'_>, shape: Shape) -> StoreResult<View<'a>> {
     Ok(match (cell, shape) {
         (Cell::Null(_), _) => View::Null,
         (Cell::Bool(flag), _) => View::Bool(*flag),
         (Cell::Int(id), Shape::Id(_) | Shape::Ref(_)) => View::Id(*id),
         (Cell::Int(microseconds), Shape::Time) => {
-            View::Time(time(*microseconds).ok_or_else(|| Refusal::unreadable("it is no time"))?)
+            View::Time(time(*microseconds).ok_or_else(|| StoreError::unreadable("it is no time"))?)
         }
         (Cell::Int(number), _) => View::Int((*number).into()),
         (Cell::Float(number), _) => View::Float(*number),
@@ -133,12 +139,17 @@ fn view<'a>(cell: &'a Cell<'_>, shape: Shape) -> Outcome<View<'a>> {
 }
 
 /// A copy of one scalar or variant.
-pub(super) fn value(row: &dyn Row, at: usize, kind: Kind, shape: Shape) -> Outcome<Value> {
+pub(super) fn value(
+    row: &dyn Row,
+    at: usize,
+    data_type: DataType,
+    shape: Shape,
+) -> StoreResult<Value> {
     let mut value = Value::Null;
-    row.read(at, kind, &mut |cell| {
+    row.read(at, data_type, &mut |cell| {
         value = match (&cell, shape) {
             (Cell::Text(name), Shape::Enum(_)) => {
-                Value::parse(shape, name).map_err(Refusal::unreadable)?
+                Value::parse(shape, name).map_err(StoreError::unreadable)?
             }
             _ => view(&cell, shape)?.to_value(),
         };

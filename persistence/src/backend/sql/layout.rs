@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use tower_aspects::model::reflect::{Described, Enumeration, Record, Shape};
 
-use super::mapping::{ColumnDef, Holds, Kind, Placement, is_witness};
+use super::mapping::{ColumnDef, Content, DataType, Placement, shows_presence};
 use super::statement::quoted;
 
 pub(super) struct Mapping {
@@ -48,7 +48,7 @@ pub(super) struct Table {
 
 pub(super) struct Column {
     pub name: String,
-    pub kind: Kind,
+    pub data_type: DataType,
     pub nullable: bool,
 }
 
@@ -70,7 +70,7 @@ pub(super) enum Presence {
     /// A column of its own is true.
     Flag(usize),
     /// The column of a required field is not null.
-    Witness(usize),
+    NotNull(usize),
 }
 
 impl Mapping {
@@ -159,23 +159,23 @@ struct Builder<'p> {
 
 impl Builder<'_> {
     fn node(&mut self, shape: Shape, steps: &[usize]) -> Node {
-        let place = self.placement.find(self.list, steps).map(|place| {
-            let ColumnDef { name, kind, nullable } = place.column;
-            self.columns.push(Column { name: quoted(name), kind, nullable });
-            (self.columns.len() - 1, place.holds)
+        let mapped = self.placement.find(self.list, steps).map(|mapped| {
+            let ColumnDef { name, data_type, nullable } = mapped.column;
+            self.columns.push(Column { name: quoted(name), data_type, nullable });
+            (self.columns.len() - 1, mapped.content)
         });
         let mut under = |(at, shape)| self.node(shape, &[steps, &[at]].concat());
-        match (shape.required(), place) {
-            (_, Some((column, Holds::Json))) => Node::Json(column, shape),
+        match (shape.required(), mapped) {
+            (_, Some((column, Content::Json))) => Node::Json(column, shape),
             (Shape::Record(record), _) => {
                 let shapes = || record.fields.iter().map(|field| field.shape);
                 let fields: Vec<_> = shapes().enumerate().map(under).collect();
-                let witness = shapes().position(is_witness).map(|at| &fields[at]);
+                let marker = shapes().position(shows_presence).map(|at| &fields[at]);
                 let optional =
                     matches!(shape, Shape::Option(_) | Shape::Deferred(Shape::Option(_)));
-                let presence = match (place, witness) {
+                let presence = match (mapped, marker) {
                     (Some((column, _)), _) => Presence::Flag(column),
-                    (_, Some(Node::Scalar(column, _))) if optional => Presence::Witness(*column),
+                    (_, Some(Node::Scalar(column, _))) if optional => Presence::NotNull(*column),
                     _ => Presence::Always,
                 };
                 Node::Record(presence, fields)

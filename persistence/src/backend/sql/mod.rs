@@ -7,7 +7,7 @@ pub(crate) mod database;
 mod driver;
 mod layout;
 mod mapping;
-mod narrow;
+mod projection;
 mod read;
 mod statement;
 mod tables;

@@ -8,14 +8,16 @@ use tower_aspects::{Fault, LoadLevel};
 
 use super::codec;
 use super::connection::Connection;
-use super::criteria::{Compiler, Pass, SortKey};
-use super::driver::{self, EachRow, Keep};
+use super::criteria::{Compiler, Scan, SortKey};
+use super::driver::{self, Caching, EachRow};
 use super::layout::{List, Mapping, POSITION};
-use super::mapping::Kind;
-use super::narrow::Narrow;
+use super::mapping::DataType;
+use super::projection::Projection;
 use super::statement::{Cell, MAX_BINDS, Sql};
 use super::tables::Tables;
-use crate::backend::rules::{Outcome, Refusal, Tally, check_order, last_keys, load_relations};
+use crate::backend::rules::{
+    GroupCounts, StoreError, StoreResult, check_order, cursor_keys, load_relations,
+};
 
 type Entities = Vec<Box<dyn Object>>;
 
@@ -36,44 +38,44 @@ impl Tables {
         select: &Select<'_>,
     ) -> Result<Vec<Row>, Fault> {
         check_order(select)?;
-        let compiler = Compiler { pass: pass(select), ..self.compiler(connection, select.entity)? };
+        let compiler = Compiler { scan: scan(select), ..self.compiler(connection, select.entity)? };
         let (mapping, level) = (compiler.mapping, select.level);
         let condition = compiler.condition(select.filters)?;
-        let narrow = select.only.map(|fields| Narrow { mapping, fields });
+        let projection = select.only.map(|fields| Projection { mapping, fields });
         let binds = condition.binds().len() + 2;
-        let (mut head, width) = match &narrow {
-            Some(narrow) => narrow.select(binds),
+        let (mut head, width) = match &projection {
+            Some(projection) => projection.select(binds),
             None => (Sql::new(mapping.select_for(level), binds), mapping.table.columns.len()),
         };
-        let entity = |row: &dyn driver::Row| match &narrow {
-            Some(narrow) => narrow.entity(row),
+        let entity = |row: &dyn driver::Row| match &projection {
+            Some(projection) => projection.entity(row),
             None => mapping.entity(row, level),
         };
         let (mut entities, mut values) = (Vec::new(), Vec::new());
         if is_lookup(select) {
             head.push(&mapping.from).append(&condition);
-            driver::select(connection, &head, Keep::Yes, &mut |row| {
+            driver::select(connection, &head, Caching::Keep, &mut |row| {
                 entities.push(entity(row)?);
                 Ok(())
             })?;
         } else {
             let keys = select.order.iter().map(|sort| compiler.sort_key(sort));
-            let keys = keys.collect::<Outcome<Vec<_>>>()?;
+            let keys = keys.collect::<StoreResult<Vec<_>>>()?;
             let shown = if select.keys { &keys[..] } else { &[] };
             shown.iter().for_each(|key| _ = head.push(", ").append(&key.expression));
             head.push(&mapping.from);
-            let stretches = match last_keys(select)? {
-                Some(last) => SortKey::stretches(&keys, &last),
+            let keyset_ranges = match cursor_keys(select)? {
+                Some(last) => SortKey::keyset_ranges(&keys, &last),
                 None => vec![(Sql::new("TRUE", 0), 0)],
             };
-            for (stretch, fixed) in stretches {
+            for (range, fixed) in keyset_ranges {
                 let left = select.limit.map_or(i64::MAX, i64::from) - entities.len() as i64;
                 if left == 0 {
                     break;
                 }
                 let mut sql = head.clone();
                 // Of two bounds on one column, SQLite seeks to the first.
-                sql.append(&stretch).push(" AND ").append(&condition);
+                sql.append(&range).push(" AND ").append(&condition);
                 SortKey::order_by(&mut sql, &keys[fixed..]);
                 // With a bare parameter SQLite would prepare the statement anew for each limit.
                 sql.push(" LIMIT 0 + ").bind(Cell::Int(left));
@@ -81,8 +83,9 @@ impl Tables {
                 self.query(connection, &sql, &mut |row| {
                     entities.push(entity(row)?);
                     let columns = (width..).zip(shown);
-                    values
-                        .push(columns.map(|(at, key)| key.read(row, at)).collect::<Outcome<_>>()?);
+                    values.push(
+                        columns.map(|(at, key)| key.read(row, at)).collect::<StoreResult<_>>()?,
+                    );
                     Ok(())
                 })?;
             }
@@ -121,7 +124,7 @@ impl Tables {
         by: &[Grouping],
         at_least: u64,
     ) -> Result<Vec<Group>, Fault> {
-        let mut tally = Tally::new(entity, by)?;
+        let mut counts = GroupCounts::new(entity, by)?;
         let compiler = self.compiler(connection, entity)?;
         let (mut sql, mut types, mut grouped) =
             (Sql::new("SELECT count(*)", 0), vec![], String::new());
@@ -136,33 +139,35 @@ impl Tables {
                 .bind(Cell::Int(at_least.try_into().unwrap_or(i64::MAX)));
         }
         self.query(connection, &sql, &mut |row| {
-            let keys =
-                (1..).zip(&types).map(|(at, (kind, shape))| codec::value(row, at, *kind, *shape));
-            tally.add(keys.collect::<Outcome<_>>()?, row.int(0)?.unwrap_or(0) as u64);
+            let keys = (1..)
+                .zip(&types)
+                .map(|(at, (data_type, shape))| codec::value(row, at, *data_type, *shape));
+            counts.add(keys.collect::<StoreResult<_>>()?, row.int(0)?.unwrap_or(0) as u64);
             Ok(())
         })?;
-        Ok(tally.groups(at_least))
+        Ok(counts.groups(at_least))
     }
 
     fn compiler(
         &self,
         connection: &Connection,
         entity: Described<Record>,
-    ) -> Outcome<Compiler<'_>> {
+    ) -> StoreResult<Compiler<'_>> {
         let dialect = driver::dialect(connection);
-        Ok(Compiler { tables: self, mapping: self.mapping(&entity)?, dialect, pass: Pass::Other })
+        Ok(Compiler { tables: self, mapping: self.mapping(&entity)?, dialect, scan: Scan::Other })
     }
 
     /// Runs a statement that was made from criteria.
-    fn query(&self, connection: &mut Connection, sql: &Sql<'_>, each: EachRow<'_>) -> Outcome {
+    fn query(&self, connection: &mut Connection, sql: &Sql<'_>, each: EachRow<'_>) -> StoreResult {
         if sql.binds().len() > MAX_BINDS {
-            return Err(Refusal::criteria(format!(
+            return Err(StoreError::criteria(format!(
                 "Criteria take at most {MAX_BINDS} conditions."
             )));
         }
         // PostgreSQL would keep a plan that it made while a table being filled was still small.
-        let keep = if sql.has_long_list() { Keep::No } else { self.reads.admit(sql.text()) };
-        driver::select(connection, sql, keep, each)
+        let caching =
+            if sql.has_long_list() { Caching::Discard } else { self.reads.admit(sql.text()) };
+        driver::select(connection, sql, caching, each)
     }
 
     fn load(
@@ -171,17 +176,17 @@ impl Tables {
         entity: Described<Record>,
         ids: &[i64],
         level: &LoadLevel,
-    ) -> Outcome<Entities> {
+    ) -> StoreResult<Entities> {
         let mapping = self.mapping(&entity)?;
         let mut sql = Sql::new(mapping.select_for(level), 1);
         sql.push(&mapping.from).push("t0.").push(mapping.id_name());
         sql.one_of(
             driver::dialect(connection),
-            Kind::BigInt,
+            DataType::BigInt,
             ids.iter().copied().map(Cell::Int).collect(),
         );
         let mut entities = Vec::with_capacity(ids.len());
-        driver::select(connection, &sql, Keep::Yes, &mut |row| {
+        driver::select(connection, &sql, Caching::Keep, &mut |row| {
             entities.push(mapping.entity(row, level)?);
             Ok(())
         })?;
@@ -197,7 +202,7 @@ impl Tables {
         entities: &mut Entities,
         level: &LoadLevel,
         only: Option<&[usize]>,
-    ) -> Outcome {
+    ) -> StoreResult {
         for list in &mapping.lists {
             let is_read = only.is_none_or(|only| only.contains(&list.field));
             if !entities.is_empty() && is_read && mapping.loads(list.field, level) {
@@ -210,12 +215,12 @@ impl Tables {
     }
 }
 
-fn pass(select: &Select<'_>) -> Pass {
+fn scan(select: &Select<'_>) -> Scan {
     // Only pages ask for keys, and every order ends with the id.
     match (select.keys && select.order.len() == 1, select.after) {
-        (true, None) => Pass::ById,
-        (true, Some(_)) => Pass::ByIdResumed,
-        (false, _) => Pass::Other,
+        (true, None) => Scan::ById,
+        (true, Some(_)) => Scan::ByIdResumed,
+        (false, _) => Scan::Other,
     }
 }
 
@@ -243,7 +248,7 @@ impl Mapping {
         &self.select[usize::from(self.deferred.iter().any(wanted))]
     }
 
-    fn entity(&self, row: &dyn driver::Row, level: &LoadLevel) -> Outcome<Box<dyn Object>> {
+    fn entity(&self, row: &dyn driver::Row, level: &LoadLevel) -> StoreResult<Box<dyn Object>> {
         let mut entity = self.record.blank();
         for (at, node) in self.fields().iter().enumerate() {
             if self.loads(at, level) {
@@ -255,13 +260,13 @@ impl Mapping {
 }
 
 impl List {
-    fn load(&self, connection: &mut Connection, owners: &mut Entities) -> Outcome {
+    fn load(&self, connection: &mut Connection, owners: &mut Entities) -> StoreResult {
         let ids = || owners.iter().map(|owner| owner.identity().unwrap_or_default().0);
         let positions: HashMap<i64, usize> = ids().zip(0..).collect();
         let mut sql = Sql::new(&self.select, 1);
-        sql.one_of(driver::dialect(connection), Kind::BigInt, ids().map(Cell::Int).collect());
+        sql.one_of(driver::dialect(connection), DataType::BigInt, ids().map(Cell::Int).collect());
         sql.push(" ORDER BY t0.").push(&self.owner).push(", t0.").push(POSITION);
-        driver::select(connection, &sql, Keep::Yes, &mut |row| {
+        driver::select(connection, &sql, Caching::Keep, &mut |row| {
             let owner = row.int(self.table.columns.len())?.and_then(|id| positions.get(&id));
             match owner.map(|at| owners[*at].field_mut(self.field).filled()) {
                 Some(Slot::List(list)) => self.table.decode(&self.table.root, row, list.push()),

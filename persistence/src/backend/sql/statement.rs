@@ -5,14 +5,14 @@ use std::borrow::Cow;
 use tower_aspects::model::Date;
 use tower_aspects::model::reflect::View;
 
-use super::mapping::Kind;
+use super::mapping::DataType;
 use crate::backend::rules::microseconds;
 
 /// The value of one column.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Cell<'a> {
     /// PostgreSQL wants to know the type of a null too.
-    Null(Kind),
+    Null(DataType),
     Bool(bool),
     Int(i64),
     Float(f64),
@@ -23,7 +23,7 @@ pub(super) enum Cell<'a> {
 
 impl<'a> Cell<'a> {
     /// A scalar, the id of a relation or the name of a variant; null for anything else.
-    pub fn of(view: View<'a>, kind: Kind) -> Self {
+    pub fn of(view: View<'a>, data_type: DataType) -> Self {
         match view {
             View::Bool(value) => Self::Bool(value),
             View::Int(value) => Self::Int(value.try_into().unwrap_or(i64::MAX)),
@@ -34,7 +34,7 @@ impl<'a> Cell<'a> {
             View::Date(date) => Self::Date(date),
             View::Id(id) | View::Ref(id, _) => Self::Int(id),
             View::Enum(choice) => Self::Text(choice.variant().wire_name.into()),
-            _ => Self::Null(kind),
+            _ => Self::Null(data_type),
         }
     }
 }
@@ -43,7 +43,7 @@ impl<'a> Cell<'a> {
 pub(super) enum Bind<'a> {
     One(Cell<'a>),
     /// An array on PostgreSQL and JSON on SQLite: one bound value, however many there are.
-    Set(#[cfg_attr(not(feature = "postgres"), expect(dead_code))] Kind, Vec<Cell<'a>>),
+    Set(#[cfg_attr(not(feature = "postgres"), expect(dead_code))] DataType, Vec<Cell<'a>>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -100,29 +100,39 @@ impl<'a> Sql<'a> {
     }
 
     /// The rest of a test that the expression before it is one of `cells`.
-    pub fn one_of(&mut self, dialect: Dialect, kind: Kind, mut cells: Vec<Cell<'a>>) -> &mut Self {
-        let (open, close) = match (cells.len(), dialect, kind) {
+    pub fn one_of(
+        &mut self,
+        dialect: Dialect,
+        data_type: DataType,
+        mut cells: Vec<Cell<'a>>,
+    ) -> &mut Self {
+        let (open, close) = match (cells.len(), dialect, data_type) {
             (1, ..) => return self.push(" = ").bind(cells.remove(0)),
             (_, Dialect::Postgres, _) => (" = ANY(", ")"),
             // SQLite plans better when it sees how few there are.
             (..=4, ..) => return self.push(" IN ").tuple(cells),
-            (.., Kind::Binary) => (" IN (SELECT unhex(value) FROM json_each(", "))"),
+            (.., DataType::Binary) => (" IN (SELECT unhex(value) FROM json_each(", "))"),
             _ => (" IN (SELECT value FROM json_each(", "))"),
         };
         self.push(open);
-        self.binds.push((self.text.len(), Bind::Set(kind, cells)));
+        self.binds.push((self.text.len(), Bind::Set(data_type, cells)));
         self.push(close)
     }
 
     /// [`one_of`](Self::one_of), where an index finds about one row for each value.
-    pub fn one_of_keys(&mut self, dialect: Dialect, kind: Kind, cells: Vec<Cell<'a>>) -> &mut Self {
+    pub fn one_of_keys(
+        &mut self,
+        dialect: Dialect,
+        data_type: DataType,
+        cells: Vec<Cell<'a>>,
+    ) -> &mut Self {
         if dialect == Dialect::Sqlite || cells.len() <= FEW {
-            return self.one_of(dialect, kind, cells);
+            return self.one_of(dialect, data_type, cells);
         }
         // If PostgreSQL sees how many there are, it reads the whole table instead, and so again
         // for every batch of an import.
         self.push(" = ANY(ARRAY(SELECT unnest(");
-        self.binds.push((self.text.len(), Bind::Set(kind, cells)));
+        self.binds.push((self.text.len(), Bind::Set(data_type, cells)));
         self.push(")))")
     }
 

@@ -5,18 +5,18 @@ use std::sync::Arc;
 
 use tower_aspects::model::reflect::Record;
 
-use super::driver::Admissions;
+use super::driver::PreparedStatements;
 use super::layout::Mapping;
 use super::mapping::Placement;
-use crate::backend::rules::{Outcome, Refusal};
+use crate::backend::rules::{StoreError, StoreResult};
 
 /// Which table keeps which entity. Made by [`tables!`](crate::tables).
 #[derive(Clone)]
 pub struct Tables {
     pub(super) mappings: Arc<[Mapping]>,
     /// Apart, so that queries from anyone cannot take the room of updates.
-    pub(super) reads: Arc<Admissions>,
-    pub(super) updates: Arc<Admissions>,
+    pub(super) reads: Arc<PreparedStatements>,
+    pub(super) updates: Arc<PreparedStatements>,
 }
 
 impl Tables {
@@ -26,10 +26,10 @@ impl Tables {
         Self { mappings, reads: Arc::default(), updates: Arc::default() }
     }
 
-    pub(super) fn mapping(&self, entity: &Record) -> Outcome<&Mapping> {
+    pub(super) fn mapping(&self, entity: &Record) -> StoreResult<&Mapping> {
         let found = self.mappings.iter().find(|mapping| mapping.record.type_id == entity.type_id);
         found.ok_or_else(|| {
-            Refusal::Unmapped(format!("{} has no table: add it to `tables!`", entity.name))
+            StoreError::Unmapped(format!("{} has no table: add it to `tables!`", entity.name))
         })
     }
 }

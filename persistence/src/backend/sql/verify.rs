@@ -8,21 +8,21 @@ use tower_aspects::{Fault, FaultKind};
 
 use super::codec;
 use super::connection::Connection;
-use super::driver::{self, Keep};
+use super::driver::{self, Caching};
 use super::layout::{Mapping, Node, Table};
-use super::mapping::Kind;
+use super::mapping::DataType;
 use super::statement::{Cell, Dialect, Sql};
 use super::tables::Tables;
-use crate::backend::rules::{Outcome, Refusal};
+use crate::backend::rules::{StoreError, StoreResult};
 
 /// Queries of the catalogue, around the table's name. Each gives groups of columns by name.
-struct Catalogue {
+struct CatalogQueries {
     columns: [&'static str; 2],
     unique: [&'static str; 2],
     foreign: [&'static str; 2],
 }
 
-const SQLITE: Catalogue = Catalogue {
+const SQLITE: CatalogQueries = CatalogQueries {
     columns: ["SELECT '', name FROM pragma_table_info(", ")"],
     unique: [
         "SELECT i.name, c.name FROM pragma_index_list(",
@@ -31,7 +31,7 @@ const SQLITE: Catalogue = Catalogue {
     foreign: ["SELECT '', \"from\" FROM pragma_foreign_key_list(", ")"],
 };
 
-const POSTGRES: Catalogue = Catalogue {
+const POSTGRES: CatalogQueries = CatalogQueries {
     columns: [
         "SELECT '', attname::text FROM pg_attribute WHERE NOT attisdropped AND attrelid = to_regclass(",
         ")",
@@ -51,18 +51,18 @@ const POSTGRES: Catalogue = Catalogue {
 impl Tables {
     /// Names everything that the mappings need and the database lacks.
     pub(crate) fn verify(&self, connection: &mut Connection) -> Result<(), Fault> {
-        let mut flaws = Vec::new();
+        let mut problems = Vec::new();
         for mapping in self.mappings.iter() {
             let lists = mapping.lists.iter().map(|list| &list.table);
             for table in [&mapping.table].into_iter().chain(lists) {
-                self.verify_table(connection, table, &mut flaws)?;
+                self.verify_table(connection, table, &mut problems)?;
             }
-            verify_keys(connection, mapping, &mut flaws)?;
+            verify_keys(connection, mapping, &mut problems)?;
         }
-        if flaws.is_empty() {
+        if problems.is_empty() {
             return Ok(());
         }
-        let message = format!("The database does not fit the mappings: {}.", flaws.join("; "));
+        let message = format!("The database does not fit the mappings: {}.", problems.join("; "));
         Err(Fault::new(FaultKind::Unsupported, message))
     }
 
@@ -70,33 +70,33 @@ impl Tables {
         &self,
         connection: &mut Connection,
         table: &Table,
-        flaws: &mut Vec<String>,
-    ) -> Outcome {
-        let present = ask(connection, table, |catalogue| catalogue.columns)?.concat();
+        problems: &mut Vec<String>,
+    ) -> StoreResult {
+        let present = query_catalog(connection, table, |catalog| catalog.columns)?.concat();
         if present.is_empty() {
-            flaws.push(format!("there is no table {}", table.name));
+            problems.push(format!("there is no table {}", table.name));
             return Ok(());
         }
-        let foreign = ask(connection, table, |catalogue| catalogue.foreign)?.concat();
+        let foreign = query_catalog(connection, table, |catalog| catalog.foreign)?.concat();
         let among = |names: &[String], at: usize| {
             names.iter().any(|name| name == table.columns[at].name.trim_matches('"'))
         };
         let name = |at: usize| format!("{}.{}", table.name, table.columns[at].name);
         let missing = (0..table.columns.len()).filter(|at| !among(&present, *at));
-        flaws.extend(missing.map(|at| format!("there is no column {}", name(at))));
+        problems.extend(missing.map(|at| format!("there is no column {}", name(at))));
         let mut nodes = vec![&table.root];
         while let Some(node) = nodes.pop() {
             match node {
                 Node::Record(_, parts) | Node::Enum(_, _, parts) => nodes.extend(parts),
                 Node::Scalar(at, Shape::Ref(target)) => {
-                    if let Err(Refusal::Unmapped(why)) = self.mapping(target) {
-                        flaws.push(why);
+                    if let Err(StoreError::Unmapped(why)) = self.mapping(target) {
+                        problems.push(why);
                     } else if !among(&foreign, *at) {
-                        flaws.push(format!("{} needs a foreign key", name(*at)));
+                        problems.push(format!("{} needs a foreign key", name(*at)));
                     }
                 }
                 Node::Json(at, shape) if holds_relation(*shape, &mut Vec::new()) => {
-                    flaws.push(format!("{} is JSON, which cannot hold a relation", name(*at)));
+                    problems.push(format!("{} is JSON, which cannot hold a relation", name(*at)));
                 }
                 _ => {}
             }
@@ -105,14 +105,18 @@ impl Tables {
     }
 }
 
-fn verify_keys(connection: &mut Connection, mapping: &Mapping, flaws: &mut Vec<String>) -> Outcome {
-    let indexes = ask(connection, &mapping.table, |catalogue| catalogue.unique)?;
+fn verify_keys(
+    connection: &mut Connection,
+    mapping: &Mapping,
+    problems: &mut Vec<String>,
+) -> StoreResult {
+    let indexes = query_catalog(connection, &mapping.table, |catalog| catalog.unique)?;
     let indexes: Vec<Vec<_>> =
         indexes.iter().map(|names| names.iter().map(String::as_str).collect()).collect();
     for key in mapping.record.unique {
         if !indexes.iter().any(|names| mapping.is_key(key, names)) {
             let fields: Vec<_> = key.iter().map(|at| mapping.record.fields[*at].name).collect();
-            flaws.push(format!(
+            problems.push(format!(
                 "{} needs a unique index on {}",
                 mapping.table.name,
                 fields.join(", ")
@@ -122,11 +126,11 @@ fn verify_keys(connection: &mut Connection, mapping: &Mapping, flaws: &mut Vec<S
     Ok(())
 }
 
-fn ask(
+fn query_catalog(
     connection: &mut Connection,
     table: &Table,
-    query: fn(&Catalogue) -> [&'static str; 2],
-) -> Outcome<Vec<Vec<String>>> {
+    query: fn(&CatalogQueries) -> [&'static str; 2],
+) -> StoreResult<Vec<Vec<String>>> {
     let ([start, end], name) = match driver::dialect(connection) {
         Dialect::Sqlite => (query(&SQLITE), &table.bare_name),
         Dialect::Postgres => (query(&POSTGRES), &table.name),
@@ -134,8 +138,9 @@ fn ask(
     let mut sql = Sql::new(start, 1);
     sql.bind(Cell::Text(name.into())).push(end);
     let mut groups = BTreeMap::<_, Vec<_>>::new();
-    driver::select(connection, &sql, Keep::No, &mut |row| {
-        let text = |at| codec::value(row, at, Kind::Text, Shape::Text).map(|v| v.view().to_text());
+    driver::select(connection, &sql, Caching::Discard, &mut |row| {
+        let text =
+            |at| codec::value(row, at, DataType::Text, Shape::Text).map(|v| v.view().to_text());
         groups.entry(text(0)?).or_default().push(text(1)?.unwrap_or_default());
         Ok(())
     })?;

@@ -3,11 +3,11 @@ use tower_aspects::Fault;
 use tower_aspects::model::reflect::{Object, View};
 
 use super::connection::Connection;
-use super::driver::{self, Keep};
+use super::driver::{self, Caching};
 use super::layout::{List, Mapping, POSITION};
 use super::statement::{Cell, MAX_BINDS, Sql};
 use super::tables::Tables;
-use crate::backend::rules::{Outcome, Refusal, inspect, stored_copy};
+use crate::backend::rules::{StoreError, StoreResult, check_storable, stored_copy};
 
 /// The rows in one `INSERT`. Few sizes, so that each can stay prepared.
 const BATCHES: [usize; 3] = [100, 10, 1];
@@ -21,13 +21,13 @@ impl Tables {
         let Some(first) = entities.first() else { return Ok(()) };
         let mapping = self.mapping(first.record())?;
         let copies = entities.iter().map(|entity| copy_if_needed(&**entity));
-        let copies = copies.collect::<Outcome<Vec<_>>>()?;
+        let copies = copies.collect::<StoreResult<Vec<_>>>()?;
         let stored = copies
             .iter()
             .zip(&*entities)
             .map(|(copy, entity)| copy.as_deref().unwrap_or(&**entity));
         let ids = mapping.insert(connection, &stored.collect::<Vec<_>>());
-        let ids = ids.map_err(|refusal| mapping.explain(refusal, None))?;
+        let ids = ids.map_err(|error| mapping.explain(error, None))?;
         entities.iter_mut().zip(ids).for_each(|(entity, id)| entity.set_identity(id, 1));
         Ok(())
     }
@@ -64,13 +64,14 @@ impl Tables {
         }
         let mut write = || {
             mapping.at_version(&mut sql, before);
-            let id = mapping.touch(connection, &sql, self.updates.admit(sql.text()), before)?;
+            let id =
+                mapping.execute_on_row(connection, &sql, self.updates.admit(sql.text()), before)?;
             let mut lists = mapping.lists.iter().filter(|list| is_loaded(after, list.field));
             lists.try_for_each(|list| {
                 list.update(connection, id, before.field(list.field), stored.field(list.field))
             })
         };
-        Ok(write().map_err(|refusal| mapping.explain(refusal, None))?)
+        Ok(write().map_err(|error| mapping.explain(error, None))?)
     }
 
     pub(crate) fn delete(
@@ -87,19 +88,19 @@ impl Tables {
                 let mut sql = Sql::new("UPDATE ", 2);
                 sql.push(&mapping.table.name).push(" SET ").push(version).push(" = ").push(version);
                 mapping.at_version(&mut sql, entity);
-                mapping.touch(connection, &sql, Keep::Yes, entity)?;
+                mapping.execute_on_row(connection, &sql, Caching::Keep, entity)?;
                 mapping.lists.iter().try_for_each(|list| list.truncate(connection, id, 0))?;
             }
             let mut sql = Sql::new("DELETE FROM ", 2);
             mapping.at_version(sql.push(&mapping.table.name), entity);
-            mapping.touch(connection, &sql, Keep::Yes, entity).map(drop)
+            mapping.execute_on_row(connection, &sql, Caching::Keep, entity).map(drop)
         };
-        Ok(write().map_err(|refusal| mapping.explain(refusal, Some(id)))?)
+        Ok(write().map_err(|error| mapping.explain(error, Some(id)))?)
     }
 }
 
-fn copy_if_needed(entity: &dyn Object) -> Outcome<Option<Box<dyn Object>>> {
-    inspect(entity)?.then(|| stored_copy(entity, None)).transpose()
+fn copy_if_needed(entity: &dyn Object) -> StoreResult<Option<Box<dyn Object>>> {
+    check_storable(entity)?.then(|| stored_copy(entity, None)).transpose()
 }
 
 /// Runs `INSERT`s for `count` rows of `width` values.
@@ -107,8 +108,8 @@ fn insert_rows<'a>(
     start: &str,
     (mut count, width): (usize, usize),
     mut rows: impl Iterator<Item: IntoIterator<Item = Cell<'a>>>,
-    mut run: impl FnMut(&mut Sql<'a>) -> Outcome,
-) -> Outcome {
+    mut run: impl FnMut(&mut Sql<'a>) -> StoreResult,
+) -> StoreResult {
     while let Some(size) =
         BATCHES.into_iter().find(|size| *size <= count && size * width <= MAX_BINDS)
     {
@@ -123,7 +124,11 @@ fn insert_rows<'a>(
 }
 
 impl Mapping {
-    fn insert(&self, connection: &mut Connection, entities: &[&dyn Object]) -> Outcome<Vec<i64>> {
+    fn insert(
+        &self,
+        connection: &mut Connection,
+        entities: &[&dyn Object],
+    ) -> StoreResult<Vec<i64>> {
         let rows = entities.iter().map(|entity| {
             let mut cells = self.table.cells(View::Record(*entity));
             cells[self.version] = Cell::Int(1);
@@ -150,39 +155,39 @@ impl Mapping {
     }
 
     /// Runs a statement that must find the row of `entity`, and gives its id.
-    fn touch(
+    fn execute_on_row(
         &self,
         connection: &mut Connection,
         sql: &Sql<'_>,
-        keep: Keep,
+        caching: Caching,
         entity: &dyn Object,
-    ) -> Outcome<i64> {
+    ) -> StoreResult<i64> {
         let (id, _) = entity.identity().unwrap_or_default();
-        match driver::execute(connection, sql, keep)? {
-            0 => Err(Refusal::Stale(self.record.get(), id)),
+        match driver::execute(connection, sql, caching)? {
+            0 => Err(StoreError::Stale(self.record.get(), id)),
             _ => Ok(id),
         }
     }
 
     /// Puts a broken constraint in the model's terms.
-    fn explain(&self, refusal: Refusal, deleted: Option<i64>) -> Refusal {
-        let Refusal::Database(Error::DatabaseError(kind, details)) = &refusal else {
-            return refusal;
+    fn explain(&self, error: StoreError, deleted: Option<i64>) -> StoreError {
+        let StoreError::Database(Error::DatabaseError(error_kind, details)) = &error else {
+            return error;
         };
         let record = self.record.get();
         // SQLite reports ON DELETE RESTRICT as the failure of a trigger.
         let is_foreign_key = details.message() == "FOREIGN KEY constraint failed"
             || matches!(
-                kind,
+                error_kind,
                 DatabaseErrorKind::ForeignKeyViolation | DatabaseErrorKind::RestrictViolation
             );
         match deleted {
-            _ if *kind == DatabaseErrorKind::UniqueViolation => {
-                Refusal::Duplicate(record, self.broken_key(&**details).unwrap_or_default())
+            _ if *error_kind == DatabaseErrorKind::UniqueViolation => {
+                StoreError::Duplicate(record, self.broken_key(&**details).unwrap_or_default())
             }
-            Some(id) if is_foreign_key => Refusal::Referred(record, id),
-            None if is_foreign_key => Refusal::Dangling(record),
-            _ => refusal,
+            Some(id) if is_foreign_key => StoreError::Referred(record, id),
+            None if is_foreign_key => StoreError::Dangling(record),
+            _ => error,
         }
     }
 
@@ -215,12 +220,12 @@ fn elements(owner: i64, list: View<'_>) -> impl Iterator<Item = Element<'_>> {
 }
 
 impl List {
-    fn insert(&self, connection: &mut Connection, elements: &[Element<'_>]) -> Outcome {
+    fn insert(&self, connection: &mut Connection, elements: &[Element<'_>]) -> StoreResult {
         let rows = elements.iter().map(|(owner, at, value)| {
             [Cell::Int(*owner), Cell::Int(*at as i64)].into_iter().chain(self.table.cells(*value))
         });
         insert_rows(&self.insert, (elements.len(), self.table.columns.len() + 2), rows, |sql| {
-            driver::execute(connection, sql, Keep::Yes).map(drop)
+            driver::execute(connection, sql, Caching::Keep).map(drop)
         })
     }
 
@@ -231,7 +236,7 @@ impl List {
         owner: i64,
         before: View<'_>,
         after: View<'_>,
-    ) -> Outcome {
+    ) -> StoreResult {
         let new: Vec<_> = elements(owner, after).collect();
         let kept =
             elements(owner, before).zip(&new).take_while(|(old, new)| old.2 == new.2).count();
@@ -241,7 +246,7 @@ impl List {
         self.insert(connection, &new[kept..])
     }
 
-    fn truncate(&self, connection: &mut Connection, owner: i64, kept: usize) -> Outcome {
+    fn truncate(&self, connection: &mut Connection, owner: i64, kept: usize) -> StoreResult {
         let mut sql = Sql::new("DELETE FROM ", 2);
         sql.push(&self.table.name)
             .push(" WHERE ")
@@ -249,6 +254,6 @@ impl List {
             .push(" = ")
             .bind(Cell::Int(owner));
         sql.push(" AND ").push(POSITION).push(" >= ").bind(Cell::Int(kept as i64));
-        driver::execute(connection, &sql, Keep::Yes).map(drop)
+        driver::execute(connection, &sql, Caching::Keep).map(drop)
     }
 }

@@ -8,18 +8,18 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 /// Fewer calls than this are no overload, however slow the call that holds them up.
-const CROWD: usize = 256;
-const PATIENCE: Duration = Duration::from_secs(1);
+const OVERLOAD_LEN: usize = 256;
+const MAX_DELAY: Duration = Duration::from_secs(1);
 
 pub(super) struct Backlog<T> {
     /// Oldest first, each with when it came.
     waiting: VecDeque<(Instant, T)>,
-    overrun: bool,
+    overloaded: bool,
 }
 
 impl<T> Default for Backlog<T> {
     fn default() -> Self {
-        Self { waiting: VecDeque::new(), overrun: false }
+        Self { waiting: VecDeque::new(), overloaded: false }
     }
 }
 
@@ -30,8 +30,10 @@ impl<T> Backlog<T> {
 
     /// Only an arrival can find it overrun, so a burst that has ended is served whole.
     pub fn push(&mut self, call: T, now: Instant) {
-        self.overrun = match self.waiting.front() {
-            Some((came, _)) => self.overrun || (self.len() > CROWD && is_late(*came, now)),
+        self.overloaded = match self.waiting.front() {
+            Some((arrived, _)) => {
+                self.overloaded || (self.len() > OVERLOAD_LEN && is_late(*arrived, now))
+            }
             None => false,
         };
         self.waiting.push_back((now, call));
@@ -39,17 +41,17 @@ impl<T> Backlog<T> {
 
     /// Takes out the calls that are given up on.
     pub fn shed(&mut self, now: impl FnOnce() -> Instant) -> Vec<T> {
-        if !self.overrun {
+        if !self.overloaded {
             return Vec::new();
         }
         let now = now();
-        let late = self.waiting.iter().take_while(|(came, _)| is_late(*came, now)).count();
+        let late = self.waiting.iter().take_while(|(arrived, _)| is_late(*arrived, now)).count();
         self.waiting.drain(..late).map(|(_, call)| call).collect()
     }
 
     /// The call whose turn it is, if it is `wanted`.
     pub fn pop_if(&mut self, wanted: impl FnOnce(&T) -> bool) -> Option<T> {
-        let next = match self.overrun {
+        let next = match self.overloaded {
             true => self.waiting.pop_back_if(|(_, call)| wanted(call)),
             false => self.waiting.pop_front_if(|(_, call)| wanted(call)),
         };
@@ -57,17 +59,17 @@ impl<T> Backlog<T> {
     }
 }
 
-fn is_late(came: Instant, now: Instant) -> bool {
-    now.saturating_duration_since(came) > PATIENCE
+fn is_late(arrived: Instant, now: Instant) -> bool {
+    now.saturating_duration_since(arrived) > MAX_DELAY
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn holding(calls: usize, came: Instant) -> Backlog<usize> {
+    fn holding(calls: usize, arrived: Instant) -> Backlog<usize> {
         let mut backlog = Backlog::default();
-        (0..calls).for_each(|call| backlog.push(call, came));
+        (0..calls).for_each(|call| backlog.push(call, arrived));
         backlog
     }
 
@@ -75,23 +77,23 @@ mod tests {
     fn a_burst_is_served_in_order_however_long_it_takes() {
         let start = Instant::now();
         let mut backlog = holding(1_000, start);
-        assert!(backlog.shed(|| start + PATIENCE * 5).is_empty());
+        assert!(backlog.shed(|| start + MAX_DELAY * 5).is_empty());
         assert_eq!(backlog.pop_if(|_| true), Some(0));
     }
 
     #[test]
     fn a_few_calls_behind_a_slow_one_keep_their_places() {
         let start = Instant::now();
-        let mut backlog = holding(CROWD, start);
-        backlog.push(CROWD, start + PATIENCE * 5);
-        assert!(backlog.shed(|| start + PATIENCE * 5).is_empty());
+        let mut backlog = holding(OVERLOAD_LEN, start);
+        backlog.push(OVERLOAD_LEN, start + MAX_DELAY * 5);
+        assert!(backlog.shed(|| start + MAX_DELAY * 5).is_empty());
         assert_eq!(backlog.pop_if(|_| true), Some(0));
     }
 
     #[test]
     fn an_overrun_backlog_sheds_the_late_and_serves_the_newest_until_it_is_empty() {
         let start = Instant::now();
-        let (mut backlog, now) = (holding(300, start), start + PATIENCE * 2);
+        let (mut backlog, now) = (holding(300, start), start + MAX_DELAY * 2);
         backlog.push(300, now);
         assert_eq!(backlog.shed(|| now), Vec::from_iter(0..300));
         backlog.push(301, now);

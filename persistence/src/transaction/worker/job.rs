@@ -9,7 +9,7 @@ use tokio::sync::oneshot;
 use tower_aspects::flow::Flow;
 use tower_aspects::{Fault, FaultKind};
 
-use crate::transaction::scope::Running;
+use crate::transaction::scope::TransactionContext;
 
 pub(crate) type Body = Pin<Box<dyn Future<Output = Finished> + Send>>;
 
@@ -17,11 +17,11 @@ pub(crate) type Body = Pin<Box<dyn Future<Output = Finished> + Send>>;
 pub(crate) struct Job {
     pub body: Body,
     pub flow: Flow,
-    pub running: Arc<Running>,
+    pub context: Arc<TransactionContext>,
     pub answer: oneshot::Sender<Answer>,
     pub runtime: tokio::runtime::Handle,
     /// Whether it must not share its commit.
-    pub alone: bool,
+    pub isolated: bool,
 }
 
 /// How a call's own code ended.
@@ -35,12 +35,12 @@ pub(crate) struct Answer {
     /// The call's own outcome, or the fault that stands in its place.
     pub outcome: Result<Box<dyn Any + Send>, Fault>,
     /// Whether it lost a race and was undone, so that running it again is safe and may work.
-    pub lost: bool,
+    pub retryable: bool,
 }
 
 impl From<Fault> for Answer {
     fn from(fault: Fault) -> Self {
-        Self { lost: fault.kind() == FaultKind::Contention, outcome: Err(fault) }
+        Self { retryable: fault.kind() == FaultKind::Contention, outcome: Err(fault) }
     }
 }
 

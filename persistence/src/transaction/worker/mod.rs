@@ -1,10 +1,10 @@
 //! The threads on which transactions run whole.
 
 mod backlog;
-mod drive;
+mod executor;
 mod group;
 pub(super) mod job;
-mod lane;
+mod pool;
 
 use std::sync::Arc;
 
@@ -12,36 +12,36 @@ use tokio::sync::watch;
 use tower_aspects::Fault;
 
 use self::job::Job;
-use self::lane::Lane;
+use self::pool::WorkerPool;
 use crate::backend::options::INNER_WORKERS;
 
 /// A store's queues. Dropping this lets the workers finish what is queued and end.
-pub(crate) struct Lanes {
-    general: Arc<Lane>,
-    inner: Arc<Lane>,
+pub(crate) struct Workers {
+    general: Arc<WorkerPool>,
+    inner: Arc<WorkerPool>,
     /// Only for a store with one writer.
-    writer: Option<Arc<Lane>>,
+    writer: Option<Arc<WorkerPool>>,
     /// Each thread, and each call whose hooks are running, holds a receiver.
     busy: watch::Sender<()>,
 }
 
-impl Lanes {
+impl Workers {
     pub fn new(workers: u32, queue: usize, one_writer: bool) -> Self {
         Self {
-            general: Lane::new("store", workers, queue, false),
-            inner: Lane::new("store-inner", INNER_WORKERS, queue, false),
-            writer: one_writer.then(|| Lane::new("store-writer", 1, queue, true)),
+            general: WorkerPool::new("store", workers, queue, false),
+            inner: WorkerPool::new("store-inner", INNER_WORKERS, queue, false),
+            writer: one_writer.then(|| WorkerPool::new("store-writer", 1, queue, true)),
             busy: watch::Sender::new(()),
         }
     }
 
     pub fn submit(&self, job: Job) -> Result<(), Fault> {
-        let lane = match &self.writer {
-            Some(writer) if job.running.terms.writes => writer,
-            _ if job.running.terms.inner => &self.inner,
+        let pool = match &self.writer {
+            Some(writer) if job.context.options.writes => writer,
+            _ if job.context.options.inner => &self.inner,
             _ => &self.general,
         };
-        lane.submit(job, &self.busy)
+        pool.submit(job, &self.busy)
     }
 
     /// Refuses new calls, and waits for the others.
@@ -51,11 +51,11 @@ impl Lanes {
     }
 
     fn close(&self) {
-        [&self.general, &self.inner].into_iter().chain(&self.writer).for_each(|lane| lane.close());
+        [&self.general, &self.inner].into_iter().chain(&self.writer).for_each(|pool| pool.close());
     }
 }
 
-impl Drop for Lanes {
+impl Drop for Workers {
     fn drop(&mut self) {
         self.close();
     }

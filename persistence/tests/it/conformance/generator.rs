@@ -14,14 +14,14 @@ const TEXTS: &[&str] = &[
 const FLOATS: &[f64] = &[0.0, -0.0, 1.0, -1.5, 0.1, 0.3, 2.5, 1e30, 1e-30, 16_777_216.0];
 const NANOSECONDS: &[i128] = &[0, 999, 1_000, -1, -1_001, 2_000_000_000, 1_700_000_000_123_456_789];
 
-pub struct Dice {
+pub struct Generator {
     pub rng: fastrand::Rng,
     /// What relations choose from.
     pub categories: Vec<i64>,
     paths: Vec<Path>,
 }
 
-impl Dice {
+impl Generator {
     pub fn new(seed: u64) -> Self {
         let mut paths = Vec::new();
         find_paths(Product::SHAPE, &Path::default(), &mut paths);

@@ -4,7 +4,7 @@ use tower_aspects::model::{Id, Model, Ref};
 use tower_aspects::{FaultKind, LoadLevel};
 
 use super::catalogue::{Category, Grade, Maker, Offer, Product, Review, Size, category, product};
-use super::generator::Dice;
+use super::generator::Generator;
 use super::shop::{shops, sql_shops};
 
 /// In another order than the product's fields.
@@ -29,10 +29,10 @@ struct Tag {
 #[test]
 fn a_projection_has_the_values_of_the_whole_entity() {
     for shop in shops() {
-        let mut dice = Dice::new(4);
-        dice.categories = vec![shop.add(category("tools")).unwrap().id.get()];
+        let mut generator = Generator::new(4);
+        generator.categories = vec![shop.add(category("tools")).unwrap().id.get()];
         for _ in 0..30 {
-            let added = shop.add(Product { sku: None, ..dice.model() }).unwrap();
+            let added = shop.add(Product { sku: None, ..generator.model() }).unwrap();
             let Product { reviews, offer, manual, maker, id, size, main, stock, .. } =
                 shop.get(&added, &LoadLevel::DEEP).unwrap();
             let (reviews, manual) = (reviews.get().unwrap().clone(), manual.get().unwrap().clone());

@@ -6,23 +6,23 @@ use tower_aspects::storage::Storage;
 use tower_aspects::{Fault, FaultKind, LoadLevel};
 
 use super::catalogue::{Category, Product, category};
-use super::generator::Dice;
+use super::generator::Generator;
 use super::shop::{Shop, shops};
 
 /// The same random rows in every store, under the same ids.
-fn stocked(dice: &mut Dice, products: usize) -> Vec<Shop> {
+fn stocked(generator: &mut Generator, products: usize) -> Vec<Shop> {
     let shops = shops();
-    dice.categories = vec![1];
+    generator.categories = vec![1];
     shops.iter().for_each(|shop| drop(shop.add(category("root")).unwrap()));
-    while dice.categories.len() < 8 {
-        let new: Category = dice.model();
+    while generator.categories.len() < 8 {
+        let new: Category = generator.model();
         if let Ok(added) = shops[0].add(new.clone()) {
             shops[1..].iter().for_each(|shop| drop(shop.add(new.clone()).unwrap()));
-            dice.categories.push(added.id.get());
+            generator.categories.push(added.id.get());
         }
     }
     for _ in 0..products {
-        let new: Product = dice.model();
+        let new: Product = generator.model();
         if shops[0].add(new.clone()).is_ok() {
             shops[1..].iter().for_each(|shop| drop(shop.add(new.clone()).unwrap()));
         }
@@ -40,11 +40,11 @@ fn ids(shop: &Shop, criteria: &Criteria<Product>) -> Vec<Id<Product>> {
 fn random_criteria_give_the_same_rows_in_the_same_order_on_every_store() {
     let mut selective = 0;
     for seed in 0..4 {
-        let mut dice = Dice::new(seed);
-        let shops = stocked(&mut dice, 25);
+        let mut generator = Generator::new(seed);
+        let shops = stocked(&mut generator, 25);
         let stock = shops[0].products.count(Criteria::new()).unwrap() as usize;
         for _ in 0..250 {
-            let criteria = dice.criteria(2);
+            let criteria = generator.criteria(2);
             let expected = ids(&shops[0], &criteria);
             selective += usize::from((1..stock).contains(&expected.len()));
             for shop in &shops {
@@ -63,11 +63,11 @@ fn random_criteria_give_the_same_rows_in_the_same_order_on_every_store() {
 
 #[test]
 fn walking_pages_by_number_or_by_cursor_yields_each_row_once() {
-    let mut dice = Dice::new(10);
-    let shops = stocked(&mut dice, 20);
+    let mut generator = Generator::new(10);
+    let shops = stocked(&mut generator, 20);
     for _ in 0..80 {
-        let size = dice.rng.u32(1..8);
-        let criteria = dice.criteria(1).page_size(size);
+        let size = generator.rng.u32(1..8);
+        let criteria = generator.criteria(1).page_size(size);
         let expected = ids(&shops[0], &criteria);
         let pages = (expected.len() as u64).div_ceil(size.into());
         let mut cursors = Vec::new();
@@ -96,12 +96,12 @@ fn walking_pages_by_number_or_by_cursor_yields_each_row_once() {
 
 #[test]
 fn random_groupings_give_the_same_groups_on_every_store() {
-    let mut dice = Dice::new(20);
-    let shops = stocked(&mut dice, 40);
+    let mut generator = Generator::new(20);
+    let shops = stocked(&mut generator, 40);
     for _ in 0..300 {
-        let filters: Vec<_> = (0..dice.rng.u8(..2)).map(|_| dice.filter()).collect();
-        let by: Vec<_> = (0..dice.rng.u8(..3)).map(|_| dice.grouping()).collect();
-        let at_least = dice.rng.u64(..4);
+        let filters: Vec<_> = (0..generator.rng.u8(..2)).map(|_| generator.filter()).collect();
+        let by: Vec<_> = (0..generator.rng.u8(..3)).map(|_| generator.grouping()).collect();
+        let at_least = generator.rng.u64(..4);
         let groups =
             |shop: &Shop| shop.storage.groups(Product::RECORD, &filters, &by, at_least).unwrap();
         for shop in &shops[1..] {
@@ -114,7 +114,7 @@ fn random_groupings_give_the_same_groups_on_every_store() {
 /// reports names each entity by its place in the order of creation.
 struct Run {
     shop: Shop,
-    dice: Dice,
+    generator: Generator,
     /// As they were last seen, so that some are stale and some are gone.
     products: Vec<Product>,
     categories: Vec<Category>,
@@ -122,18 +122,19 @@ struct Run {
 
 impl Run {
     fn step(&mut self) -> Result<String, Fault> {
-        let Self { shop, dice, products, categories } = self;
-        let level = dice.pick(&[LoadLevel::SHALLOW, LoadLevel::DEEP, LoadLevel::depth(2)]);
+        let Self { shop, generator, products, categories } = self;
+        let level = generator.pick(&[LoadLevel::SHALLOW, LoadLevel::DEEP, LoadLevel::depth(2)]);
         let (product, category) =
-            (dice.rng.usize(..products.len()), dice.rng.usize(..categories.len()));
-        match dice.rng.u8(..12) {
+            (generator.rng.usize(..products.len()), generator.rng.usize(..categories.len()));
+        match generator.rng.u8(..12) {
             0 => {
-                categories.push(shop.add(dice.model())?);
-                dice.categories = categories.iter().map(|category| category.id.get()).collect();
+                categories.push(shop.add(generator.model())?);
+                generator.categories =
+                    categories.iter().map(|category| category.id.get()).collect();
             }
-            1 | 2 => products.push(shop.add(dice.model())?),
-            3 => drop(shop.edit(&categories[category], |category| scramble(dice, category))?),
-            4..7 => drop(shop.edit(&products[product], |product| scramble(dice, product))?),
+            1 | 2 => products.push(shop.add(generator.model())?),
+            3 => drop(shop.edit(&categories[category], |category| scramble(generator, category))?),
+            4..7 => drop(shop.edit(&products[product], |product| scramble(generator, product))?),
             7 => shop.storage.delete(&products[product])?,
             8 => shop.storage.delete(&categories[category])?,
             _ => {
@@ -156,7 +157,7 @@ impl Run {
     fn renumber(&self, tree: &mut serde_json::Value) {
         if let Some(id) = tree.get_mut("id") {
             *id = self
-                .dice
+                .generator
                 .categories
                 .iter()
                 .position(|known| Some(*known) == id.as_i64())
@@ -181,12 +182,12 @@ fn refresh<T: Entity>(shop: &Shop, seen: &mut T, level: &LoadLevel) {
     }
 }
 
-fn scramble(dice: &mut Dice, entity: &mut dyn Object) {
+fn scramble(generator: &mut Generator, entity: &mut dyn Object) {
     let fields = entity.record().fields;
-    for _ in 0..dice.rng.u8(1..6) {
-        let at = dice.rng.usize(..fields.len());
+    for _ in 0..generator.rng.u8(1..6) {
+        let at = generator.rng.usize(..fields.len());
         let slot: Slot<'_> = entity.field_mut(at);
-        dice.fill(fields[at].shape, slot, 0);
+        generator.fill(fields[at].shape, slot, 0);
     }
 }
 
@@ -195,10 +196,10 @@ fn random_operations_give_the_same_results_on_every_store() {
     let mut kinds = std::collections::HashSet::new();
     for seed in 30..36 {
         let start = |shop: Shop| {
-            let (mut dice, root) = (Dice::new(seed), shop.add(category("root")).unwrap());
-            dice.categories = vec![root.id.get()];
-            let products = vec![shop.add(dice.model()).unwrap()];
-            Run { shop, dice, products, categories: vec![root] }
+            let (mut generator, root) = (Generator::new(seed), shop.add(category("root")).unwrap());
+            generator.categories = vec![root.id.get()];
+            let products = vec![shop.add(generator.model()).unwrap()];
+            Run { shop, generator, products, categories: vec![root] }
         };
         let mut runs: Vec<_> = shops().into_iter().map(start).collect();
         for step in 0..250 {

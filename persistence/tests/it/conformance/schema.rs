@@ -116,9 +116,9 @@ fn a_database_that_lacks_a_table_column_or_constraint_is_refused_with_all_that_i
     let schema = SCHEMA
         .replace("sku WORDS UNIQUE", "sku WORDS")
         .replace("about_id BIGINT REFERENCES categories", "about_id BIGINT");
-    for place in databases(&schema) {
-        place.execute("DROP TABLE labels; ALTER TABLE products DROP COLUMN shelf");
-        let error = open(&place, tables()).unwrap_err();
+    for database in databases(&schema) {
+        database.execute("DROP TABLE labels; ALTER TABLE products DROP COLUMN shelf");
+        let error = open(&database, tables()).unwrap_err();
         assert_eq!(error.kind(), OpenErrorKind::Schema);
         assert_eq!(
             error.to_string().split_once(": ").unwrap().1,
@@ -134,8 +134,8 @@ fn a_relation_to_an_entity_without_a_table_is_refused_at_the_start() {
     let tables = tables! {
         Product => products + product_offers { CATEGORIES => links, REVIEWS => reviews, LABELS => labels },
     };
-    for place in databases(SCHEMA) {
-        let error = open(&place, tables.clone()).unwrap_err();
+    for database in databases(SCHEMA) {
+        let error = open(&database, tables.clone()).unwrap_err();
         assert!(error.to_string().contains("Category has no table"), "{error}");
     }
 }

@@ -17,32 +17,33 @@ use tower_aspects_persistence::{OpenError, Store, Tables, Transaction, record_st
 use super::catalogue::{Category, Product};
 use super::prepared::count_prepared;
 use super::schema::{SCHEMA, tables};
-use crate::rig::{AMPLE, Memory, Place, Postgres, Sqlite};
+use crate::fixture::{AMPLE, Memory, Postgres, Sqlite, TestDatabase};
 
 static RUNTIME: LazyLock<Runtime> =
     LazyLock::new(|| Builder::new_multi_thread().worker_threads(1).enable_time().build().unwrap());
 
 /// An empty database with this schema on each engine.
-pub fn databases(schema: &str) -> Vec<Place> {
+pub fn databases(schema: &str) -> Vec<TestDatabase> {
     let create = |engine, [key, words, bytes]: [&str; 3]| {
-        let place = Place::new(engine);
-        place.execute(&schema.replace("KEY_", key).replace("WORDS", words).replace("BYTES", bytes));
-        place
+        let database = TestDatabase::new(engine);
+        database
+            .execute(&schema.replace("KEY_", key).replace("WORDS", words).replace("BYTES", bytes));
+        database
     };
-    let mut places = vec![create(Sqlite, ["INTEGER PRIMARY KEY AUTOINCREMENT", "TEXT", "BLOB"])];
+    let mut databases = vec![create(Sqlite, ["INTEGER PRIMARY KEY AUTOINCREMENT", "TEXT", "BLOB"])];
     if cfg!(feature = "postgres") {
         let key = "BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY";
         // This collation sorts unlike Rust, which must not show in any result.
-        let mut place = create(Postgres, [key, "TEXT COLLATE \"und-x-icu\"", "BYTEA"]);
+        let mut database = create(Postgres, [key, "TEXT COLLATE \"und-x-icu\"", "BYTEA"]);
         // Compiling these queries takes longer than running them.
-        place.location += "%20-cjit%3Doff%20-csynchronous_commit%3Doff";
-        places.push(place);
+        database.location += "%20-cjit%3Doff%20-csynchronous_commit%3Doff";
+        databases.push(database);
     }
-    places
+    databases
 }
 
-pub fn open(place: &Place, tables: Tables) -> Result<Store, OpenError> {
-    RUNTIME.block_on(Store::builder().tables(tables).connections(1).open(&place.location))
+pub fn open(database: &TestDatabase, tables: Tables) -> Result<Store, OpenError> {
+    RUNTIME.block_on(Store::builder().tables(tables).connections(1).open(&database.location))
 }
 
 /// One store, with the catalogue's tables.
@@ -56,18 +57,19 @@ pub struct Shop {
 
 /// A shop on every store, the memory store first.
 pub fn shops() -> Vec<Shop> {
-    [Shop::new("memory", Place::new(Memory))].into_iter().chain(sql_shops()).collect()
+    [Shop::new("memory", TestDatabase::new(Memory))].into_iter().chain(sql_shops()).collect()
 }
 
 pub fn sql_shops() -> Vec<Shop> {
     let named = ["SQLite", "PostgreSQL"].into_iter().zip(databases(SCHEMA));
-    named.map(|(name, place)| Shop::new(name, place)).collect()
+    named.map(|(name, database)| Shop::new(name, database)).collect()
 }
 
 impl Shop {
-    fn new(name: &'static str, place: Place) -> Self {
-        let store = open(&place, tables()).unwrap();
-        let storage = Arc::new(AutoCommit { store, prepared: AtomicUsize::new(0), _place: place });
+    fn new(name: &'static str, database: TestDatabase) -> Self {
+        let store = open(&database, tables()).unwrap();
+        let storage =
+            Arc::new(AutoCommit { store, prepared: AtomicUsize::new(0), _place: database });
         let (products, categories) =
             (Repository::new(storage.clone()), Repository::new(storage.clone()));
         Self { name, storage, products, categories }
@@ -103,7 +105,7 @@ impl Shop {
 pub struct AutoCommit {
     store: Store,
     prepared: AtomicUsize,
-    _place: Place,
+    _place: TestDatabase,
 }
 
 impl AutoCommit {

@@ -4,7 +4,7 @@ use tower_aspects::LoadLevel;
 use tower_aspects::model::{Criteria, Id};
 
 use super::catalogue::{Category, Product, category, product, review};
-use super::generator::Dice;
+use super::generator::Generator;
 use super::shop::sql_shops;
 
 /// With PostgreSQL's `$1` as SQLite's `?`.
@@ -94,10 +94,10 @@ fn a_callers_values_are_bound_and_never_part_of_the_text() {
 #[test]
 fn endlessly_varied_queries_keep_few_statements_and_leave_lookups_prepared() {
     for shop in sql_shops() {
-        let mut dice = Dice::new(2);
-        dice.categories = vec![1];
+        let mut generator = Generator::new(2);
+        generator.categories = vec![1];
         for _ in 0..700 {
-            let criteria = dice.criteria(3);
+            let criteria = generator.criteria(3);
             (0..2).for_each(|_| drop(shop.products.all(criteria.clone()).unwrap()));
         }
         assert_eq!(shop.prepared(), 200);
@@ -111,10 +111,10 @@ fn endlessly_varied_queries_keep_few_statements_and_leave_lookups_prepared() {
 #[test]
 fn inserts_share_one_prepared_statement_whichever_values_are_absent() {
     for shop in sql_shops() {
-        let mut dice = Dice::new(3);
-        dice.categories = vec![shop.add(category("a")).unwrap().id.get()];
+        let mut generator = Generator::new(3);
+        generator.categories = vec![shop.add(category("a")).unwrap().id.get()];
         let before = shop.prepared();
-        (0..30).for_each(|_| drop(shop.add(Product { sku: None, ..dice.model() }).unwrap()));
+        (0..30).for_each(|_| drop(shop.add(Product { sku: None, ..generator.model() }).unwrap()));
         assert_eq!(shop.prepared() - before, 4, "one for each table");
     }
 }

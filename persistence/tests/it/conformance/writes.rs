@@ -3,19 +3,23 @@ use tower_aspects::storage::Storage;
 use tower_aspects::{FaultKind, LoadLevel};
 
 use super::catalogue::{Category, Maker, Offer, Product, Reply, category, product, review};
-use super::generator::Dice;
+use super::generator::Generator;
 use super::shop::shops;
 
 const DEEP: &LoadLevel = &LoadLevel::DEEP;
 
 #[test]
 fn an_entity_comes_back_as_it_was_stored() {
-    let mut dice = Dice::new(1);
+    let mut generator = Generator::new(1);
     for shop in shops() {
-        dice.categories = vec![shop.add(category("tools")).unwrap().id.get()];
+        generator.categories = vec![shop.add(category("tools")).unwrap().id.get()];
         for _ in 0..50 {
-            let mut new =
-                Product { sku: None, sold: None, added: Timestamp::UNIX_EPOCH, ..dice.model() };
+            let mut new = Product {
+                sku: None,
+                sold: None,
+                added: Timestamp::UNIX_EPOCH,
+                ..generator.model()
+            };
             new.reviews.get_mut().unwrap().iter_mut().for_each(|review| review.replies.clear());
             let added = shop.add(new).unwrap();
             assert_eq!(added.version, 1);

@@ -10,12 +10,12 @@ pub(in crate::backend::sql) struct Compiler<'t> {
     pub tables: &'t Tables,
     pub mapping: &'t Mapping,
     pub dialect: Dialect,
-    pub pass: Pass,
+    pub scan: Scan,
 }
 
 /// How a statement goes through its table.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::backend::sql) enum Pass {
+pub(in crate::backend::sql) enum Scan {
     /// The first page of a list in order of id, or a numbered one.
     ById,
     /// A page of such a list that follows a cursor.

@@ -3,16 +3,16 @@ use std::ops::Bound;
 use tower_aspects::model::query::Filter;
 use tower_aspects::model::reflect::{Value, View};
 
-use super::compiler::{Compiler, Pass};
+use super::compiler::{Compiler, Scan};
 use super::folding;
-use super::reach::{Detour, Leaf, Reach};
-use crate::backend::rules::{Check, Outcome, Predicate, Refusal};
-use crate::backend::sql::mapping::Kind;
+use super::path::{Joins, Leaf, ResolvedPath};
+use crate::backend::rules::{Check, Predicate, StoreError, StoreResult};
+use crate::backend::sql::mapping::DataType;
 use crate::backend::sql::statement::{Cell, Dialect, Sql};
 
 impl Compiler<'_> {
     /// Holds for the rows that pass all of `filters`.
-    pub fn condition<'q>(self, filters: &'q [Filter]) -> Outcome<Sql<'q>> {
+    pub fn condition<'q>(self, filters: &'q [Filter]) -> StoreResult<Sql<'q>> {
         let mut sql = Sql::default();
         match filters {
             [only] => self.filter(&mut sql, only)?,
@@ -21,7 +21,7 @@ impl Compiler<'_> {
         Ok(sql)
     }
 
-    fn each<'q>(self, filters: &'q [Filter]) -> Outcome<Vec<Sql<'q>>> {
+    fn each<'q>(self, filters: &'q [Filter]) -> StoreResult<Vec<Sql<'q>>> {
         let compile = |filter| {
             let mut sql = Sql::default();
             self.filter(&mut sql, filter).map(|()| sql)
@@ -29,7 +29,7 @@ impl Compiler<'_> {
         filters.iter().map(compile).collect()
     }
 
-    fn filter<'q>(self, sql: &mut Sql<'q>, filter: &'q Filter) -> Outcome {
+    fn filter<'q>(self, sql: &mut Sql<'q>, filter: &'q Filter) -> StoreResult {
         let (path, test) = match filter {
             Filter::Any(choices) => {
                 let mut choices = self.each(choices)?;
@@ -39,16 +39,17 @@ impl Compiler<'_> {
                 return Ok(());
             }
             Filter::Test(path, test) => (path, test),
-            _ => return Err(Refusal::unknown_criteria()),
+            _ => return Err(StoreError::unknown_criteria()),
         };
         let Predicate { negated, check } = Predicate::new(self.shape(path), test)?;
-        let reach = self.reach(path)?;
+        let resolved = self.resolve(path)?;
         // Another table is not the one that the page goes through.
-        let within = if reach.detour.is_some() { Self { pass: Pass::Other, ..self } } else { self };
+        let within =
+            if resolved.joins.is_some() { Self { scan: Scan::Other, ..self } } else { self };
         // A subquery, not a join: each parent comes once.
-        let (open, close) = match (&reach.detour, negated) {
+        let (open, close) = match (&resolved.joins, negated) {
             (None, false) => (String::new(), ""),
-            (None, true) => match (&check, reach.leaf()) {
+            (None, true) => match (&check, resolved.leaf()) {
                 // This form can use an index.
                 (Check::Present, Ok(leaf)) => {
                     sql.push(&leaf.name).push(" IS NULL");
@@ -56,28 +57,33 @@ impl Compiler<'_> {
                 }
                 _ => ("(".to_owned(), ") IS NOT TRUE"),
             },
-            (Some(Detour { from, inner, outer }), false) => {
+            (Some(Joins { from, inner, outer }), false) => {
                 (format!("{outer} IN (SELECT {inner} FROM {from} WHERE "), ")")
             }
-            (Some(Detour { from, inner, outer }), true) => {
+            (Some(Joins { from, inner, outer }), true) => {
                 (format!("NOT EXISTS (SELECT 1 FROM {from} WHERE {inner} = {outer} AND "), ")")
             }
         };
-        within.check(sql.push(&open), &reach, check)?;
+        within.check(sql.push(&open), &resolved, check)?;
         sql.push(close);
         Ok(())
     }
 
-    fn check<'q>(self, sql: &mut Sql<'q>, reach: &Reach<'_>, check: Check<'q>) -> Outcome {
+    fn check<'q>(
+        self,
+        sql: &mut Sql<'q>,
+        resolved: &ResolvedPath<'_>,
+        check: Check<'q>,
+    ) -> StoreResult {
         if let Check::Present = check {
-            sql.push(&reach.presence());
+            sql.push(&resolved.presence());
             return Ok(());
         } else if matches!(&check, Check::OneOf(none) if none.is_empty()) {
             sql.push("FALSE");
             return Ok(());
         }
-        let leaf = reach.leaf()?;
-        let cell = |view| Cell::of(view, leaf.column.kind);
+        let leaf = resolved.leaf()?;
+        let cell = |view| Cell::of(view, leaf.column.data_type);
         match (check, leaf.variants) {
             // Variants are stored by name and ordered as in the source.
             (range @ Check::Range(..), Some(choices)) => {
@@ -91,8 +97,8 @@ impl Compiler<'_> {
             (Check::OneOf(values), _) => {
                 self.one_of(sql, &leaf, values.into_iter().map(cell).collect());
             }
-            (Check::Holds { needle, anchored }, _) => {
-                folding::holds(sql, self.dialect, &leaf.name, &needle, anchored);
+            (Check::Contains { needle, anchored }, _) => {
+                folding::contains(sql, self.dialect, &leaf.name, &needle, anchored);
             }
             (Check::Present, _) => {}
         }
@@ -104,10 +110,10 @@ impl Compiler<'_> {
         if cells.is_empty() {
             sql.push("FALSE");
         } else if leaf.is_key {
-            sql.push(&leaf.name).one_of_keys(self.dialect, leaf.column.kind, cells);
+            sql.push(&leaf.name).one_of_keys(self.dialect, leaf.column.data_type, cells);
         } else {
             sql.push(open).push(&leaf.name);
-            sql.one_of(self.dialect, leaf.column.kind, cells).push(close);
+            sql.one_of(self.dialect, leaf.column.data_type, cells).push(close);
         }
     }
 
@@ -117,11 +123,11 @@ impl Compiler<'_> {
     /// and sort them, for every page of a list in another order, and so take quadratic time over
     /// the whole list.
     fn hint(self, leaf: &Leaf<'_>) -> (&'static str, &'static str) {
-        let is_coarse = leaf.variants.is_some() || leaf.column.kind == Kind::Bool;
-        match (self.pass, is_coarse) {
+        let is_coarse = leaf.variants.is_some() || leaf.column.data_type == DataType::Bool;
+        match (self.scan, is_coarse) {
             _ if self.dialect != Dialect::Sqlite || leaf.is_key => ("", ""),
-            (Pass::ByIdResumed, _) | (Pass::ById, true) => ("likelihood(", ", 0.9)"),
-            (Pass::Other, true) => ("likelihood(", ", 0.3)"),
+            (Scan::ByIdResumed, _) | (Scan::ById, true) => ("likelihood(", ", 0.9)"),
+            (Scan::Other, true) => ("likelihood(", ", 0.3)"),
             (_, false) => ("", ""),
         }
     }
@@ -133,38 +139,42 @@ impl Compiler<'_> {
         low: Bound<View<'q>>,
         high: Bound<View<'q>>,
     ) {
-        let (mut joint, (open, close)) = ("(", self.hint(leaf));
+        let (mut separator, (open, close)) = ("(", self.hint(leaf));
         for (bound, strict, inclusive) in [(low, " > ", " >= "), (high, " < ", " <= ")] {
             let (operator, edge) = match bound {
                 Bound::Excluded(edge) => (strict, edge),
                 Bound::Included(edge) => (inclusive, edge),
                 Bound::Unbounded => continue,
             };
-            sql.push(joint).push(open).push(&leaf.name).push(self.collation(leaf)).push(operator);
-            sql.bind(Cell::of(edge, leaf.column.kind)).push(close);
-            joint = " AND ";
+            sql.push(separator)
+                .push(open)
+                .push(&leaf.name)
+                .push(self.collation(leaf))
+                .push(operator);
+            sql.bind(Cell::of(edge, leaf.column.data_type)).push(close);
+            separator = " AND ";
         }
         sql.push(")");
     }
 
     /// What makes text compare by code point, as it does in Rust and in SQLite.
     pub(super) fn collation(self, leaf: &Leaf<'_>) -> &'static str {
-        match (self.dialect, leaf.column.kind) {
-            (Dialect::Postgres, Kind::Text) => " COLLATE \"C\"",
+        match (self.dialect, leaf.column.data_type) {
+            (Dialect::Postgres, DataType::Text) => " COLLATE \"C\"",
             _ => "",
         }
     }
 }
 
 /// Nests by halves, because SQLite refuses an expression deeper than 1,000.
-fn join<'q>(sql: &mut Sql<'q>, conditions: &[Sql<'q>], joint: &str, if_none: &str) {
+fn join<'q>(sql: &mut Sql<'q>, conditions: &[Sql<'q>], separator: &str, if_none: &str) {
     match conditions {
         [] => _ = sql.push(if_none),
         [only] => _ = sql.append(only),
         _ => {
             let (first, second) = conditions.split_at(conditions.len() / 2);
-            join(sql.push("("), first, joint, if_none);
-            join(sql.push(joint), second, joint, if_none);
+            join(sql.push("("), first, separator, if_none);
+            join(sql.push(separator), second, separator, if_none);
             sql.push(")");
         }
     }

@@ -24,13 +24,19 @@ fn class(folded: char) -> impl Iterator<Item = char> {
     [folded].into_iter().chain(others.map(|(_, letter)| *letter))
 }
 
-pub(super) fn holds(sql: &mut Sql<'_>, dialect: Dialect, text: &str, needle: &str, anchored: bool) {
+pub(super) fn contains(
+    sql: &mut Sql<'_>,
+    dialect: Dialect,
+    text: &str,
+    needle: &str,
+    anchored: bool,
+) {
     // LIKE folds only ASCII, but is several times as fast, so it rules most rows out first.
     match dialect {
         Dialect::Sqlite => sql.push("(").push(text),
         Dialect::Postgres => sql.push("(lower(").push(text).push(" COLLATE \"C\")"),
     };
-    sql.push(" LIKE ").bind(Cell::Text(outline(needle, anchored).into())).push(" ESCAPE '!'");
+    sql.push(" LIKE ").bind(Cell::Text(like_pattern(needle, anchored).into())).push(" ESCAPE '!'");
     if !needle.chars().all(is_plain) {
         let (operator, pattern) = match dialect {
             Dialect::Sqlite => (" GLOB ", glob(needle, anchored)),
@@ -49,7 +55,7 @@ fn is_plain(folded: char) -> bool {
 }
 
 /// A pattern for LIKE with a gap wherever the needle is not plain.
-fn outline(needle: &str, anchored: bool) -> String {
+fn like_pattern(needle: &str, anchored: bool) -> String {
     let mut pattern = String::from(if anchored { "" } else { "%" });
     for folded in needle.chars() {
         pattern.extend("%_!".contains(folded).then_some('!'));

@@ -2,21 +2,25 @@ use tower_aspects::model::query::Grouping;
 use tower_aspects::model::reflect::{IntKind, Shape};
 
 use super::compiler::Compiler;
-use crate::backend::rules::{Outcome, Refusal, microseconds};
-use crate::backend::sql::mapping::Kind;
+use crate::backend::rules::{StoreError, StoreResult, microseconds};
+use crate::backend::sql::mapping::DataType;
 use crate::backend::sql::statement::{Cell, Sql};
 
-const COUNT: (Kind, Shape) = (Kind::BigInt, Shape::Int(IntKind { bits: 64, signed: true }));
+const COUNT: (DataType, Shape) = (DataType::BigInt, Shape::Int(IntKind { bits: 64, signed: true }));
 
 impl Compiler<'_> {
     /// Appends the expression for a grouping, and gives its type. Text is folded by the caller.
-    pub fn group_key(self, sql: &mut Sql<'_>, grouping: &Grouping) -> Outcome<(Kind, Shape)> {
-        let leaf = |path| self.reach(path)?.leaf();
+    pub fn group_key(
+        self,
+        sql: &mut Sql<'_>,
+        grouping: &Grouping,
+    ) -> StoreResult<(DataType, Shape)> {
+        let leaf = |path| self.resolve(path)?.leaf();
         Ok(match grouping {
             Grouping::Value(path) | Grouping::Folded(path) => {
                 let leaf = leaf(path)?;
                 sql.push(&leaf.name);
-                (leaf.column.kind, self.shape(path).inner())
+                (leaf.column.data_type, self.shape(path).inner())
             }
             Grouping::Period(path, starts) => {
                 let edges: Vec<_> = starts.iter().copied().map(microseconds).collect();
@@ -28,7 +32,7 @@ impl Compiler<'_> {
                 bucket(sql, &format!("({} - {})", leaf(to)?.name, leaf(from)?.name), &edges);
                 COUNT
             }
-            _ => return Err(Refusal::unknown_criteria()),
+            _ => return Err(StoreError::unknown_criteria()),
         })
     }
 }

@@ -5,7 +5,7 @@ mod filter;
 mod folding;
 mod group;
 mod order;
-mod reach;
+mod path;
 
-pub(super) use compiler::{Compiler, Pass};
+pub(super) use compiler::{Compiler, Scan};
 pub(super) use order::SortKey;

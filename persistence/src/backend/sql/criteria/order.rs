@@ -4,11 +4,11 @@ use tower_aspects::model::query::{Key, Sort};
 use tower_aspects::model::reflect::{Shape, Value, View};
 
 use super::compiler::Compiler;
-use super::reach::Detour;
-use crate::backend::rules::{Outcome, Refusal};
+use super::path::Joins;
+use crate::backend::rules::{StoreError, StoreResult};
 use crate::backend::sql::codec;
 use crate::backend::sql::driver::Row;
-use crate::backend::sql::mapping::Kind;
+use crate::backend::sql::mapping::DataType;
 use crate::backend::sql::statement::{Cell, Sql, literal};
 
 /// One level of an order, as an expression on `t0`.
@@ -17,23 +17,23 @@ pub(in crate::backend::sql) struct SortKey {
     descending: bool,
     nullable: bool,
     shape: Shape,
-    kind: Kind,
+    data_type: DataType,
 }
 
 impl Compiler<'_> {
-    pub fn sort_key(self, sort: &Sort) -> Outcome<SortKey> {
-        let reach = self.reach(sort.key.path())?;
-        let leaf = reach.leaf()?;
+    pub fn sort_key(self, sort: &Sort) -> StoreResult<SortKey> {
+        let resolved = self.resolve(sort.key.path())?;
+        let leaf = resolved.leaf()?;
         let mut value = Sql::default();
-        let kind = match (&sort.key, leaf.variants) {
+        let data_type = match (&sort.key, leaf.variants) {
             (Key::Length(_), _) => {
                 value.push("length(").push(&leaf.name).push(")");
-                Kind::BigInt
+                DataType::BigInt
             }
             (Key::Distance(_, from), _) => {
                 value.push("abs(CAST(").push(&leaf.name).push(" AS DOUBLE PRECISION) - ");
                 value.bind(Cell::Float(*from)).push(")");
-                Kind::Double
+                DataType::Double
             }
             (Key::Field(_), Some(choices)) => {
                 let mut rank = format!("CASE {}", leaf.name);
@@ -41,16 +41,16 @@ impl Compiler<'_> {
                     _ = write!(rank, " WHEN {} THEN {at}", literal(variant.wire_name));
                 }
                 value.push(&rank).push(" END");
-                Kind::BigInt
+                DataType::BigInt
             }
             (Key::Field(_), None) => {
                 value.push(&leaf.name).push(self.collation(&leaf));
-                leaf.column.kind
+                leaf.column.data_type
             }
-            _ => return Err(Refusal::unknown_criteria()),
+            _ => return Err(StoreError::unknown_criteria()),
         };
         let mut nullable = leaf.column.nullable;
-        if let Some(Detour { from, inner, outer }) = &reach.detour {
+        if let Some(Joins { from, inner, outer }) = &resolved.joins {
             // PostgreSQL has no min or max of booleans and bytes.
             let direction = if sort.descending { " DESC" } else { "" };
             let rest = format!(
@@ -59,13 +59,13 @@ impl Compiler<'_> {
             );
             let mut first = Sql::new("(SELECT ", 1);
             first.append(&value).push(&rest);
-            if kind == Kind::Text {
+            if data_type == DataType::Text {
                 first.push(self.collation(&leaf));
             }
             (value, nullable) = (first, true);
         }
         let shape = sort.key.shape(self.mapping.record);
-        Ok(SortKey { expression: value, descending: sort.descending, nullable, shape, kind })
+        Ok(SortKey { expression: value, descending: sort.descending, nullable, shape, data_type })
     }
 }
 
@@ -84,27 +84,28 @@ impl SortKey {
     ///
     /// Joined by OR they would make a database read the index from its start. Apart, each is one
     /// range of it, so a page costs the same at any depth.
-    pub fn stretches<'q>(keys: &[Self], last: &[View<'q>]) -> Vec<(Sql<'q>, usize)> {
+    pub fn keyset_ranges<'q>(keys: &[Self], last: &[View<'q>]) -> Vec<(Sql<'q>, usize)> {
         let ([key, later @ ..], [value, later_values @ ..]) = (keys, last) else {
             return Vec::new();
         };
-        let mut stretches = Vec::new();
-        let ties = Self::stretches(later, later_values);
+        let mut keyset_ranges = Vec::new();
+        let ties = Self::keyset_ranges(later, later_values);
         if !ties.is_empty() {
             let mut tied = key.compared(" = ", *value);
             for (at, (tie, _)) in ties.iter().enumerate() {
                 tied.push(if at == 0 { " AND (" } else { " OR " }).append(tie);
             }
             tied.push(")");
-            stretches.push((tied, 1));
+            keyset_ranges.push((tied, 1));
         }
         if !matches!(value, View::Null) {
-            stretches.push((key.compared(if key.descending { " < " } else { " > " }, *value), 0));
+            keyset_ranges
+                .push((key.compared(if key.descending { " < " } else { " > " }, *value), 0));
             if key.nullable && !later.is_empty() {
-                stretches.push((key.compared("", View::Null), 1));
+                keyset_ranges.push((key.compared("", View::Null), 1));
             }
         }
-        stretches
+        keyset_ranges
     }
 
     fn compared<'q>(&self, operator: &str, value: View<'q>) -> Sql<'q> {
@@ -112,15 +113,15 @@ impl SortKey {
         match value {
             View::Null => sql.push(" IS NULL"),
             View::Enum(choice) => sql.push(operator).bind(Cell::Int(choice.selected() as i64)),
-            value => sql.push(operator).bind(Cell::of(value, self.kind)),
+            value => sql.push(operator).bind(Cell::of(value, self.data_type)),
         };
         sql
     }
 
     /// The key's value, selected at this position.
-    pub fn read(&self, row: &dyn Row, at: usize) -> Outcome<Value> {
+    pub fn read(&self, row: &dyn Row, at: usize) -> StoreResult<Value> {
         let Shape::Enum(choices) = self.shape else {
-            return codec::value(row, at, self.kind, self.shape);
+            return codec::value(row, at, self.data_type, self.shape);
         };
         let variant = row.int(at)?.and_then(|rank| Value::variant(choices.get(), rank as usize));
         Ok(variant.unwrap_or(Value::Null))

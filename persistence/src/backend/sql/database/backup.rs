@@ -4,7 +4,7 @@ use std::path::Path;
 use anyhow::Context;
 use tower_aspects::{Fault, FaultKind};
 
-use super::sqlite::{State, connect, create_private};
+use super::sqlite::{ConnectionState, connect, create_private};
 
 /// Copies one snapshot of the database at `from`. The file `to` appears whole or not at all.
 pub(crate) fn backup(from: &Path, to: &Path) -> Result<(), Fault> {
@@ -23,7 +23,7 @@ fn copy(from: &Path, partial: &Path, to: &Path) -> anyhow::Result<()> {
     let partial = std::path::absolute(partial)?;
     let name = partial.to_str().context("its name is not UTF-8")?;
     create_private(&partial)?;
-    connect(from, &State::default())?.vacuum_into(None, name)?;
+    connect(from, &ConnectionState::default())?.vacuum_into(None, name)?;
     File::options().write(true).open(&partial)?.sync_all()?;
     fs::rename(&partial, to)?;
     #[cfg(unix)]

@@ -7,7 +7,7 @@ use diesel_migrations::{EmbeddedMigrations, MigrationHarness};
 use crate::backend::open_error::{OpenError, OpenErrorKind};
 use crate::backend::sql::connection::{Connection, on_either};
 use crate::backend::sql::tables::Tables;
-use crate::backend::sql_error::{self, Meaning};
+use crate::backend::sql_error::{self, ErrorClass};
 
 pub(super) const LEDGER: &str = "__diesel_schema_migrations";
 
@@ -17,40 +17,47 @@ pub(super) struct Schema<'a> {
     pub migrations: Option<EmbeddedMigrations>,
 }
 
-impl From<diesel::result::Error> for Refused {
+impl From<diesel::result::Error> for SetupError {
     fn from(error: diesel::result::Error) -> Self {
-        let (kind, what) = match sql_error::meaning(&error) {
-            Meaning::Locked => (OpenErrorKind::Locked, "another process holds its lock"),
-            Meaning::ReadOnly => (OpenErrorKind::ReadOnly, "it, or its directory, is read-only"),
-            Meaning::Corrupt => (OpenErrorKind::Corrupt, "it is damaged or is not a database"),
-            Meaning::Full => (OpenErrorKind::Unreachable, "it is out of space or resources"),
-            Meaning::Lost => (OpenErrorKind::Unreachable, "its disk is full, or it has failed"),
+        let (kind, what) = match sql_error::classify(&error) {
+            ErrorClass::Locked => (OpenErrorKind::Locked, "another process holds its lock"),
+            ErrorClass::ReadOnly => (OpenErrorKind::ReadOnly, "it, or its directory, is read-only"),
+            ErrorClass::Corrupt => (OpenErrorKind::Corrupt, "it is damaged or is not a database"),
+            ErrorClass::Full => (OpenErrorKind::Unreachable, "it is out of space or resources"),
+            ErrorClass::Lost => (OpenErrorKind::Unreachable, "its disk is full, or it has failed"),
             _ => (OpenErrorKind::Unreachable, "it cannot be used"),
         };
-        refused(kind, format!("{what} ({error})"))
+        setup_error(kind, format!("{what} ({error})"))
     }
 }
 
 /// An [`OpenError`] that `?` can make of diesel's, without that being public.
-pub(super) struct Refused(OpenError);
+pub(super) struct SetupError(OpenError);
 
-impl From<Refused> for OpenError {
-    fn from(refused: Refused) -> Self {
-        refused.0
+impl From<SetupError> for OpenError {
+    fn from(setup_error: SetupError) -> Self {
+        setup_error.0
     }
 }
 
-pub(super) fn refused(kind: OpenErrorKind, reason: impl Into<String>) -> Refused {
-    Refused(OpenError::new(kind, reason))
+pub(super) fn setup_error(kind: OpenErrorKind, reason: impl Into<String>) -> SetupError {
+    SetupError(OpenError::new(kind, reason))
 }
 
-fn failed(error: impl std::fmt::Display) -> Refused {
-    refused(OpenErrorKind::Schema, format!("a migration failed, and nothing was changed: {error}"))
+fn failed(error: impl std::fmt::Display) -> SetupError {
+    setup_error(
+        OpenErrorKind::Schema,
+        format!("a migration failed, and nothing was changed: {error}"),
+    )
 }
 
 impl Schema<'_> {
     /// Only reads. `list_tables` names the application tables. Says whether a migration is due.
-    pub fn inspect(&self, connection: &mut Connection, list_tables: &str) -> Result<bool, Refused> {
+    pub fn inspect(
+        &self,
+        connection: &mut Connection,
+        list_tables: &str,
+    ) -> Result<bool, SetupError> {
         let tables = connection.texts(list_tables)?;
         let Some(migrations) = &self.migrations else { return Ok(false) };
         let known = on_either!(&mut *connection, inner => versions(inner, migrations))?;
@@ -64,13 +71,13 @@ impl Schema<'_> {
         let unknown = applied.iter().rfind(|version| !known.contains(version));
         let is_ours = applied.iter().any(|version| known.contains(version));
         match (is_ours, unknown, other_table) {
-            (true, Some(version), _) => Err(refused(
+            (true, Some(version), _) => Err(setup_error(
                 OpenErrorKind::Newer,
                 format!(
                     "a newer release has migrated it (to version {version:?}); use that release"
                 ),
             )),
-            (false, _, Some(name)) | (false, Some(name), _) => Err(refused(
+            (false, _, Some(name)) | (false, Some(name), _) => Err(setup_error(
                 OpenErrorKind::Foreign,
                 format!("it belongs to another application (it holds {name:?}); use an empty one"),
             )),
@@ -85,19 +92,19 @@ impl Schema<'_> {
         connection: &mut Connection,
         begin: &str,
         list_tables: &str,
-        check: impl FnOnce(&mut Connection, bool) -> Result<(), Refused>,
-    ) -> Result<(), Refused> {
+        check: impl FnOnce(&mut Connection, bool) -> Result<(), SetupError>,
+    ) -> Result<(), SetupError> {
         // On failure the caller drops the connection, which rolls back.
         on_either!(&mut *connection, inner => Transactions::begin_transaction_sql(inner, begin))?;
-        let due = self.inspect(connection, list_tables)?;
-        if let Some(migrations) = self.migrations.as_ref().filter(|_| due) {
+        let pending = self.inspect(connection, list_tables)?;
+        if let Some(migrations) = self.migrations.as_ref().filter(|_| pending) {
             on_either!(&mut *connection, inner => run_pending(inner, migrations))?;
         }
         self.tables.verify(connection).map_err(|fault| {
             let reason = fault.cause().map_or(fault.to_string(), |cause| format!("{cause:#}"));
-            refused(OpenErrorKind::Schema, reason)
+            setup_error(OpenErrorKind::Schema, reason)
         })?;
-        check(connection, due)?;
+        check(connection, pending)?;
         Ok(on_either!(connection, inner => Transactions::commit_transaction(inner))?)
     }
 }
@@ -105,7 +112,7 @@ impl Schema<'_> {
 fn versions<C: diesel::Connection>(
     _: &mut C,
     migrations: &EmbeddedMigrations,
-) -> Result<Vec<String>, Refused> {
+) -> Result<Vec<String>, SetupError> {
     let all = MigrationSource::<C::Backend>::migrations(migrations).map_err(failed)?;
     Ok(all.iter().map(|migration| migration.name().version().to_string()).collect())
 }
@@ -113,12 +120,12 @@ fn versions<C: diesel::Connection>(
 fn run_pending<C: diesel::Connection + MigrationHarness<C::Backend>>(
     connection: &mut C,
     migrations: &EmbeddedMigrations,
-) -> Result<(), Refused> {
+) -> Result<(), SetupError> {
     let applied = connection.applied_migrations().map_err(failed)?;
-    let mut due = MigrationSource::<C::Backend>::migrations(migrations).map_err(failed)?;
-    due.retain(|migration| !applied.contains(&migration.name().version()));
-    due.sort_by_key(|migration| migration.name().version().to_string());
-    due.iter().try_for_each(|migration| {
+    let mut pending = MigrationSource::<C::Backend>::migrations(migrations).map_err(failed)?;
+    pending.retain(|migration| !applied.contains(&migration.name().version()));
+    pending.sort_by_key(|migration| migration.name().version().to_string());
+    pending.iter().try_for_each(|migration| {
         tracing::info!(migration = %migration.name(), "migrating");
         connection.run_migration(migration).map(drop).map_err(failed)
     })

@@ -3,7 +3,6 @@
 #[cfg(feature = "sqlite")]
 mod backup;
 mod config;
-mod lease;
 mod migrate;
 mod observer;
 mod pool;
@@ -13,6 +12,7 @@ mod source;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 mod subscriber;
+mod transaction;
 
 use std::sync::Arc;
 use std::thread;
@@ -26,16 +26,16 @@ use self::config::Config;
 use self::pool::Pool;
 use super::tables::Tables;
 use crate::backend::open_error::{OpenError, OpenErrorKind};
-use crate::backend::options::{INNER_WORKERS, Terms};
-use crate::backend::sql_error::{self, Meaning};
+use crate::backend::options::{INNER_WORKERS, TransactionOptions};
+use crate::backend::sql_error::{self, ErrorClass};
 #[cfg(feature = "sqlite")]
 pub(crate) use backup::backup;
-pub(crate) use lease::Lease;
 pub(crate) use source::Source;
 pub(crate) use subscriber::ChangeSubscriber;
+pub(crate) use transaction::SqlTransaction;
 
 /// How often a cache looks for the commits of other processes.
-const WATCH_EVERY: Duration = Duration::from_millis(25);
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
 pub(crate) struct Database {
     config: Arc<Config>,
@@ -85,16 +85,16 @@ impl Database {
         self.config.source.is_sqlite()
     }
 
-    pub fn begin(&self, terms: &Terms) -> Result<Lease, Fault> {
+    pub fn begin(&self, options: &TransactionOptions) -> Result<SqlTransaction, Fault> {
         let closed = || Fault::new(FaultKind::Unavailable, "The store is closed.");
         let pools = self.pools.read().clone().ok_or_else(closed)?;
-        let pool = pools.writer.as_ref().filter(|_| terms.writes).unwrap_or(&pools.general);
+        let pool = pools.writer.as_ref().filter(|_| options.writes).unwrap_or(&pools.general);
         // No connection is pinged: `BEGIN` finds out as well, and nothing is lost if it fails.
         // After a restart every idle connection is dead, and each is discarded in turn.
         let mut tries = pool.size();
         loop {
-            match Lease::begin(self.config.clone(), pool.get(terms.deadline)?, terms) {
-                Err(error) if tries > 0 && sql_error::meaning(&error) == Meaning::Lost => {
+            match SqlTransaction::begin(self.config.clone(), pool.get(options.deadline)?, options) {
+                Err(error) if tries > 0 && sql_error::classify(&error) == ErrorClass::Lost => {
                     tries -= 1
                 }
                 begun => return begun.map_err(sql_error::fault),
@@ -103,37 +103,37 @@ impl Database {
     }
 
     /// Starts a thread that tells `subscriber` what other processes change, until this is closed.
-    pub fn watch_for(
+    pub fn subscribe(
         self: &Arc<Self>,
         subscriber: Arc<dyn ChangeSubscriber>,
     ) -> Result<(), OpenError> {
-        let mut look: Box<dyn FnMut(&Pools) + Send> = match &self.config.source {
+        let mut poll: Box<dyn FnMut(&Pools) + Send> = match &self.config.source {
             #[cfg(feature = "sqlite")]
             Source::Sqlite(_) => Box::new(move |pools| {
                 let deadline = std::time::Instant::now() + Duration::from_millis(100);
                 if let Some(Ok(mut writer)) = pools.writer.as_ref().map(|pool| pool.get(deadline)) {
                     let pool::Pooled { connection, sqlite, .. } = &mut **writer;
-                    sqlite::look_for_changes(connection, sqlite, &*subscriber);
+                    sqlite::poll_changes(connection, sqlite, &*subscriber);
                 }
             }),
             #[cfg(feature = "postgres")]
             Source::Postgres(url) => {
                 let channel = self.config.channel.clone().unwrap_or_default();
                 let mut listener = postgres::Listener::new(url.clone(), channel, subscriber);
-                Box::new(move |_| listener.look())
+                Box::new(move |_| listener.poll())
             }
         };
         let database = Arc::downgrade(self);
         let pools = move || database.upgrade()?.pools.read().clone();
-        pools().iter().for_each(|pools| look(pools));
+        pools().iter().for_each(|pools| poll(pools));
         let watcher = thread::Builder::new().name("store-cache".into()).spawn(move || {
-            while pools().map(|pools| look(&pools)).is_some() {
-                thread::sleep(WATCH_EVERY);
+            while pools().map(|pools| poll(&pools)).is_some() {
+                thread::sleep(POLL_INTERVAL);
             }
         });
-        let refused =
+        let setup_error =
             |error| OpenError::new(OpenErrorKind::Unreachable, format!("no thread: {error}"));
-        *self.watcher.lock() = Some(watcher.map_err(refused)?);
+        *self.watcher.lock() = Some(watcher.map_err(setup_error)?);
         Ok(())
     }
 

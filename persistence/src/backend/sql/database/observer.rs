@@ -21,7 +21,7 @@ impl Instrumentation for Observer {
                 if let Some(recorder) = &self.recorder {
                     let mut sql = query.to_string();
                     sql.truncate(sql.find(" -- binds: ").unwrap_or(sql.len()));
-                    recorder.note(sql);
+                    recorder.record(sql);
                 }
             }
             Event::FinishQuery { error: Some(error), .. } => {

@@ -16,7 +16,7 @@ use crate::backend::sql::connection::{Connection, on_either};
 use crate::backend::sql_error;
 
 /// r2d2 tries to connect again after half of this, so a wait of this long sees one more try.
-const PATIENCE: Duration = Duration::from_millis(500);
+const CONNECT_TIMEOUT: Duration = Duration::from_millis(500);
 
 pub(super) type Checkout = r2d2::PooledConnection<Manager>;
 
@@ -24,9 +24,9 @@ pub(super) struct Pooled {
     pub connection: Connection,
     pub broken: bool,
     /// When its last statement ended, if that went well.
-    pub answered: Option<Instant>,
+    pub last_used: Option<Instant>,
     #[cfg(feature = "sqlite")]
-    pub sqlite: super::sqlite::State,
+    pub sqlite: super::sqlite::ConnectionState,
 }
 
 pub(super) struct Manager {
@@ -42,7 +42,7 @@ impl ManageConnection for Manager {
 
     fn connect(&self) -> Result<Box<Pooled>, ConnectionError> {
         #[cfg(feature = "sqlite")]
-        let sqlite = super::sqlite::State::default();
+        let sqlite = super::sqlite::ConnectionState::default();
         let connection = match &self.source {
             #[cfg(feature = "sqlite")]
             Source::Sqlite(path) => super::sqlite::connect_pooled(path, self.writes, &sqlite),
@@ -55,7 +55,7 @@ impl ManageConnection for Manager {
         Ok(Box::new(Pooled {
             connection,
             broken: false,
-            answered: None,
+            last_used: None,
             #[cfg(feature = "sqlite")]
             sqlite,
         }))
@@ -88,7 +88,7 @@ impl Pool {
             .min_idle(Some(0))
             .max_lifetime(None)
             .test_on_check_out(false)
-            .connection_timeout(PATIENCE)
+            .connection_timeout(CONNECT_TIMEOUT)
             .error_handler(Box::new(r2d2::NopErrorHandler))
             .build_unchecked(Manager { source, writes, failure: failure.clone() });
         Self { pool, failure, probing: Mutex::default() }
@@ -107,10 +107,10 @@ impl Pool {
             let probing = self.probing.try_lock();
             let wait = probing.is_some() || self.failure.lock().is_none();
             let left = deadline.saturating_duration_since(Instant::now());
-            if wait && let Ok(made) = self.pool.get_timeout(left.min(PATIENCE)) {
+            if wait && let Ok(made) = self.pool.get_timeout(left.min(CONNECT_TIMEOUT)) {
                 return Ok(made);
             } else if let Some(failure) = self.failure.lock().clone() {
-                return Err(sql_error::away(anyhow!(failure)));
+                return Err(sql_error::unavailable(anyhow!(failure)));
             } else if left.is_zero() {
                 return Err(Deadline::passed());
             }

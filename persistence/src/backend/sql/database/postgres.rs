@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use diesel::connection::SimpleConnection;
 use diesel::{Connection as _, ConnectionError, PgConnection, QueryResult};
 
-use super::migrate::{Refused, Schema, refused};
+use super::migrate::{Schema, SetupError, setup_error};
 use super::subscriber::ChangeSubscriber;
 use crate::backend::open_error::OpenErrorKind;
-use crate::backend::options::{Isolation, Terms, USUAL_LIMIT};
+use crate::backend::options::{DEFAULT_TIMEOUT, Isolation, TransactionOptions};
 use crate::backend::sql::connection::Connection;
 
 /// The tables of the current schema, but for those that an extension brought.
@@ -34,7 +34,7 @@ pub(super) fn with_defaults(url: &str) -> String {
     ];
     let after_user = url.rsplit('@').next().unwrap_or(url);
     let query = after_user.split_once('?').map(|(_, query)| query);
-    let mut joint = match query {
+    let mut separator = match query {
         None => "?",
         Some(query) if query.is_empty() || query.ends_with('&') => "",
         Some(_) => "&",
@@ -42,7 +42,7 @@ pub(super) fn with_defaults(url: &str) -> String {
     let mut url = url.to_owned();
     for (key, value) in defaults {
         if !query.is_some_and(|query| query.contains(key)) {
-            url += &format!("{}{key}={value}", std::mem::replace(&mut joint, "&"));
+            url += &format!("{}{key}={value}", std::mem::replace(&mut separator, "&"));
         }
     }
     url
@@ -64,25 +64,25 @@ fn connect(url: &str) -> Result<PgConnection, ConnectionError> {
 
 pub(super) fn connect_pooled(url: &str) -> Result<Connection, ConnectionError> {
     let mut connection = Connection::Postgres(connect(url)?);
-    let limit = format!("SET statement_timeout = {}", USUAL_LIMIT.as_millis());
+    let limit = format!("SET statement_timeout = {}", DEFAULT_TIMEOUT.as_millis());
     connection.batch(&limit).map_err(ConnectionError::CouldntSetupConfiguration)?;
     Ok(connection)
 }
 
 /// What begins a transaction on these terms, in one round trip.
-pub(super) fn begin(terms: &Terms) -> String {
-    let isolation = match terms.isolation {
+pub(super) fn begin(options: &TransactionOptions) -> String {
+    let isolation = match options.isolation {
         Isolation::ReadCommitted => "READ COMMITTED",
         Isolation::RepeatableRead => "REPEATABLE READ",
         Isolation::Serializable => "SERIALIZABLE",
     };
-    let access = if terms.writes { "" } else { " READ ONLY" };
+    let access = if options.writes { "" } else { " READ ONLY" };
     let mut sql = format!("BEGIN ISOLATION LEVEL {isolation}{access}");
-    if terms.limited && !terms.are_usual() {
-        let left = terms.deadline.saturating_duration_since(Instant::now()).as_millis();
+    if options.custom_deadline && !options.has_default_limits() {
+        let left = options.deadline.saturating_duration_since(Instant::now()).as_millis();
         sql += &format!("; SET LOCAL statement_timeout = {}", (left + 1).min(i32::MAX as u128));
     }
-    if terms.inner {
+    if options.inner {
         // The lock may be the outer transaction's, a deadlock that the server cannot see.
         sql += "; SET LOCAL lock_timeout = '2s'";
     }
@@ -90,20 +90,20 @@ pub(super) fn begin(terms: &Terms) -> String {
 }
 
 /// Returns the channel on which the servers of this schema announce their commits.
-pub(super) fn set_up(url: &str, schema: &Schema<'_>) -> Result<String, Refused> {
+pub(super) fn set_up(url: &str, schema: &Schema<'_>) -> Result<String, SetupError> {
     let connection =
-        connect(url).map_err(|e| refused(OpenErrorKind::Unreachable, e.to_string()))?;
+        connect(url).map_err(|e| setup_error(OpenErrorKind::Unreachable, e.to_string()))?;
     let connection = &mut Connection::Postgres(connection);
     let mut setting = |name| connection.texts(&format!("SELECT current_setting('{name}') AS text"));
     if setting("transaction_read_only")? != ["off"] {
-        return Err(refused(OpenErrorKind::ReadOnly, "it is read-only, as a standby is"));
+        return Err(setup_error(OpenErrorKind::ReadOnly, "it is read-only, as a standby is"));
     }
     if setting("server_encoding")? != ["UTF8"] {
-        return Err(refused(OpenErrorKind::Schema, "its encoding is not UTF8"));
+        return Err(setup_error(OpenErrorKind::Schema, "its encoding is not UTF8"));
     }
     let own =
         "SELECT 'tower_aspects_' || oid AS text FROM pg_namespace WHERE nspname = current_schema()";
-    let no_schema = || refused(OpenErrorKind::Schema, "no schema on its search_path exists");
+    let no_schema = || setup_error(OpenErrorKind::Schema, "no schema on its search_path exists");
     let channel = connection.texts(own)?.pop().ok_or_else(no_schema)?;
     schema.apply(connection, BEGIN_MIGRATING, LIST_TABLES, |_, _| Ok(()))?;
     Ok(channel)
@@ -124,13 +124,14 @@ impl Listener {
         Self { url, channel, subscriber, connection: None, next_try: Instant::now() }
     }
 
-    pub fn look(&mut self) {
+    pub fn poll(&mut self) {
         if let Some(connection) = &mut self.connection {
-            let heard: QueryResult<()> = connection.notifications_iter().try_for_each(|news| {
-                self.subscriber.notified(&news?.payload);
-                Ok(())
-            });
-            if let Err(error) = heard {
+            let received: QueryResult<()> =
+                connection.notifications_iter().try_for_each(|notification| {
+                    self.subscriber.notified(&notification?.payload);
+                    Ok(())
+                });
+            if let Err(error) = received {
                 tracing::warn!(error = ?error.to_string(), "the cache is off until the database is back");
                 self.subscriber.disconnected();
                 self.connection = None;

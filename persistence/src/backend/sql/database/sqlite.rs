@@ -14,38 +14,38 @@ use parking_lot::Mutex;
 #[cfg(unix)]
 use rustix::fs::{Access, access};
 
-use super::migrate::{LEDGER, Refused, Schema, refused};
+use super::migrate::{LEDGER, Schema, SetupError, setup_error};
 use super::subscriber::ChangeSubscriber;
 use crate::backend::open_error::OpenErrorKind;
-use crate::backend::options::Terms;
+use crate::backend::options::TransactionOptions;
 use crate::backend::sql::connection::Connection;
-use crate::backend::sql_error::{Meaning, meaning};
+use crate::backend::sql_error::{ErrorClass, classify};
 
 /// How long another process may hold the lock.
-const BUSY_LIMIT: Duration = Duration::from_secs(5);
+const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
 /// Checking reads the whole file, so a larger one is checked only before it is migrated.
-const ALWAYS_CHECKED: u64 = 32 << 20;
-const STEPS_BETWEEN_LOOKS: NonZeroU32 = NonZeroU32::new(20_000).unwrap();
+const MAX_ALWAYS_CHECKED_BYTES: u64 = 32 << 20;
+const PROGRESS_INTERVAL: NonZeroU32 = NonZeroU32::new(20_000).unwrap();
 const LIST_TABLES: &str =
     "SELECT name AS text FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*'";
 
 /// What is kept beside a pooled connection.
 #[derive(Default)]
-pub(super) struct State {
+pub(super) struct ConnectionState {
     deadline: Arc<Mutex<Option<Instant>>>,
     data_version: Vec<String>,
 }
 
-impl State {
+impl ConnectionState {
     /// From then on, no lock is waited for and a reader is interrupted.
-    pub fn stop_at(&self, deadline: Instant) {
+    pub fn set_deadline(&self, deadline: Instant) {
         *self.deadline.lock() = Some(deadline);
     }
 }
 
 /// A writer takes the lock at once: a reader that upgrades later can fail without waiting.
-pub(super) fn begin(terms: &Terms) -> &'static str {
-    if terms.writes { "BEGIN IMMEDIATE" } else { "BEGIN" }
+pub(super) fn begin(options: &TransactionOptions) -> &'static str {
+    if options.writes { "BEGIN IMMEDIATE" } else { "BEGIN" }
 }
 
 /// Runs a statement and keeps it prepared, which diesel does for no text of ours.
@@ -71,7 +71,10 @@ pub(super) fn run_prepared(
 }
 
 /// Opens a file that exists. SQLite would quietly replace one that has gone with an empty one.
-pub(super) fn connect(path: &Path, state: &State) -> Result<SqliteConnection, ConnectionError> {
+pub(super) fn connect(
+    path: &Path,
+    state: &ConnectionState,
+) -> Result<SqliteConnection, ConnectionError> {
     let missing = || ConnectionError::BadConnection(format!("there is no file {}", path.display()));
     let text = path.to_str().filter(|_| path.is_file()).ok_or_else(missing)?;
     let mut connection = SqliteConnection::establish(text)?;
@@ -80,7 +83,7 @@ pub(super) fn connect(path: &Path, state: &State) -> Result<SqliteConnection, Co
     connection.on_busy(move |tries| {
         let now = Instant::now();
         since = if tries == 0 { now } else { since };
-        if now - since > BUSY_LIMIT || deadline.lock().is_some_and(|deadline| now >= deadline) {
+        if now - since > BUSY_TIMEOUT || deadline.lock().is_some_and(|deadline| now >= deadline) {
             return BusyDecision::GiveUp;
         }
         std::thread::sleep(Duration::from_millis(1));
@@ -92,13 +95,13 @@ pub(super) fn connect(path: &Path, state: &State) -> Result<SqliteConnection, Co
 pub(super) fn connect_pooled(
     path: &Path,
     writes: bool,
-    state: &State,
+    state: &ConnectionState,
 ) -> Result<Connection, ConnectionError> {
     let mut connection = connect(path, state)?;
     // Only readers are interrupted: an interrupted write would undo the writer's whole group.
     if !writes {
         let deadline = state.deadline.clone();
-        connection.on_progress(STEPS_BETWEEN_LOOKS, move || match *deadline.lock() {
+        connection.on_progress(PROGRESS_INTERVAL, move || match *deadline.lock() {
             Some(deadline) if Instant::now() >= deadline => ProgressDecision::Interrupt,
             _ => ProgressDecision::Continue,
         });
@@ -128,7 +131,7 @@ pub(super) fn create_private(path: &Path) -> std::io::Result<()> {
 
 /// Returns the file's size. A file that exists is never opened here: closing it would release the
 /// locks that other connections of this process hold on it.
-fn find_or_create(path: &Path) -> Result<u64, Refused> {
+fn find_or_create(path: &Path) -> Result<u64, SetupError> {
     let found = fs::metadata(path).or_else(|_| match create_private(path) {
         Err(error) if error.kind() != ErrorKind::AlreadyExists => Err(error),
         _ => fs::metadata(path),
@@ -156,23 +159,24 @@ fn find_or_create(path: &Path) -> Result<u64, Refused> {
             _ => (OpenErrorKind::Unreachable, error.to_string()),
         },
     };
-    Err(refused(kind, reason))
+    Err(setup_error(kind, reason))
 }
 
-pub(super) fn set_up(path: &Path, schema: &Schema<'_>) -> Result<(), Refused> {
+pub(super) fn set_up(path: &Path, schema: &Schema<'_>) -> Result<(), SetupError> {
     let size = find_or_create(path)?;
-    let connection = connect(path, &State::default());
-    let connection = connection.map_err(|e| refused(OpenErrorKind::Unreachable, e.to_string()))?;
+    let connection = connect(path, &ConnectionState::default());
+    let connection =
+        connection.map_err(|e| setup_error(OpenErrorKind::Unreachable, e.to_string()))?;
     let connection = &mut Connection::Sqlite(connection);
 
     // Choosing WAL writes to the file, so whatever can refuse it comes first.
     connection.batch("BEGIN")?;
-    if schema.inspect(connection, LIST_TABLES)? || size <= ALWAYS_CHECKED {
+    if schema.inspect(connection, LIST_TABLES)? || size <= MAX_ALWAYS_CHECKED_BYTES {
         let found =
             connection.texts("SELECT quick_check AS text FROM pragma_quick_check LIMIT 1")?;
         if found != ["ok"] {
             let reason = format!("it is damaged; restore a backup ({:?})", found.concat());
-            return Err(refused(OpenErrorKind::Corrupt, reason));
+            return Err(setup_error(OpenErrorKind::Corrupt, reason));
         }
     }
     connection.batch("COMMIT")?;
@@ -185,7 +189,7 @@ pub(super) fn set_up(path: &Path, schema: &Schema<'_>) -> Result<(), Refused> {
             let dangling = r#"SELECT "table" AS text FROM pragma_foreign_key_check LIMIT 1"#;
             if let Some(table) = connection.texts(dangling)?.first() {
                 let reason = format!("migrating would leave dangling references in {table}");
-                return Err(refused(OpenErrorKind::Schema, reason));
+                return Err(setup_error(OpenErrorKind::Schema, reason));
             }
         } else if schema.migrations.is_some() {
             // SQLite opens a file that it may not write all the same, and even begins on it.
@@ -196,24 +200,26 @@ pub(super) fn set_up(path: &Path, schema: &Schema<'_>) -> Result<(), Refused> {
 }
 
 /// Two processes that switch at once can fail without the busy handler being asked.
-fn choose_wal(connection: &mut Connection) -> Result<(), Refused> {
+fn choose_wal(connection: &mut Connection) -> Result<(), SetupError> {
     let start = Instant::now();
     while let Err(error) = connection.batch("PRAGMA journal_mode = WAL") {
-        if meaning(&error) != Meaning::Locked || start.elapsed() > BUSY_LIMIT {
+        if classify(&error) != ErrorClass::Locked || start.elapsed() > BUSY_TIMEOUT {
             return Err(error.into());
         }
         std::thread::sleep(Duration::from_millis(fastrand::u64(1..10)));
     }
     match connection.texts("SELECT journal_mode AS text FROM pragma_journal_mode")? == ["wal"] {
         true => Ok(()),
-        false => Err(refused(OpenErrorKind::Unreachable, "its file system does not support WAL")),
+        false => {
+            Err(setup_error(OpenErrorKind::Unreachable, "its file system does not support WAL"))
+        }
     }
 }
 
 /// The writer's `data_version` changes when any other connection commits.
-pub(super) fn look_for_changes(
+pub(super) fn poll_changes(
     writer: &mut Connection,
-    state: &mut State,
+    state: &mut ConnectionState,
     subscriber: &dyn ChangeSubscriber,
 ) {
     *state.deadline.lock() = None;

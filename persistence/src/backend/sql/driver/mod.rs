@@ -11,8 +11,8 @@ mod sqlite;
 use self::query::Statement;
 use super::connection::Connection;
 use super::statement::{Dialect, Sql};
-use crate::backend::rules::Outcome;
-pub(super) use prepared::{Admissions, Keep};
+use crate::backend::rules::StoreResult;
+pub(super) use prepared::{Caching, PreparedStatements};
 pub(super) use row::{EachRow, Row};
 
 pub(super) fn dialect(connection: &Connection) -> Dialect {
@@ -26,9 +26,13 @@ pub(super) fn dialect(connection: &Connection) -> Dialect {
 }
 
 /// Runs a statement that gives no rows, and says how many it touched.
-pub(super) fn execute(connection: &mut Connection, sql: &Sql<'_>, keep: Keep) -> Outcome<usize> {
+pub(super) fn execute(
+    connection: &mut Connection,
+    sql: &Sql<'_>,
+    caching: Caching,
+) -> StoreResult<usize> {
     use diesel::Connection as _;
-    let statement = Statement { sql, keep };
+    let statement = Statement { sql, caching };
     Ok(match connection {
         #[cfg(feature = "sqlite")]
         Connection::Sqlite(connection) => connection.execute_returning_count(&statement),
@@ -40,10 +44,10 @@ pub(super) fn execute(connection: &mut Connection, sql: &Sql<'_>, keep: Keep) ->
 pub(super) fn select(
     connection: &mut Connection,
     sql: &Sql<'_>,
-    keep: Keep,
+    caching: Caching,
     each: EachRow<'_>,
-) -> Outcome {
-    let statement = Statement { sql, keep };
+) -> StoreResult {
+    let statement = Statement { sql, caching };
     match connection {
         #[cfg(feature = "sqlite")]
         Connection::Sqlite(connection) => sqlite::select(connection, statement, each),
@@ -59,16 +63,16 @@ pub(super) fn insert(
     sql: &mut Sql<'_>,
     id: &str,
     ids: &mut Vec<i64>,
-) -> Outcome {
+) -> StoreResult {
     match connection {
         #[cfg(feature = "sqlite")]
         Connection::Sqlite(connection) => {
-            sqlite::insert(connection, Statement { sql, keep: Keep::Yes }, ids)
+            sqlite::insert(connection, Statement { sql, caching: Caching::Keep }, ids)
         }
         #[cfg(feature = "postgres")]
         Connection::Postgres(connection) => {
             sql.push(" RETURNING ").push(id);
-            postgres::select(connection, Statement { sql, keep: Keep::Yes }, &mut |row| {
+            postgres::select(connection, Statement { sql, caching: Caching::Keep }, &mut |row| {
                 ids.extend(row.int(0)?);
                 Ok(())
             })

@@ -11,8 +11,8 @@ use tower_aspects::model::Date;
 
 use super::query::Statement;
 use super::row::{EachRow, Row};
-use crate::backend::rules::{Outcome, Refusal};
-use crate::backend::sql::mapping::Kind;
+use crate::backend::rules::{StoreError, StoreResult};
+use crate::backend::sql::mapping::DataType;
 use crate::backend::sql::statement::{Bind, Cell};
 
 /// PostgreSQL counts days from here.
@@ -22,22 +22,24 @@ const DAY: i64 = 86_400;
 impl QueryFragment<Pg> for Statement<'_> {
     fn walk_ast<'b>(&'b self, pass: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
         self.walk(pass, |pass, bind| {
-            let kind = match bind {
-                Bind::Set(kind, _) | Bind::One(Cell::Null(kind)) => *kind,
-                Bind::One(Cell::Bool(_)) => Kind::Bool,
-                Bind::One(Cell::Int(_)) => Kind::BigInt,
-                Bind::One(Cell::Float(_)) => Kind::Double,
-                Bind::One(Cell::Text(_)) => Kind::Text,
-                Bind::One(Cell::Bytes(_)) => Kind::Binary,
-                Bind::One(Cell::Date(_)) => Kind::Date,
+            let data_type = match bind {
+                Bind::Set(data_type, _) | Bind::One(Cell::Null(data_type)) => *data_type,
+                Bind::One(Cell::Bool(_)) => DataType::Bool,
+                Bind::One(Cell::Int(_)) => DataType::BigInt,
+                Bind::One(Cell::Float(_)) => DataType::Double,
+                Bind::One(Cell::Text(_)) => DataType::Text,
+                Bind::One(Cell::Bytes(_)) => DataType::Binary,
+                Bind::One(Cell::Date(_)) => DataType::Date,
             };
-            match kind {
-                Kind::Bool => push::<Bool>(pass, bind),
-                Kind::SmallInt | Kind::Integer | Kind::BigInt => push::<BigInt>(pass, bind),
-                Kind::Double => push::<Double>(pass, bind),
-                Kind::Text => push::<Text>(pass, bind),
-                Kind::Binary => push::<Binary>(pass, bind),
-                Kind::Date => push::<sql_types::Date>(pass, bind),
+            match data_type {
+                DataType::Bool => push::<Bool>(pass, bind),
+                DataType::SmallInt | DataType::Integer | DataType::BigInt => {
+                    push::<BigInt>(pass, bind)
+                }
+                DataType::Double => push::<Double>(pass, bind),
+                DataType::Text => push::<Text>(pass, bind),
+                DataType::Binary => push::<Binary>(pass, bind),
+                DataType::Date => push::<sql_types::Date>(pass, bind),
             }
         })
     }
@@ -78,30 +80,35 @@ impl Row for PgRow {
         diesel::row::Row::get(&self.0, at).is_none_or(|field| field.is_null())
     }
 
-    fn read(&self, at: usize, kind: Kind, take: &mut dyn FnMut(Cell<'_>) -> Outcome) -> Outcome {
+    fn read(
+        &self,
+        at: usize,
+        data_type: DataType,
+        take: &mut dyn FnMut(Cell<'_>) -> StoreResult,
+    ) -> StoreResult {
         let field = diesel::row::Row::get(&self.0, at);
         take(match field.as_ref().and_then(Field::value) {
-            None => Cell::Null(kind),
-            Some(value) => decode(kind, value.as_bytes()).ok_or_else(|| {
-                Refusal::unreadable(format_args!("it is not of the type {kind:?}"))
+            None => Cell::Null(data_type),
+            Some(value) => decode(data_type, value.as_bytes()).ok_or_else(|| {
+                StoreError::unreadable(format_args!("it is not of the type {data_type:?}"))
             })?,
         })
     }
 }
 
-fn decode(kind: Kind, bytes: &[u8]) -> Option<Cell<'_>> {
+fn decode(data_type: DataType, bytes: &[u8]) -> Option<Cell<'_>> {
     let integer = || match *bytes {
         [a, b] => Some(i16::from_be_bytes([a, b]).into()),
         [a, b, c, d] => Some(i32::from_be_bytes([a, b, c, d]).into()),
         _ => bytes.try_into().ok().map(i64::from_be_bytes),
     };
-    Some(match kind {
-        Kind::Bool => Cell::Bool(bytes == [1]),
-        Kind::SmallInt | Kind::Integer | Kind::BigInt => Cell::Int(integer()?),
-        Kind::Double => Cell::Float(f64::from_be_bytes(bytes.try_into().ok()?)),
-        Kind::Text => Cell::Text(str::from_utf8(bytes).ok()?.into()),
-        Kind::Binary => Cell::Bytes(bytes),
-        Kind::Date => {
+    Some(match data_type {
+        DataType::Bool => Cell::Bool(bytes == [1]),
+        DataType::SmallInt | DataType::Integer | DataType::BigInt => Cell::Int(integer()?),
+        DataType::Double => Cell::Float(f64::from_be_bytes(bytes.try_into().ok()?)),
+        DataType::Text => Cell::Text(str::from_utf8(bytes).ok()?.into()),
+        DataType::Binary => Cell::Bytes(bytes),
+        DataType::Date => {
             let since = jiff::SignedDuration::from_secs(integer()?.checked_mul(DAY)?);
             Cell::Date(EPOCH.checked_add(since).ok()?)
         }
@@ -112,7 +119,7 @@ pub(super) fn select(
     connection: &mut PgConnection,
     statement: Statement<'_>,
     each: EachRow<'_>,
-) -> Outcome {
+) -> StoreResult {
     LoadConnection::<DefaultLoadingMode>::load(connection, statement)?
         .try_for_each(|row| each(&PgRow(row?)))
 }

@@ -12,40 +12,40 @@ const MAX_LENGTH: usize = 8_000;
 /// One is admitted the second time that it is seen, while there is room. Statements of which a
 /// mapping has a fixed number never come here, so a flood of odd queries cannot slow them.
 #[derive(Default)]
-pub(in crate::backend::sql) struct Admissions {
+pub(in crate::backend::sql) struct PreparedStatements {
     hasher: RandomState,
     kept: RwLock<HashSet<u64>>,
     seen_once: Mutex<HashSet<u64>>,
 }
 
-impl Admissions {
-    pub fn admit(&self, text: &str) -> Keep {
+impl PreparedStatements {
+    pub fn admit(&self, text: &str) -> Caching {
         if text.len() > MAX_LENGTH {
-            return Keep::No;
+            return Caching::Discard;
         }
         let hash = self.hasher.hash_one(text);
         if self.kept.read().contains(&hash) {
-            return Keep::Yes;
+            return Caching::Keep;
         }
         let mut seen_once = self.seen_once.lock();
         if seen_once.len() >= MAX_CANDIDATES {
             seen_once.clear();
         }
         if seen_once.insert(hash) {
-            return Keep::No;
+            return Caching::Discard;
         }
         let mut kept = self.kept.write();
         if kept.len() >= MAX_KEPT {
-            return Keep::No;
+            return Caching::Discard;
         }
         kept.insert(hash);
-        Keep::Yes
+        Caching::Keep
     }
 }
 
 /// Whether a connection keeps a statement prepared. diesel never drops one that it has kept.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::backend::sql) enum Keep {
-    Yes,
-    No,
+pub(in crate::backend::sql) enum Caching {
+    Keep,
+    Discard,
 }

@@ -5,12 +5,12 @@ use diesel::backend::Backend;
 use diesel::query_builder::{AstPass, Query, QueryId};
 use diesel::sql_types::Untyped;
 
-use super::prepared::Keep;
+use super::prepared::Caching;
 use crate::backend::sql::statement::{Bind, Sql};
 
 pub(super) struct Statement<'s> {
     pub sql: &'s Sql<'s>,
-    pub keep: Keep,
+    pub caching: Caching,
 }
 
 impl QueryId for Statement<'_> {
@@ -28,7 +28,7 @@ impl Statement<'_> {
         mut pass: AstPass<'_, 'b, DB>,
         bind: impl Fn(&mut AstPass<'_, 'b, DB>, &'b Bind<'b>) -> QueryResult<()>,
     ) -> QueryResult<()> {
-        if self.keep == Keep::No {
+        if self.caching == Caching::Discard {
             pass.unsafe_to_cache_prepared();
         }
         let mut done = 0;

@@ -10,8 +10,8 @@ use diesel::{Connection, QueryResult, SqliteConnection};
 
 use super::query::Statement;
 use super::row::{EachRow, Row};
-use crate::backend::rules::{Outcome, Refusal};
-use crate::backend::sql::mapping::Kind;
+use crate::backend::rules::{StoreError, StoreResult};
+use crate::backend::sql::mapping::DataType;
 use crate::backend::sql::statement::{Bind, Cell};
 
 impl QueryFragment<Sqlite> for Statement<'_> {
@@ -24,11 +24,11 @@ impl QueryFragment<Sqlite> for Statement<'_> {
             Bind::One(Cell::Float(number)) => pass.push_bind_param::<Double, _>(number),
             Bind::One(Cell::Bytes(bytes)) => pass.push_bind_param::<Binary, [u8]>(bytes),
             // The types are part of diesel's key for a statement, so a null has its column's.
-            Bind::One(Cell::Null(Kind::Double)) => pass.push_bind_param::<Double, _>(bind),
-            Bind::One(Cell::Null(Kind::Binary)) => pass.push_bind_param::<Binary, _>(bind),
-            Bind::One(Cell::Null(Kind::Bool | Kind::SmallInt | Kind::Integer | Kind::BigInt)) => {
-                pass.push_bind_param::<BigInt, _>(bind)
-            }
+            Bind::One(Cell::Null(DataType::Double)) => pass.push_bind_param::<Double, _>(bind),
+            Bind::One(Cell::Null(DataType::Binary)) => pass.push_bind_param::<Binary, _>(bind),
+            Bind::One(Cell::Null(
+                DataType::Bool | DataType::SmallInt | DataType::Integer | DataType::BigInt,
+            )) => pass.push_bind_param::<BigInt, _>(bind),
             _ => pass.push_bind_param::<Text, _>(bind),
         })
     }
@@ -71,18 +71,27 @@ impl Row for SqliteRow<'_, '_> {
         diesel::row::Row::get(&self.0, at).is_none_or(|field| field.is_null())
     }
 
-    fn read(&self, at: usize, kind: Kind, take: &mut dyn FnMut(Cell<'_>) -> Outcome) -> Outcome {
+    fn read(
+        &self,
+        at: usize,
+        data_type: DataType,
+        take: &mut dyn FnMut(Cell<'_>) -> StoreResult,
+    ) -> StoreResult {
         let field = diesel::row::Row::get(&self.0, at);
         let Some(mut value) = field.as_ref().and_then(Field::value) else {
-            return take(Cell::Null(kind));
+            return take(Cell::Null(data_type));
         };
-        take(match kind {
-            Kind::Bool => Cell::Bool(value.read_long() != 0),
-            Kind::SmallInt | Kind::Integer | Kind::BigInt => Cell::Int(value.read_long()),
-            Kind::Double => Cell::Float(value.read_double()),
-            Kind::Text => Cell::Text(value.read_text().into()),
-            Kind::Binary => Cell::Bytes(value.read_blob()),
-            Kind::Date => Cell::Date(value.read_text().parse().map_err(Refusal::unreadable)?),
+        take(match data_type {
+            DataType::Bool => Cell::Bool(value.read_long() != 0),
+            DataType::SmallInt | DataType::Integer | DataType::BigInt => {
+                Cell::Int(value.read_long())
+            }
+            DataType::Double => Cell::Float(value.read_double()),
+            DataType::Text => Cell::Text(value.read_text().into()),
+            DataType::Binary => Cell::Bytes(value.read_blob()),
+            DataType::Date => {
+                Cell::Date(value.read_text().parse().map_err(StoreError::unreadable)?)
+            }
         })
     }
 }
@@ -91,7 +100,7 @@ pub(super) fn select(
     connection: &mut SqliteConnection,
     statement: Statement<'_>,
     each: EachRow<'_>,
-) -> Outcome {
+) -> StoreResult {
     connection.load(statement)?.try_for_each(|row| each(&SqliteRow(row?)))
 }
 
@@ -100,7 +109,7 @@ pub(super) fn insert(
     connection: &mut SqliteConnection,
     statement: Statement<'_>,
     ids: &mut Vec<i64>,
-) -> Outcome {
+) -> StoreResult {
     let rows = connection.execute_returning_count(&statement)? as i64;
     let last = connection.last_insert_rowid().map_or(0, i64::from);
     ids.extend(last - rows + 1..=last);

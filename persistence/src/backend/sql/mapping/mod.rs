@@ -1,15 +1,15 @@
 //! What `tables!` declares, and its check at compile time.
 
+mod const_string;
 #[allow(missing_docs, reason = "public only for the macro")]
-mod declaration;
+mod definitions;
 #[allow(missing_docs, reason = "public only for the macro")]
 mod placement;
-mod text;
 
-pub(super) use declaration::{ColumnDef, Kind};
-pub use declaration::{Columns, EntityDef, ListDef, TableDef, table_name};
+pub(super) use definitions::{ColumnDef, DataType};
+pub use definitions::{Columns, EntityDef, ListDef, TableDef, table_name};
 pub use placement::Placement;
-pub(super) use placement::{Holds, is_witness};
+pub(super) use placement::{Content, shows_presence};
 
 /// Maps entities to the tables of diesel's `table!`, for SQLite and PostgreSQL alike.
 ///

@@ -2,15 +2,15 @@
 
 use tower_aspects::model::reflect::{Part, Shape};
 
-use super::declaration::{ColumnDef, EntityDef, Kind, TableDef};
-use super::text::Text;
+use super::const_string::ConstString;
+use super::definitions::{ColumnDef, DataType, EntityDef, TableDef};
 
 const MAX_COLUMNS: usize = 256;
 const MAX_DEPTH: usize = 12;
 
 /// What a column holds of the part at its path.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Holds {
+pub enum Content {
     /// A scalar, the id of a relation or the name of a variant.
     Value,
     /// All of it, as JSON.
@@ -20,56 +20,56 @@ pub enum Holds {
 }
 
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct MappedColumn {
     steps: [usize; MAX_DEPTH],
     depth: usize,
     /// The position of the list field whose table this is in.
     list: Option<usize>,
     pub column: ColumnDef,
-    pub holds: Holds,
+    pub content: Content,
 }
 
 /// The column of each part of an entity.
 pub struct Placement {
     pub(in crate::backend::sql) entity: EntityDef,
-    places: [Option<Place>; MAX_COLUMNS],
+    columns: [Option<MappedColumn>; MAX_COLUMNS],
     len: usize,
 }
 
 /// Where a walk through the entity stands.
 #[derive(Clone, Copy)]
-struct Walk {
+struct Cursor {
     table: TableDef,
     list: Option<usize>,
     steps: [usize; MAX_DEPTH],
     depth: usize,
     /// The path, for messages.
-    shown: Text,
+    path: ConstString,
     /// The usual name of a column here.
-    usual: Text,
+    default_name: ConstString,
     optional: bool,
 }
 
 macro_rules! refuse {
     ($($piece:expr),*) => {
-        panic!("{}", Text::of(&[$($piece),*]).as_str())
+        panic!("{}", ConstString::of(&[$($piece),*]).as_str())
     };
 }
 
 impl Placement {
     pub const fn of(entity: EntityDef) -> Self {
-        let mut placement = Self { entity, places: [None; MAX_COLUMNS], len: 0 };
-        let walk = Walk::new(entity.table, None, Text::of(&[entity.root.name]));
+        let mut placement = Self { entity, columns: [None; MAX_COLUMNS], len: 0 };
+        let cursor = Cursor::new(entity.table, None, ConstString::of(&[entity.root.name]));
         let mut at = 0;
         while at < entity.root.parts.len() {
             let field = &entity.root.parts[at];
             match placement.list_at(at) {
-                Some(list) => placement.place_list(field, at, list, walk.enter(field, at).shown),
-                None => placement.place(field, walk.enter(field, at)),
+                Some(list) => placement.place_list(field, at, list, cursor.enter(field, at).path),
+                None => placement.place(field, cursor.enter(field, at)),
             }
             at += 1;
         }
-        placement.refuse_strays(&entity.table, None, 0);
+        placement.reject_unmapped_columns(&entity.table, None, 0);
         placement
     }
 
@@ -85,9 +85,9 @@ impl Placement {
         &self,
         list: Option<usize>,
         steps: &[usize],
-    ) -> Option<&Place> {
-        let mut places = self.places.iter().flatten();
-        places.find(|place| place.list == list && place.steps[..place.depth] == *steps)
+    ) -> Option<&MappedColumn> {
+        let mut columns = self.columns.iter().flatten();
+        columns.find(|mapped| mapped.list == list && mapped.steps[..mapped.depth] == *steps)
     }
 
     const fn list_at(&self, field: usize) -> Option<usize> {
@@ -101,15 +101,15 @@ impl Placement {
         None
     }
 
-    const fn place_list(&mut self, field: &Part, at: usize, list: usize, shown: Text) {
+    const fn place_list(&mut self, field: &Part, at: usize, list: usize, path: ConstString) {
         let list = self.entity.lists[list];
         let (Shape::List(shape) | Shape::Deferred(Shape::List(shape))) = &field.shape else {
-            refuse!("`", shown.as_str(), "` is not a Vec, Owned or Many, so it cannot have a table")
+            refuse!("`", path.as_str(), "` is not a Vec, Owned or Many, so it cannot have a table")
         };
         match (list.table.column(0), list.table.column(1)) {
             (Some(owner), Some(position))
-                if owner.kind.holds(Kind::BigInt)
-                    && position.kind.holds(Kind::Integer)
+                if owner.data_type.holds(DataType::BigInt)
+                    && position.data_type.holds(DataType::Integer)
                     && same(position.name, "position") => {}
             _ => refuse!(
                 "the table `",
@@ -117,117 +117,127 @@ impl Placement {
                 "` must begin with its owner's id (BigInt) and `position -> Integer`"
             ),
         }
-        let mut walk = Walk::new(list.table, Some(at), shown);
+        let mut cursor = Cursor::new(list.table, Some(at), path);
         if !matches!(shape.required(), Shape::Record(_)) || list.parts.is_empty() {
-            walk.usual = Text::of(&["value"]);
+            cursor.default_name = ConstString::of(&["value"]);
             // Links and scalars go in the third column, whatever its name.
-            if let (Some(third), true) = (list.table.column(2), kind(shape.required()).is_some()) {
-                walk.usual = Text::of(&[third.name]);
+            if let (Some(third), true) =
+                (list.table.column(2), data_type(shape.required()).is_some())
+            {
+                cursor.default_name = ConstString::of(&[third.name]);
             }
         }
-        self.place(&Part { name: field.name, shape: **shape, parts: list.parts }, walk);
-        self.refuse_strays(&list.table, Some(at), 2);
+        self.place(&Part { name: field.name, shape: **shape, parts: list.parts }, cursor);
+        self.reject_unmapped_columns(&list.table, Some(at), 2);
     }
 
-    const fn place(&mut self, part: &Part, mut walk: Walk) {
+    const fn place(&mut self, part: &Part, mut cursor: Cursor) {
         let optional = matches!(part.shape, Shape::Option(_) | Shape::Deferred(Shape::Option(_)));
-        walk.optional |= optional;
+        cursor.optional |= optional;
         match part.shape.required() {
             Shape::Unit => {}
             Shape::Record(_) if !part.parts.is_empty() => {
-                if optional && !has_witness(part.parts) {
-                    let usual = Text::of(&["has"]).word(walk.usual.as_str());
+                if optional && !any_shows_presence(part.parts) {
+                    let default_name = ConstString::of(&["has"]).word(cursor.default_name.as_str());
                     self.claim(
-                        Walk { usual, optional: false, ..walk },
-                        Kind::Bool,
-                        Holds::Presence,
+                        Cursor { default_name, optional: false, ..cursor },
+                        DataType::Bool,
+                        Content::Presence,
                     );
                 }
-                self.place_all(part.parts, walk);
+                self.place_all(part.parts, cursor);
             }
             Shape::Enum(_) if !part.parts.is_empty() => {
-                self.claim(walk, Kind::Text, Holds::Value);
-                self.place_all(part.parts, Walk { optional: true, ..walk });
+                self.claim(cursor, DataType::Text, Content::Value);
+                self.place_all(part.parts, Cursor { optional: true, ..cursor });
             }
             Shape::Ref(_) => {
-                if walk.depth > 0 {
-                    walk.usual = walk.usual.word("id");
+                if cursor.depth > 0 {
+                    cursor.default_name = cursor.default_name.word("id");
                 }
-                self.claim(walk, Kind::BigInt, Holds::Value);
+                self.claim(cursor, DataType::BigInt, Content::Value);
             }
             Shape::List(Shape::Ref(_)) => refuse!(
                 "`",
-                walk.shown.as_str(),
+                cursor.path.as_str(),
                 "` needs a table of links: make it a field of the entity, and add `{ FIELD => table }`"
             ),
-            shape => match kind(shape) {
-                Some(kind) => self.claim(walk, kind, Holds::Value),
-                None => self.claim(walk, Kind::Text, Holds::Json),
+            shape => match data_type(shape) {
+                Some(data_type) => self.claim(cursor, data_type, Content::Value),
+                None => self.claim(cursor, DataType::Text, Content::Json),
             },
         }
     }
 
-    const fn place_all(&mut self, parts: &[Part], walk: Walk) {
+    const fn place_all(&mut self, parts: &[Part], cursor: Cursor) {
         let mut at = 0;
         while at < parts.len() {
-            self.place(&parts[at], walk.enter(&parts[at], at));
+            self.place(&parts[at], cursor.enter(&parts[at], at));
             at += 1;
         }
     }
 
-    const fn claim(&mut self, walk: Walk, needed: Kind, holds: Holds) {
-        let name = actual_name(walk.table.renamed, walk.usual.as_str());
-        let mut at = if walk.list.is_some() { 2 } else { 0 };
+    const fn claim(&mut self, cursor: Cursor, needed: DataType, content: Content) {
+        let name = actual_name(cursor.table.renamed, cursor.default_name.as_str());
+        let mut at = if cursor.list.is_some() { 2 } else { 0 };
         let found = loop {
-            match walk.table.column(at) {
+            match cursor.table.column(at) {
                 Some(column) if !same(column.name, name) => at += 1,
                 found => break found,
             }
         };
         let column = match found {
-            Some(column) if column.kind.holds(needed) && (column.nullable || !walk.optional) => {
+            Some(column)
+                if column.data_type.holds(needed) && (column.nullable || !cursor.optional) =>
+            {
                 *column
             }
             _ => {
-                let (open, close) = if walk.optional { ("Nullable<", ">") } else { ("", "") };
-                let other = match holds {
-                    Holds::Json => {
+                let (open, close) = if cursor.optional { ("Nullable<", ">") } else { ("", "") };
+                let other = match content {
+                    Content::Json => {
                         ", to be kept as JSON; a list can have a table of its own instead"
                     }
                     _ => "",
                 };
-                let (field, table) = (walk.shown.as_str(), walk.table.label);
-                let column = Text::of(&[name, " -> ", open, needed.name(), close]);
+                let (field, table) = (cursor.path.as_str(), cursor.table.label);
+                let column = ConstString::of(&[name, " -> ", open, needed.name(), close]);
                 let column = column.as_str();
                 refuse!("`", field, "` needs the column `", column, "` in `", table, "`", other)
             }
         };
-        if self.is_claimed(walk.list, column.name) {
-            refuse!("`", walk.shown.as_str(), "` is the second field with the column `", name, "`");
+        if self.is_claimed(cursor.list, column.name) {
+            refuse!(
+                "`",
+                cursor.path.as_str(),
+                "` is the second field with the column `",
+                name,
+                "`"
+            );
         }
         assert!(self.len < MAX_COLUMNS, "an entity and its lists have at most 256 columns");
-        let Walk { steps, depth, list, .. } = walk;
-        self.places[self.len] = Some(Place { steps, depth, list, column, holds });
+        let Cursor { steps, depth, list, .. } = cursor;
+        self.columns[self.len] = Some(MappedColumn { steps, depth, list, column, content });
         self.len += 1;
     }
 
     const fn is_claimed(&self, list: Option<usize>, name: &str) -> bool {
-        let mut places = self.places.as_slice();
-        while let [Some(place), later @ ..] = places {
-            let same_table = match (place.list, list) {
+        let mut columns = self.columns.as_slice();
+        while let [Some(mapped), later @ ..] = columns {
+            let same_table = match (mapped.list, list) {
                 (Some(a), Some(b)) => a == b,
                 (a, b) => a.is_none() && b.is_none(),
             };
-            if same_table && same(place.column.name, name) {
+            if same_table && same(mapped.column.name, name) {
                 return true;
             }
-            places = later;
+            columns = later;
         }
         false
     }
 
     /// An insert would fail on a required column that no field fills.
-    const fn refuse_strays(&self, table: &TableDef, list: Option<usize>, mut at: usize) {
+    const fn reject_unmapped_columns(&self, table: &TableDef, list: Option<usize>, mut at: usize) {
         while let Some(column) = table.column(at) {
             if !column.nullable && !self.is_claimed(list, column.name) {
                 refuse!(
@@ -243,45 +253,45 @@ impl Placement {
     }
 }
 
-impl Walk {
-    const fn new(table: TableDef, list: Option<usize>, shown: Text) -> Self {
-        let (steps, usual) = ([0; MAX_DEPTH], Text::EMPTY);
-        Self { table, list, steps, depth: 0, shown, usual, optional: false }
+impl Cursor {
+    const fn new(table: TableDef, list: Option<usize>, path: ConstString) -> Self {
+        let (steps, default_name) = ([0; MAX_DEPTH], ConstString::EMPTY);
+        Self { table, list, steps, depth: 0, path, default_name, optional: false }
     }
 
     const fn enter(mut self, part: &Part, at: usize) -> Self {
         assert!(self.depth < MAX_DEPTH, "a mapped entity nests at most 12 deep");
         self.steps[self.depth] = at;
         self.depth += 1;
-        self.shown = self.shown.then(&[".", part.name]);
-        self.usual = self.usual.word(part.name);
+        self.path = self.path.then(&[".", part.name]);
+        self.default_name = self.default_name.word(part.name);
         self
     }
 }
 
 /// The narrowest column for a scalar.
-const fn kind(shape: Shape) -> Option<Kind> {
+const fn data_type(shape: Shape) -> Option<DataType> {
     Some(match shape {
-        Shape::Bool => Kind::Bool,
-        Shape::Int(int) if int.max() <= i16::MAX as i128 => Kind::SmallInt,
-        Shape::Int(int) if int.max() <= i32::MAX as i128 => Kind::Integer,
-        Shape::Int(_) | Shape::Time | Shape::Id(_) | Shape::Ref(_) => Kind::BigInt,
-        Shape::F32 | Shape::F64 => Kind::Double,
-        Shape::Text | Shape::Secret => Kind::Text,
-        Shape::Bytes => Kind::Binary,
-        Shape::Date => Kind::Date,
+        Shape::Bool => DataType::Bool,
+        Shape::Int(int) if int.max() <= i16::MAX as i128 => DataType::SmallInt,
+        Shape::Int(int) if int.max() <= i32::MAX as i128 => DataType::Integer,
+        Shape::Int(_) | Shape::Time | Shape::Id(_) | Shape::Ref(_) => DataType::BigInt,
+        Shape::F32 | Shape::F64 => DataType::Double,
+        Shape::Text | Shape::Secret => DataType::Text,
+        Shape::Bytes => DataType::Binary,
+        Shape::Date => DataType::Date,
         _ => return None,
     })
 }
 
 /// Whether a field's column is null exactly when the struct around it is absent.
-pub(in crate::backend::sql) const fn is_witness(shape: Shape) -> bool {
-    kind(shape).is_some()
+pub(in crate::backend::sql) const fn shows_presence(shape: Shape) -> bool {
+    data_type(shape).is_some()
 }
 
-const fn has_witness(mut parts: &[Part]) -> bool {
+const fn any_shows_presence(mut parts: &[Part]) -> bool {
     while let [part, later @ ..] = parts {
-        if is_witness(part.shape) {
+        if shows_presence(part.shape) {
             return true;
         }
         parts = later;
@@ -289,14 +299,14 @@ const fn has_witness(mut parts: &[Part]) -> bool {
     false
 }
 
-const fn actual_name<'a>(mut renamed: &[(&str, &'a str)], usual: &'a str) -> &'a str {
+const fn actual_name<'a>(mut renamed: &[(&str, &'a str)], default_name: &'a str) -> &'a str {
     while let [(from, to), later @ ..] = renamed {
-        if same(from, usual) {
+        if same(from, default_name) {
             return to;
         }
         renamed = later;
     }
-    usual
+    default_name
 }
 
 const fn same(a: &str, b: &str) -> bool {

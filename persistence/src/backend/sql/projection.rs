@@ -6,16 +6,16 @@ use tower_aspects::model::reflect::Object;
 
 use super::driver::Row;
 use super::layout::Mapping;
-use super::mapping::Kind;
+use super::mapping::DataType;
 use super::statement::{Cell, Sql};
-use crate::backend::rules::Outcome;
+use crate::backend::rules::StoreResult;
 
-pub(super) struct Narrow<'a> {
+pub(super) struct Projection<'a> {
     pub mapping: &'a Mapping,
     pub fields: &'a [usize],
 }
 
-impl Narrow<'_> {
+impl Projection<'_> {
     /// The id comes first, since lists are found by it.
     fn fields(&self) -> impl Iterator<Item = usize> {
         let (id, _) = self.mapping.record.identity().unwrap_or_default();
@@ -33,13 +33,13 @@ impl Narrow<'_> {
         (sql, width)
     }
 
-    pub fn entity(&self, row: &dyn Row) -> Outcome<Box<dyn Object>> {
+    pub fn entity(&self, row: &dyn Row) -> StoreResult<Box<dyn Object>> {
         let (mapping, mut start) = (self.mapping, 0);
         let mut entity = mapping.record.blank();
         for field in self.fields() {
             let span = &mapping.spans[field];
-            let moved = Moved { row, from: span.start, to: start };
-            mapping.table.decode(&mapping.fields()[field], &moved, entity.field_mut(field))?;
+            let shifted = ShiftedRow { row, from: span.start, to: start };
+            mapping.table.decode(&mapping.fields()[field], &shifted, entity.field_mut(field))?;
             start += span.len();
         }
         Ok(entity)
@@ -47,18 +47,23 @@ impl Narrow<'_> {
 }
 
 /// A row in which a field's columns begin at `to`, and not at `from` as in its table.
-struct Moved<'a> {
+struct ShiftedRow<'a> {
     row: &'a dyn Row,
     from: usize,
     to: usize,
 }
 
-impl Row for Moved<'_> {
+impl Row for ShiftedRow<'_> {
     fn is_null(&self, at: usize) -> bool {
         self.row.is_null(at - self.from + self.to)
     }
 
-    fn read(&self, at: usize, kind: Kind, take: &mut dyn FnMut(Cell<'_>) -> Outcome) -> Outcome {
-        self.row.read(at - self.from + self.to, kind, take)
+    fn read(
+        &self,
+        at: usize,
+        data_type: DataType,
+        take: &mut dyn FnMut(Cell<'_>) -> StoreResult,
+    ) -> StoreResult {
+        self.row.read(at - self.from + self.to, data_type, take)
     }
 }

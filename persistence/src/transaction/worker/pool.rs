@@ -10,41 +10,41 @@ use tokio::sync::watch;
 use tower_aspects::{Fault, FaultKind};
 
 use super::backlog::Backlog;
-use super::group::Group;
+use super::group::CommitGroup;
 use super::job::{Job, overloaded};
 
 /// Business code runs here, and its futures are large in a debug build.
 const STACK: usize = 8 << 20;
 
-pub(super) struct Lane {
+pub(super) struct WorkerPool {
     name: &'static str,
     max_workers: u32,
     max_queue: usize,
     grouped: bool,
-    state: Mutex<State>,
+    state: Mutex<PoolState>,
 }
 
 #[derive(Default)]
-struct State {
+struct PoolState {
     queue: Backlog<Job>,
     /// The last to rest is the first to be woken: its caches are warm.
-    resting: Vec<Thread>,
+    idle: Vec<Thread>,
     /// Whether a worker has been woken and has yet to look at the queue.
-    summoned: bool,
+    waking: bool,
     workers: u32,
     closed: bool,
 }
 
-impl State {
+impl PoolState {
     /// The worker to wake, if a call waits and none is on its way. That one wakes the next if it
     /// must: on busy cores, one woken for each call mostly finds that another has taken it.
-    fn summon(&mut self) -> Option<Thread> {
-        let is_needed = !self.summoned && self.queue.len() > 0;
-        self.resting.pop_if(|_| is_needed).inspect(|_| self.summoned = true)
+    fn worker_to_wake(&mut self) -> Option<Thread> {
+        let is_needed = !self.waking && self.queue.len() > 0;
+        self.idle.pop_if(|_| is_needed).inspect(|_| self.waking = true)
     }
 }
 
-impl Lane {
+impl WorkerPool {
     pub fn new(name: &'static str, max_workers: u32, max_queue: usize, grouped: bool) -> Arc<Self> {
         Arc::new(Self { name, max_workers, max_queue, grouped, state: Mutex::default() })
     }
@@ -52,47 +52,47 @@ impl Lane {
     pub fn submit(self: &Arc<Self>, job: Job, busy: &watch::Sender<()>) -> Result<(), Fault> {
         let mut state = self.state.lock();
         // An inner transaction is part of a call that the drain waits for.
-        if state.closed && !job.running.terms.inner {
+        if state.closed && !job.context.options.inner {
             return Err(Fault::new(FaultKind::Unavailable, "The service is shutting down."));
         }
         if state.queue.len() >= self.max_queue {
             return Err(overloaded("the store's queue is full"));
         }
-        let free = state.resting.len() + usize::from(state.summoned);
+        let free = state.idle.len() + usize::from(state.waking);
         if free <= state.queue.len() && state.workers < self.max_workers {
-            let (lane, busy) = (self.clone(), busy.subscribe());
+            let (pool, busy) = (self.clone(), busy.subscribe());
             let thread = thread::Builder::new().name(self.name.into()).stack_size(STACK);
-            match thread.spawn(move || lane.work(busy)) {
+            match thread.spawn(move || pool.work(busy)) {
                 Ok(_) => state.workers += 1,
                 Err(_) if state.workers > 0 => {}
                 Err(_) => return Err(overloaded("the system refused to start a thread")),
             }
         }
-        let now = job.running.submitted;
+        let now = job.context.submitted;
         state.queue.push(job, now);
         let late = state.queue.shed(|| now);
         wake_one(state);
-        refuse(late);
+        reject(late);
         Ok(())
     }
 
     pub fn close(&self) {
         let mut state = self.state.lock();
         state.closed = true;
-        state.resting.drain(..).for_each(|worker| worker.unpark());
+        state.idle.drain(..).for_each(|worker| worker.unpark());
     }
 
     fn work(&self, busy: watch::Receiver<()>) {
-        let waker = super::drive::waker();
+        let waker = super::executor::waker();
         while let Some(first) = self.wait() {
             // Calls contain their own panics. This is for a value that panics as it is dropped:
             // the group's callers learn that the outcome is unknown, and the lane goes on.
             let _ = catch_unwind(AssertUnwindSafe(|| {
-                let mut group = Group::new(&busy, &waker);
-                let alone = first.alone;
+                let mut group = CommitGroup::new(&busy, &waker);
+                let isolated = first.isolated;
                 group.run(first);
-                while self.grouped && !alone && group.has_room() {
-                    let Some(next) = self.state.lock().queue.pop_if(|job| !job.alone) else {
+                while self.grouped && !isolated && group.has_room() {
+                    let Some(next) = self.state.lock().queue.pop_if(|job| !job.isolated) else {
                         break;
                     };
                     group.run(next);
@@ -107,7 +107,7 @@ impl Lane {
         loop {
             let late = state.queue.shed(Instant::now);
             if !late.is_empty() {
-                MutexGuard::unlocked(&mut state, || refuse(late));
+                MutexGuard::unlocked(&mut state, || reject(late));
             }
             if let Some(job) = state.queue.pop_if(|_| true) {
                 wake_one(state);
@@ -118,29 +118,29 @@ impl Lane {
                 return None;
             }
             let me = thread::current();
-            state.resting.push(me.clone());
+            state.idle.push(me.clone());
             drop(state);
             thread::park();
             state = self.state.lock();
-            match state.resting.iter().position(|worker| worker.id() == me.id()) {
+            match state.idle.iter().position(|worker| worker.id() == me.id()) {
                 // A stale waker ended the rest.
-                Some(at) => drop(state.resting.remove(at)),
-                None => state.summoned = false,
+                Some(at) => drop(state.idle.remove(at)),
+                None => state.waking = false,
             }
         }
     }
 }
 
-fn wake_one(mut state: MutexGuard<'_, State>) {
-    let worker = state.summon();
+fn wake_one(mut state: MutexGuard<'_, PoolState>) {
+    let worker = state.worker_to_wake();
     drop(state);
     worker.iter().for_each(Thread::unpark);
 }
 
 /// Not under the lane's lock: this drops the calls' own values, and one of them may panic.
-fn refuse(late: Vec<Job>) {
-    for Job { body, flow, running, answer, .. } in late {
-        if running.claim() {
+fn reject(late: Vec<Job>) {
+    for Job { body, flow, context, answer, .. } in late {
+        if context.claim() {
             drop(answer.send(overloaded("calls come faster than the store serves them").into()));
         }
         let _ = catch_unwind(AssertUnwindSafe(|| drop((body, flow))));

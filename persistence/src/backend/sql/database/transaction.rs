@@ -11,38 +11,42 @@ use tower_aspects::{Fault, flow};
 use super::config::Config;
 use super::observer::Observer;
 use super::pool::Checkout;
-use crate::backend::options::{Isolation, Terms};
+use crate::backend::options::{Isolation, TransactionOptions};
 use crate::backend::sql::connection::{Connection, on_either};
 use crate::backend::sql::tables::Tables;
-use crate::backend::sql_error::{self, Meaning};
+use crate::backend::sql_error::{self, ErrorClass};
 
 /// A connection that answered this lately is taken to be alive. Any other is tried with `BEGIN`.
-const LATELY: Duration = Duration::from_millis(50);
+const HEALTH_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
-pub(crate) struct Lease {
+pub(crate) struct SqlTransaction {
     config: Arc<Config>,
     pooled: Checkout,
     /// What undoes [`forbid_writes`](Self::forbid_writes).
     allow_writes: Option<&'static str>,
     /// The terms of a `BEGIN` that is put off, perhaps for good.
-    due: Option<Terms>,
+    deferred_begin: Option<TransactionOptions>,
 }
 
-impl Lease {
+impl SqlTransaction {
     /// Reads that need not share a snapshot need no `BEGIN` and `COMMIT`, which on PostgreSQL are
     /// two round trips. Only a repository is trusted to do nothing but read.
-    pub(super) fn begin(config: Arc<Config>, pooled: Checkout, terms: &Terms) -> QueryResult<Self> {
+    pub(super) fn begin(
+        config: Arc<Config>,
+        pooled: Checkout,
+        options: &TransactionOptions,
+    ) -> QueryResult<Self> {
         #[cfg(feature = "sqlite")]
-        pooled.sqlite.stop_at(terms.deadline);
-        let can_wait = !terms.writes
-            && terms.isolation == Isolation::ReadCommitted
-            && terms.are_usual()
-            && pooled.answered.is_some_and(|at| at.elapsed() < LATELY);
-        let mut lease = Self { config, pooled, allow_writes: None, due: Some(*terms) };
-        if !can_wait {
-            lease.send_begin()?;
+        pooled.sqlite.set_deadline(options.deadline);
+        let can_defer = !options.writes
+            && options.isolation == Isolation::ReadCommitted
+            && options.has_default_limits()
+            && pooled.last_used.is_some_and(|at| at.elapsed() < HEALTH_CHECK_INTERVAL);
+        let mut sql = Self { config, pooled, allow_writes: None, deferred_begin: Some(*options) };
+        if !can_defer {
+            sql.send_begin()?;
         }
-        Ok(lease)
+        Ok(sql)
     }
 
     /// Makes sure that there is a transaction, for statements other than a repository's.
@@ -52,33 +56,33 @@ impl Lease {
 
     /// Begins through diesel, so that a `transaction` in hand-written code becomes a savepoint.
     fn send_begin(&mut self) -> QueryResult<()> {
-        let Some(terms) = &self.due else { return Ok(()) };
+        let Some(options) = &self.deferred_begin else { return Ok(()) };
         let begun = match &mut self.pooled.connection {
             #[cfg(feature = "sqlite")]
             Connection::Sqlite(inner) => {
-                Transactions::begin_transaction_sql(inner, super::sqlite::begin(terms))
+                Transactions::begin_transaction_sql(inner, super::sqlite::begin(options))
             }
             #[cfg(feature = "postgres")]
             Connection::Postgres(inner) => {
-                Transactions::begin_transaction_sql(inner, &super::postgres::begin(terms))
+                Transactions::begin_transaction_sql(inner, &super::postgres::begin(options))
             }
         };
         self.pooled.broken |=
-            begun.as_ref().is_err_and(|e| sql_error::meaning(e) != Meaning::Locked);
-        begun.map(|()| self.due = None)
+            begun.as_ref().is_err_and(|e| sql_error::classify(e) != ErrorClass::Locked);
+        begun.map(|()| self.deferred_begin = None)
     }
 
     fn observer(&mut self) -> Option<&mut Observer> {
         on_either!(&mut self.pooled.connection, inner => inner.instrumentation().downcast_mut())
     }
 
-    pub fn control(&mut self, sql: &str) -> Result<(), Fault> {
+    pub fn execute(&mut self, sql: &str) -> Result<(), Fault> {
         self.ensure_begun()?;
         self.pooled.connection.batch(sql).map_err(sql_error::fault)
     }
 
-    /// [`control`](Self::control), for one statement that each call of a group runs.
-    pub fn control_often(&mut self, sql: &'static str) -> Result<(), Fault> {
+    /// [`execute`](Self::execute), for one statement that each call of a group runs.
+    pub fn execute_prepared(&mut self, sql: &'static str) -> Result<(), Fault> {
         self.ensure_begun()?;
         match &mut self.pooled.connection {
             #[cfg(feature = "sqlite")]
@@ -86,19 +90,19 @@ impl Lease {
                 super::sqlite::run_prepared(inner, sql).map_err(sql_error::fault)
             }
             #[cfg(feature = "postgres")]
-            Connection::Postgres(_) => self.control(sql),
+            Connection::Postgres(_) => self.execute(sql),
         }
     }
 
     /// SQLite's `BEGIN` does not touch the file.
     pub fn probe(&mut self) -> Result<(), Fault> {
         match self.config.source.is_sqlite() {
-            true => self.control("SELECT 1 FROM sqlite_schema LIMIT 1"),
+            true => self.execute("SELECT 1 FROM sqlite_schema LIMIT 1"),
             false => Ok(()),
         }
     }
 
-    /// Makes a transaction that may write read-only, until [`take_back`](Self::take_back).
+    /// Makes a transaction that may write read-only, until [`reclaim`](Self::reclaim).
     pub fn forbid_writes(&mut self) -> Result<(), Fault> {
         let (forbid, allow) = match self.config.source.is_sqlite() {
             true => ("PRAGMA query_only = ON", "PRAGMA query_only = OFF"),
@@ -108,10 +112,10 @@ impl Lease {
             ),
         };
         self.allow_writes = Some(allow);
-        self.control(forbid)
+        self.execute(forbid)
     }
 
-    /// Lets `work` run statements. [`take_back`](Self::take_back) must follow, even after a panic.
+    /// Lets `work` run statements. [`reclaim`](Self::reclaim) must follow, even after a panic.
     pub fn lend<R>(&mut self, work: impl FnOnce(&Tables, &mut Connection) -> R) -> R {
         if let Some(observer) = self.observer() {
             *observer = Observer { recorder: flow::get(), failure: None, depth: 1 };
@@ -120,7 +124,7 @@ impl Lease {
     }
 
     /// Puts the connection as it was before it was lent. Returns what dooms the transaction.
-    pub fn take_back(&mut self) -> Option<Fault> {
+    pub fn reclaim(&mut self) -> Option<Fault> {
         let Some(Observer { mut failure, depth, .. }) = self.observer().map(std::mem::take) else {
             self.pooled.broken = true;
             return Some(Fault::internal(anyhow!("the connection's instrumentation was replaced")));
@@ -131,36 +135,37 @@ impl Lease {
             let _ = on_either!(connection, inner => Transactions::rollback_transaction(inner));
             failure.get_or_insert_with(|| Fault::internal(anyhow!("a savepoint was left open")));
         }
-        if let Some(Err(fault)) = self.allow_writes.take().map(|allow| self.control(allow)) {
+        if let Some(Err(fault)) = self.allow_writes.take().map(|allow| self.execute(allow)) {
             self.pooled.broken = true;
             failure.get_or_insert(fault);
         }
-        self.pooled.answered = failure.is_none().then(Instant::now);
+        self.pooled.last_used = failure.is_none().then(Instant::now);
         failure
     }
 
-    pub fn commit(mut self, news: impl FnOnce() -> Option<String>) -> Result<(), Fault> {
-        if self.due.is_some() {
+    pub fn commit(mut self, invalidation: impl FnOnce() -> Option<String>) -> Result<(), Fault> {
+        if self.deferred_begin.is_some() {
             return Ok(());
         }
-        let news = self.config.channel.as_ref().and_then(|channel| Some((channel, news()?)));
-        let committed = match (news, &mut self.pooled.connection) {
+        let invalidation =
+            self.config.channel.as_ref().and_then(|channel| Some((channel, invalidation()?)));
+        let committed = match (invalidation, &mut self.pooled.connection) {
             // One round trip. diesel learns from libpq that the transaction has ended.
-            (Some((channel, news)), connection) => {
-                connection.batch(&format!("NOTIFY {channel}, '{news}'; COMMIT"))
+            (Some((channel, invalidation)), connection) => {
+                connection.batch(&format!("NOTIFY {channel}, '{invalidation}'; COMMIT"))
             }
             (None, connection) => {
                 on_either!(connection, inner => Transactions::commit_transaction(inner))
             }
         };
         self.pooled.broken |=
-            committed.as_ref().is_err_and(|e| sql_error::meaning(e) == Meaning::Lost);
+            committed.as_ref().is_err_and(|e| sql_error::classify(e) == ErrorClass::Lost);
         committed.map_err(sql_error::of_commit)
     }
 
     /// A connection that cannot roll back is discarded, which rolls back too.
     pub fn roll_back(mut self) {
-        if self.due.is_some() {
+        if self.deferred_begin.is_some() {
             return;
         }
         let connection = &mut self.pooled.connection;

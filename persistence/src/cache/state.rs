@@ -17,34 +17,34 @@ use quick_cache::sync::DefaultLifecycle;
 use tower_aspects::model::reflect::{Record, Shape};
 
 use super::config::Cache;
-use super::entry::{Entry, Key, Moment, Rows};
+use super::entry::{Entry, Key, ReadTime, RowWeighter};
 
 /// Ids that share a stamp evict each other, which costs a read and no more.
 const ROW_STAMPS: usize = 4096;
 /// Past this many rows a commit evicts everything, which keeps its notification under 8,000 bytes.
 const MAX_CHANGES: usize = 150;
 
-pub(crate) struct Shelf {
+pub(crate) struct CacheState {
     /// The types that are kept, and those that their relations lead to.
-    kinds: Vec<Watched>,
-    rows: Box<[AtomicU64]>,
+    types: Vec<TrackedType>,
+    row_stamps: Box<[AtomicU64]>,
     everything: AtomicU64,
     clock: AtomicU64,
     suspended: AtomicBool,
     time_limit: Duration,
     /// Tells this server's notifications from those of others.
     origin: u64,
-    pub(super) entries: quick_cache::sync::Cache<Key, Arc<Entry>, Rows, RandomState>,
+    pub(super) entries: quick_cache::sync::Cache<Key, Arc<Entry>, RowWeighter, RandomState>,
 }
 
-struct Watched {
+struct TrackedType {
     record: &'static Record,
     /// What servers know the type by, whatever order their wiring lists it in.
     tag: u32,
-    kept: bool,
+    cached: bool,
     /// The kinds that an entity of this one can hold, or be filtered through.
     related: Vec<usize>,
-    changed: AtomicU64,
+    changed_at: AtomicU64,
 }
 
 /// What a transaction changed, as far as the cache cares.
@@ -76,20 +76,20 @@ impl Changes {
     }
 }
 
-impl Shelf {
+impl CacheState {
     pub fn new(cache: &Cache) -> Self {
-        let kept: Vec<_> = cache.kept.iter().map(|record| record.get()).collect();
-        let mut records = kept.clone();
-        records.extend(kept.iter().flat_map(|record| related(record)));
+        let cached: Vec<_> = cache.cached.iter().map(|record| record.get()).collect();
+        let mut records = cached.clone();
+        records.extend(cached.iter().flat_map(|record| related(record)));
         records.sort_by_key(|record| record.type_id);
         records.dedup_by_key(|record| record.type_id);
         let position = |of: &Record| records.iter().position(|known| known.type_id == of.type_id);
-        let watch = |&record: &&'static Record| Watched {
+        let track = |&record: &&'static Record| TrackedType {
             record,
             tag: record.name.bytes().fold(0, |tag: u32, b| tag.wrapping_mul(31) ^ u32::from(b)),
-            kept: kept.iter().any(|kept| kept.type_id == record.type_id),
+            cached: cached.iter().any(|cached| cached.type_id == record.type_id),
             related: related(record).into_iter().filter_map(position).collect(),
-            changed: AtomicU64::new(0),
+            changed_at: AtomicU64::new(0),
         };
         let (capacity, hasher) = (cache.capacity.max(1), RandomState::new());
         // One shard: each takes no entry heavier than its share of the capacity.
@@ -98,17 +98,21 @@ impl Shelf {
         let entries = match options.weight_capacity(capacity as u64).build() {
             Ok(options) => quick_cache::sync::Cache::with_options(
                 options,
-                Rows,
+                RowWeighter,
                 hasher,
                 DefaultLifecycle::default(),
             ),
-            Err(_) => {
-                quick_cache::sync::Cache::with(1, 0, Rows, hasher, DefaultLifecycle::default())
-            }
+            Err(_) => quick_cache::sync::Cache::with(
+                1,
+                0,
+                RowWeighter,
+                hasher,
+                DefaultLifecycle::default(),
+            ),
         };
         Self {
-            kinds: records.iter().map(watch).collect(),
-            rows: (0..ROW_STAMPS).map(|_| AtomicU64::new(0)).collect(),
+            types: records.iter().map(track).collect(),
+            row_stamps: (0..ROW_STAMPS).map(|_| AtomicU64::new(0)).collect(),
             everything: AtomicU64::new(0),
             clock: AtomicU64::new(0),
             suspended: AtomicBool::new(false),
@@ -118,37 +122,41 @@ impl Shelf {
         }
     }
 
-    pub fn moment(&self, now: Instant) -> Moment {
-        Moment { clock: self.clock.load(SeqCst), at: now }
+    pub fn read_time(&self, now: Instant) -> ReadTime {
+        ReadTime { clock: self.clock.load(SeqCst), at: now }
     }
 
-    fn kind(&self, record: &Record) -> Option<usize> {
-        self.kinds.iter().position(|kind| kind.record.type_id == record.type_id)
+    fn type_index(&self, record: &Record) -> Option<usize> {
+        self.types.iter().position(|type_index| type_index.record.type_id == record.type_id)
     }
 
-    pub(super) fn kept_kind(&self, record: &Record) -> Option<usize> {
-        self.kind(record).filter(|&kind| self.kinds[kind].kept)
+    pub(super) fn cached_type_index(&self, record: &Record) -> Option<usize> {
+        self.type_index(record).filter(|&type_index| self.types[type_index].cached)
     }
 
-    fn row(&self, kind: usize, id: i64) -> &AtomicU64 {
-        &self.rows[(id as usize).wrapping_add(kind * 1021) % ROW_STAMPS]
+    fn row_stamp(&self, type_index: usize, id: i64) -> &AtomicU64 {
+        &self.row_stamps[(id as usize).wrapping_add(type_index * 1021) % ROW_STAMPS]
     }
 
     /// Whether what was read at `as_of` still holds: one entity if there is an `id`, else a list.
-    pub(super) fn is_good(&self, kind: usize, id: Option<i64>, as_of: Moment) -> bool {
-        let own = id.map_or(&self.kinds[kind].changed, |id| self.row(kind, id));
-        let related = self.kinds[kind].related.iter().map(|&other| &self.kinds[other].changed);
+    pub(super) fn is_fresh(&self, type_index: usize, id: Option<i64>, as_of: ReadTime) -> bool {
+        let own =
+            id.map_or(&self.types[type_index].changed_at, |id| self.row_stamp(type_index, id));
+        let related =
+            self.types[type_index].related.iter().map(|&other| &self.types[other].changed_at);
         !self.suspended.load(SeqCst)
             && related.chain([own, &self.everything]).all(|stamp| stamp.load(SeqCst) <= as_of.clock)
             && as_of.at.elapsed() < self.time_limit
     }
 
-    pub fn note(&self, changes: &mut Changes, record: &Record, id: Option<i64>) {
-        self.kind(record).into_iter().for_each(|kind| changes.add((kind, id.unwrap_or(0))));
+    pub fn record_change(&self, changes: &mut Changes, record: &Record, id: Option<i64>) {
+        self.type_index(record)
+            .into_iter()
+            .for_each(|type_index| changes.add((type_index, id.unwrap_or(0))));
     }
 
     /// To be called after the commit, and before anyone is told of it.
-    pub fn evict(&self, changes: &Changes) {
+    pub fn invalidate(&self, changes: &Changes) {
         if changes.is_empty() {
             return;
         }
@@ -156,21 +164,22 @@ impl Shelf {
         if changes.everything {
             self.everything.fetch_max(now, SeqCst);
         }
-        for &(kind, id) in &changes.rows {
-            self.kinds[kind].changed.fetch_max(now, SeqCst);
-            self.row(kind, id).fetch_max(now, SeqCst);
+        for &(type_index, id) in &changes.rows {
+            self.types[type_index].changed_at.fetch_max(now, SeqCst);
+            self.row_stamp(type_index, id).fetch_max(now, SeqCst);
         }
     }
 
     #[cfg(feature = "sql")]
-    pub fn evict_everything(&self) {
-        self.evict(&Changes { rows: BTreeSet::new(), everything: true });
+    pub fn invalidate_all(&self) {
+        self.invalidate(&Changes { rows: BTreeSet::new(), everything: true });
     }
 
     /// The notification for other servers: the origin, then `tag:id` for each row, or `*`. It has
     /// no character that needs quoting.
-    pub fn news(&self, changes: &Changes) -> Option<String> {
-        let row = |&(kind, id): &(usize, i64)| format!(" {}:{id}", self.kinds[kind].tag);
+    pub fn encode_invalidation(&self, changes: &Changes) -> Option<String> {
+        let row =
+            |&(type_index, id): &(usize, i64)| format!(" {}:{id}", self.types[type_index].tag);
         let rows = if changes.everything {
             " *".into()
         } else {
@@ -181,10 +190,10 @@ impl Shelf {
 }
 
 #[cfg(feature = "postgres")]
-impl Shelf {
-    /// Takes in [`news`](Self::news). What cannot be read evicts everything.
-    pub fn hear(&self, news: &str) {
-        let (origin, rows) = news.split_once(' ').unwrap_or_default();
+impl CacheState {
+    /// Takes in [`encode_invalidation`](Self::encode_invalidation). What cannot be read evicts everything.
+    pub fn apply_invalidation(&self, invalidation: &str) {
+        let (origin, rows) = invalidation.split_once(' ').unwrap_or_default();
         if origin.parse() == Ok(self.origin) {
             return;
         }
@@ -192,12 +201,13 @@ impl Shelf {
         for row in rows.split(' ') {
             let read = |(tag, id): (&str, &str)| Some((tag.parse::<u32>().ok()?, id.parse().ok()?));
             let Some((tag, id)) = row.split_once(':').and_then(read) else {
-                return self.evict_everything();
+                return self.invalidate_all();
             };
-            let kinds = (0..self.kinds.len()).filter(|&kind| self.kinds[kind].tag == tag);
-            kinds.for_each(|kind| changes.add((kind, id)));
+            let types =
+                (0..self.types.len()).filter(|&type_index| self.types[type_index].tag == tag);
+            types.for_each(|type_index| changes.add((type_index, id)));
         }
-        self.evict(&changes);
+        self.invalidate(&changes);
     }
 
     pub fn suspend(&self) {
@@ -206,7 +216,7 @@ impl Shelf {
 
     /// Anything may have changed unheard in the meantime.
     pub fn resume(&self) {
-        self.evict_everything();
+        self.invalidate_all();
         self.suspended.store(false, SeqCst);
     }
 }

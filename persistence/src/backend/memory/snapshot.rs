@@ -4,11 +4,11 @@ use std::sync::Arc;
 use rpds::RedBlackTreeMapSync as Tree;
 use tower_aspects::model::reflect::{Fields, Object, Record, Shape, Value, View};
 
-use crate::backend::rules::{Keys, Refusal, inspect, references, stored_copy};
+use crate::backend::rules::{Keys, StoreError, check_storable, references, stored_copy};
 
 /// Every entity, by type. A clone costs nothing and shares everything.
 #[derive(Clone, Default)]
-pub(super) struct State(Tree<TypeId, Table>);
+pub(super) struct Snapshot(Tree<TypeId, Table>);
 
 #[derive(Clone, Default)]
 pub(super) struct Table {
@@ -21,7 +21,7 @@ pub(super) struct Table {
     last_id: i64,
 }
 
-impl State {
+impl Snapshot {
     pub fn table(&self, entity: &Record) -> Option<&Table> {
         self.0.get(&entity.type_id)
     }
@@ -38,47 +38,47 @@ impl State {
     }
 
     /// The new ids.
-    pub fn insert(&mut self, entities: &[&mut dyn Object]) -> Result<Vec<i64>, Refusal> {
+    pub fn insert(&mut self, entities: &[&mut dyn Object]) -> Result<Vec<i64>, StoreError> {
         let Some(record) = entities.first().map(|entity| entity.record()) else {
             return Ok(Vec::new());
         };
-        entities.iter().try_for_each(|entity| inspect(&**entity).map(drop))?;
+        entities.iter().try_for_each(|entity| check_storable(&**entity).map(drop))?;
         let add = |table: &mut Table, entity: &dyn Object| {
             let mut row = stored_copy(entity, None)?;
             table.last_id += 1;
             row.set_identity(table.last_id, 1);
             table.add(row.into())?;
-            Ok::<_, Refusal>(table.last_id)
+            Ok::<_, StoreError>(table.last_id)
         };
         let add_all = |table: &mut Table| entities.iter().map(|new| add(table, &**new)).collect();
         let ids = self.change::<Result<_, _>>(record, add_all)?;
-        entities.iter().try_for_each(|entity| self.refer(&**entity))?;
+        entities.iter().try_for_each(|entity| self.add_references(&**entity))?;
         Ok(ids)
     }
 
-    pub fn update(&mut self, before: &dyn Object, after: &dyn Object) -> Result<(), Refusal> {
-        inspect(after)?;
+    pub fn update(&mut self, before: &dyn Object, after: &dyn Object) -> Result<(), StoreError> {
+        check_storable(after)?;
         let old = self.take(before)?;
         let new: Arc<dyn Object> = stored_copy(after, Some(&*old))?.into();
         self.change(after.record(), |table| table.add(new.clone()))?;
-        self.refer(&*new)
+        self.add_references(&*new)
     }
 
-    pub fn delete(&mut self, entity: &dyn Object) -> Result<(), Refusal> {
+    pub fn delete(&mut self, entity: &dyn Object) -> Result<(), StoreError> {
         self.take(entity)?;
         let (record, (id, _)) = (entity.record(), entity.identity().unwrap_or_default());
         match self.table(record).is_some_and(|table| table.referrers.contains_key(&id)) {
-            true => Err(Refusal::Referred(record, id)),
+            true => Err(StoreError::Referred(record, id)),
             false => Ok(()),
         }
     }
 
     /// Removes the row of `entity`, if it has the same version, with its keys and its relations.
-    fn take(&mut self, entity: &dyn Object) -> Result<Arc<dyn Object>, Refusal> {
+    fn take(&mut self, entity: &dyn Object) -> Result<Arc<dyn Object>, StoreError> {
         let (record, (id, _)) = (entity.record(), entity.identity().unwrap_or_default());
         let stored = self.table(record).and_then(|table| table.rows.get(&id));
         let stored = stored.filter(|stored| stored.identity() == entity.identity());
-        let stored = stored.cloned().ok_or(Refusal::Stale(record, id))?;
+        let stored = stored.cloned().ok_or(StoreError::Stale(record, id))?;
         self.change(record, |table| {
             table.rows.remove_mut(&id);
             unique_keys(&*stored).for_each(|key| _ = table.unique.remove_mut(&key));
@@ -92,7 +92,7 @@ impl State {
         Ok(stored)
     }
 
-    fn refer(&mut self, entity: &dyn Object) -> Result<(), Refusal> {
+    fn add_references(&mut self, entity: &dyn Object) -> Result<(), StoreError> {
         let mut dangling = false;
         references(View::Record(entity), Shape::Unit, &mut |target, id| {
             self.change(&target, |table| {
@@ -102,16 +102,16 @@ impl State {
                     .insert_mut(id, table.referrers.get(&id).map_or(1, |count| count + 1));
             });
         });
-        if dangling { Err(Refusal::Dangling(entity.record())) } else { Ok(()) }
+        if dangling { Err(StoreError::Dangling(entity.record())) } else { Ok(()) }
     }
 }
 
 impl Table {
-    fn add(&mut self, row: Arc<dyn Object>) -> Result<(), Refusal> {
+    fn add(&mut self, row: Arc<dyn Object>) -> Result<(), StoreError> {
         let (record, (id, _)) = (row.record(), row.identity().unwrap_or_default());
         for key in unique_keys(&*row) {
             if self.unique.contains_key(&key) {
-                return Err(Refusal::Duplicate(record, record.unique[key.0]));
+                return Err(StoreError::Duplicate(record, record.unique[key.0]));
             }
             self.unique.insert_mut(key, id);
         }

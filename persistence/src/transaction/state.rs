@@ -8,16 +8,16 @@ use tower_aspects::flow::Deadline;
 use tower_aspects::{Fault, FaultKind};
 
 use super::hooks::Hook;
-use super::shared::Core;
-use crate::backend::engine::Link;
-use crate::backend::options::Terms;
+use super::shared::Shared;
+use crate::backend::engine::OpenTransaction;
+use crate::backend::options::TransactionOptions;
 use crate::cache::Changes;
 
-pub(crate) struct Session {
-    core: Arc<Core>,
-    terms: Terms,
+pub(crate) struct TransactionState {
+    shared: Arc<Shared>,
+    options: TransactionOptions,
     /// Begun at the first statement, unless the call's group has begun already.
-    link: Option<Link>,
+    transaction: Option<OpenTransaction>,
     /// The call itself, then the nested calls under way. Empty before the start and after the end.
     frames: Vec<Frame>,
     next_frame: u32,
@@ -31,106 +31,115 @@ struct Frame {
     id: u32,
     savepoint: Savepoint,
     /// Why the frame's work cannot be kept.
-    doom: Option<Fault>,
+    rollback_only: Option<Fault>,
     hooks: Vec<Hook>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Savepoint {
-    Needless,
+    Unneeded,
     /// To be made before the next statement.
-    Due,
-    Made,
+    Pending,
+    Created,
 }
 
 impl Frame {
     fn new(id: u32, savepoint: Savepoint) -> Self {
-        Self { id, savepoint, doom: None, hooks: Vec::new() }
+        Self { id, savepoint, rollback_only: None, hooks: Vec::new() }
     }
 }
 
 /// What a call leaves to its worker.
 #[derive(Default)]
-pub(crate) struct Ended {
+pub(crate) struct Completion {
     /// The transaction, holding exactly the work that is to be committed.
-    pub link: Option<Link>,
+    pub transaction: Option<OpenTransaction>,
     /// Why the transaction was lost, with all that earlier calls had done in it.
     pub broken: Option<Fault>,
     /// Why the call's work was undone, whatever its outcome.
-    pub doom: Option<Fault>,
+    pub rollback_only: Option<Fault>,
     /// Whether the call read or wrote anything.
     pub touched: bool,
     pub hooks: Vec<Hook>,
     pub changes: Changes,
 }
 
-impl Session {
-    pub fn new(core: Arc<Core>, terms: Terms) -> Self {
+impl TransactionState {
+    pub fn new(shared: Arc<Shared>, options: TransactionOptions) -> Self {
         let (frames, changes) = Default::default();
-        Self { core, terms, link: None, frames, next_frame: 1, touched: false, writes: 0, changes }
+        Self {
+            shared,
+            options,
+            transaction: None,
+            frames,
+            next_frame: 1,
+            touched: false,
+            writes: 0,
+            changes,
+        }
     }
 
     /// Starts the call, in a transaction that holds the work of earlier calls if one is given.
-    pub fn start(&mut self, shared: Option<Link>) {
-        let savepoint = if shared.is_some() { Savepoint::Due } else { Savepoint::Needless };
+    pub fn start(&mut self, group: Option<OpenTransaction>) {
+        let savepoint = if group.is_some() { Savepoint::Pending } else { Savepoint::Unneeded };
         self.frames.push(Frame::new(0, savepoint));
-        self.link = shared;
+        self.transaction = group;
     }
 
     /// The transaction, ready for a statement of the call in `frame`.
-    pub fn link(&mut self, frame: u32) -> Result<&mut Link, Fault> {
+    pub fn transaction(&mut self, frame: u32) -> Result<&mut OpenTransaction, Fault> {
         self.check(frame)?;
         let ready = self.prepare();
-        match (ready, &mut self.link, self.frames.first_mut()) {
-            (Ok(()), Some(link), _) => Ok(link),
-            (Err(fault), _, Some(call)) => Err(call.doom.insert(fault).clone()),
+        match (ready, &mut self.transaction, self.frames.first_mut()) {
+            (Ok(()), Some(transaction), _) => Ok(transaction),
+            (Err(fault), _, Some(call)) => Err(call.rollback_only.insert(fault).clone()),
             _ => Err(ended()),
         }
     }
 
     fn prepare(&mut self) -> Result<(), Fault> {
-        if Instant::now() >= self.terms.deadline {
+        if Instant::now() >= self.options.deadline {
             return Err(Deadline::passed());
         }
         self.touched = true;
-        let link = match &mut self.link {
-            Some(link) => link,
-            absent => absent.insert(self.core.engine.begin(&self.terms)?),
+        let transaction = match &mut self.transaction {
+            Some(transaction) => transaction,
+            absent => absent.insert(self.shared.engine.begin(&self.options)?),
         };
-        for frame in self.frames.iter_mut().filter(|frame| frame.savepoint == Savepoint::Due) {
-            link.savepoint()?;
-            frame.savepoint = Savepoint::Made;
+        for frame in self.frames.iter_mut().filter(|frame| frame.savepoint == Savepoint::Pending) {
+            transaction.savepoint()?;
+            frame.savepoint = Savepoint::Created;
         }
         Ok(())
     }
 
     fn check(&mut self, frame: u32) -> Result<(), Fault> {
         if self.frames.last().ok_or_else(ended)?.id != frame {
-            self.doom(0, interleaved());
+            self.set_rollback_only(0, interleaved());
         }
         self.frames
             .iter()
-            .find_map(|frame| frame.doom.as_ref())
-            .map_or(Ok(()), |doom| Err(Self::ignored(doom)))
+            .find_map(|frame| frame.rollback_only.as_ref())
+            .map_or(Ok(()), |rollback_only| Err(Self::unexpected_rollback(rollback_only)))
     }
 
-    /// What a call is told that goes on, or succeeds, in spite of `doom`.
-    pub fn ignored(doom: &Fault) -> Fault {
-        if !doom.kind().is_callers() {
-            return doom.clone();
+    /// What a call is told that goes on, or succeeds, in spite of `rollback_only`.
+    pub fn unexpected_rollback(rollback_only: &Fault) -> Fault {
+        if !rollback_only.kind().is_callers() {
+            return rollback_only.clone();
         }
         Fault::internal(anyhow!(
             "the transaction was rolled back, since a failed write or inner call was ignored; \
-             only a call woven with `Propagation::Nested` can fail by itself: {doom:?}"
+             only a call woven with `Propagation::Nested` can fail by itself: {rollback_only:?}"
         ))
     }
 
     /// Makes sure that the work of `frame` is not kept.
-    pub fn doom(&mut self, frame: u32, fault: Fault) {
+    pub fn set_rollback_only(&mut self, frame: u32, fault: Fault) {
         // A savepoint does not renew the snapshot that lost a race; only a new transaction does.
         let frame = if fault.kind() == FaultKind::Contention { 0 } else { frame };
         if let Some(frame) = self.frames.iter_mut().find(|known| known.id == frame) {
-            frame.doom.get_or_insert(fault);
+            frame.rollback_only.get_or_insert(fault);
         }
     }
 
@@ -141,62 +150,72 @@ impl Session {
     }
 
     /// Adds a frame inside `frame`.
-    pub fn nest(&mut self, frame: u32) -> Result<u32, Fault> {
+    pub fn begin_nested(&mut self, frame: u32) -> Result<u32, Fault> {
         self.check(frame)?;
         let id = self.next_frame;
         self.next_frame = id.wrapping_add(1).max(1);
-        self.frames.push(Frame::new(id, Savepoint::Due));
+        self.frames.push(Frame::new(id, Savepoint::Pending));
         Ok(id)
     }
 
     /// Ends a nested frame. Fails if its work was to be kept and cannot be.
-    pub fn unnest(&mut self, frame: u32, keep: bool) -> Result<(), Fault> {
+    pub fn end_nested(&mut self, frame: u32, keep: bool) -> Result<(), Fault> {
         let Some(inner) = self.frames.pop_if(|last| last.id == frame) else {
-            self.doom(0, interleaved());
+            self.set_rollback_only(0, interleaved());
             return Err(if self.frames.is_empty() { ended() } else { interleaved() });
         };
-        let kept = keep && inner.doom.is_none();
-        let result = self.end_savepoint(&inner, kept).inspect_err(|e| self.doom(0, e.clone()));
+        let kept = keep && inner.rollback_only.is_none();
+        let result =
+            self.end_savepoint(&inner, kept).inspect_err(|e| self.set_rollback_only(0, e.clone()));
         if let Some(outer) = self.frames.last_mut().filter(|_| kept) {
             outer.hooks.extend(inner.hooks);
         }
-        match inner.doom {
+        match inner.rollback_only {
             // If undoing fails too, the call's own error is still the one to report.
             _ if !keep => Ok(()),
-            Some(doom) => Err(Self::ignored(&doom)),
+            Some(rollback_only) => Err(Self::unexpected_rollback(&rollback_only)),
             None => result,
         }
     }
 
     fn end_savepoint(&mut self, frame: &Frame, keep: bool) -> Result<(), Fault> {
-        match &mut self.link {
-            Some(link) if frame.savepoint == Savepoint::Made => link.end_savepoint(keep),
+        match &mut self.transaction {
+            Some(transaction) if frame.savepoint == Savepoint::Created => {
+                transaction.end_savepoint(keep)
+            }
             _ => Ok(()),
         }
     }
 
     /// Ends the call. Whatever still holds the session can do nothing more with it.
-    pub fn end(&mut self, keep: bool) -> Ended {
+    pub fn end(&mut self, keep: bool) -> Completion {
         if self.frames.len() > 1 {
-            self.doom(0, Fault::internal(anyhow!("a nested call outlived its transaction")));
+            self.set_rollback_only(
+                0,
+                Fault::internal(anyhow!("a nested call outlived its transaction")),
+            );
         }
-        let mut ended = Ended { touched: self.touched, ..Ended::default() };
+        let mut completion = Completion { touched: self.touched, ..Completion::default() };
         while let Some(frame) = self.frames.pop() {
-            let kept = keep && frame.id == 0 && frame.doom.is_none();
+            let kept = keep && frame.id == 0 && frame.rollback_only.is_none();
             if let Err(fault) = self.end_savepoint(&frame, kept) {
                 // The doom, if there is one, is what made the database drop the transaction.
-                let first = frame.doom.clone().filter(|doom| !doom.kind().is_callers());
-                ended.broken.get_or_insert(first.unwrap_or(fault));
+                let first = frame
+                    .rollback_only
+                    .clone()
+                    .filter(|rollback_only| !rollback_only.kind().is_callers());
+                completion.broken.get_or_insert(first.unwrap_or(fault));
             }
-            if ended.broken.is_some() || (!kept && frame.savepoint == Savepoint::Needless) {
-                self.link.take().into_iter().for_each(Link::roll_back);
+            if completion.broken.is_some() || (!kept && frame.savepoint == Savepoint::Unneeded) {
+                self.transaction.take().into_iter().for_each(OpenTransaction::roll_back);
             } else if kept {
-                (ended.hooks, ended.changes) = (frame.hooks, std::mem::take(&mut self.changes));
+                (completion.hooks, completion.changes) =
+                    (frame.hooks, std::mem::take(&mut self.changes));
             }
-            ended.doom = frame.doom;
+            completion.rollback_only = frame.rollback_only;
         }
-        ended.link = self.link.take();
-        ended
+        completion.transaction = self.transaction.take();
+        completion
     }
 }
 

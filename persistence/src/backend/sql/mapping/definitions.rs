@@ -5,7 +5,7 @@ use tower_aspects::model::{Entity, Model, Property};
 
 /// The type of a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum DataType {
     Bool,
     SmallInt,
     Integer,
@@ -16,7 +16,7 @@ pub enum Kind {
     Date,
 }
 
-impl Kind {
+impl DataType {
     pub(super) const fn name(self) -> &'static str {
         ["Bool", "SmallInt", "Integer", "BigInt", "Double", "Text", "Binary", "Date"][self as usize]
     }
@@ -35,14 +35,14 @@ impl Kind {
     note = "use Bool, SmallInt, Integer, BigInt (also for times), Double, Text, Binary or Date, or leave the column out of `table!`"
 )]
 pub trait ColumnType {
-    const KIND: Kind;
+    const DATA_TYPE: DataType;
     const NULLABLE: bool = false;
 }
 
 macro_rules! column_types {
-    ($($kind:ident)*) => {$(
-        impl ColumnType for sql_types::$kind {
-            const KIND: Kind = Kind::$kind;
+    ($($data_type:ident)*) => {$(
+        impl ColumnType for sql_types::$data_type {
+            const DATA_TYPE: DataType = DataType::$data_type;
         }
     )*};
 }
@@ -50,14 +50,14 @@ macro_rules! column_types {
 column_types!(Bool SmallInt Integer BigInt Double Text Binary Date);
 
 impl<T: ColumnType> ColumnType for sql_types::Nullable<T> {
-    const KIND: Kind = T::KIND;
+    const DATA_TYPE: DataType = T::DATA_TYPE;
     const NULLABLE: bool = true;
 }
 
 #[derive(Clone, Copy)]
 pub struct ColumnDef {
     pub name: &'static str,
-    pub kind: Kind,
+    pub data_type: DataType,
     pub nullable: bool,
 }
 
@@ -76,7 +76,7 @@ macro_rules! tuples {
         impl<$($column: Column<SqlType: ColumnType>),*> Columns for ($($column,)*) {
             const ALL: &'static [ColumnDef] = &[$(ColumnDef {
                 name: $column::NAME,
-                kind: <$column::SqlType as ColumnType>::KIND,
+                data_type: <$column::SqlType as ColumnType>::DATA_TYPE,
                 nullable: <$column::SqlType as ColumnType>::NULLABLE,
             }),*];
         }

@@ -5,7 +5,7 @@ use tower_aspects::{Fault, FaultKind, sync};
 
 use super::handle::Store;
 use super::storage::execute;
-use crate::backend::engine::Link;
+use crate::backend::engine::OpenTransaction;
 use crate::backend::sql::connection::Connection;
 use crate::transaction::Scope;
 
@@ -19,26 +19,24 @@ impl Store {
         work: impl FnOnce(&mut Connection) -> QueryResult<R>,
     ) -> Result<R, Fault> {
         sync::flush()?;
-        let scope = Scope::required(&self.manager.core)?;
+        let scope = Scope::required(&self.manager.shared)?;
         if scope.writes {
             // What it writes is not known, so it counts as a write to everything.
-            scope.running.session(|session| {
-                session.writes += 1;
-                session.changes.include_everything();
+            scope.context.with_state(|state| {
+                state.writes += 1;
+                state.changes.include_everything();
                 Ok(())
             })?;
         }
-        let guarded = scope.running.terms.writes && !scope.writes;
-        execute(&scope, false, |link| match link {
-            Link::Memory(_) => Err(other_store()),
-            Link::Sql(lease) => {
-                lease.ensure_begun()?;
+        let guarded = scope.context.options.writes && !scope.writes;
+        execute(&scope, false, |transaction| match transaction {
+            OpenTransaction::Memory(_) => Err(other_store()),
+            OpenTransaction::Sql(sql) => {
+                sql.ensure_begun()?;
                 if guarded {
-                    lease.forbid_writes()?;
+                    sql.forbid_writes()?;
                 }
-                lease
-                    .lend(|_, connection| work(connection))
-                    .map_err(crate::backend::sql_error::fault)
+                sql.lend(|_, connection| work(connection)).map_err(crate::backend::sql_error::fault)
             }
         })
     }

@@ -5,14 +5,14 @@ use std::fmt::Write;
 use tower_aspects::model::reflect::{Enumeration, Path, Record, Shape};
 
 use super::compiler::Compiler;
-use crate::backend::rules::{Outcome, Refusal};
+use crate::backend::rules::{StoreError, StoreResult};
 use crate::backend::sql::layout::{Column, Node, Presence, Table};
 use crate::backend::sql::statement::literal;
 
 /// Where a path ends.
-pub(super) struct Reach<'t> {
+pub(super) struct ResolvedPath<'t> {
     /// Present if the path leaves the entity's table.
-    pub detour: Option<Detour>,
+    pub joins: Option<Joins>,
     pub node: &'t Node,
     table: &'t Table,
     alias: usize,
@@ -22,7 +22,7 @@ pub(super) struct Reach<'t> {
 }
 
 /// The other tables on a path.
-pub(super) struct Detour {
+pub(super) struct Joins {
     /// What follows `FROM`.
     pub from: String,
     /// The column of the first other table, and the one of the entity's table that it equals.
@@ -41,42 +41,42 @@ pub(super) struct Leaf<'t> {
 }
 
 impl<'t> Compiler<'t> {
-    pub(super) fn reach(self, path: &Path) -> Outcome<Reach<'t>> {
+    pub(super) fn resolve(self, path: &Path) -> StoreResult<ResolvedPath<'t>> {
         let (mut mapping, table) = (self.mapping, &self.mapping.table);
         let is_key = matches!(path.steps(), [field] if is_id(&mapping.record, *field)
             || mapping.record.unique.iter().any(|key| key.first() == Some(field)));
-        let mut reach =
-            Reach { detour: None, node: &table.root, table, alias: 0, guard: None, is_key };
+        let mut resolved =
+            ResolvedPath { joins: None, node: &table.root, table, alias: 0, guard: None, is_key };
         for &step in path.steps() {
-            if let Node::Scalar(column, Shape::Ref(target)) = reach.node {
+            if let Node::Scalar(column, Shape::Ref(target)) = resolved.node {
                 // The relation's own column holds its target's id.
                 if is_id(target, step) {
                     break;
                 }
                 mapping = self.tables.mapping(target)?;
-                reach.join(*column, &mapping.table, mapping.id_name());
+                resolved.join(*column, &mapping.table, mapping.id_name());
             }
-            let next = match reach.node {
+            let next = match resolved.node {
                 Node::Record(_, fields) => {
-                    reach.guard = reach.own_guard().or(reach.guard.take());
+                    resolved.guard = resolved.own_guard().or(resolved.guard.take());
                     fields.get(step)
                 }
                 Node::Enum(column, choices, variants) if step < variants.len() => {
                     let name = literal(choices.variants[step].wire_name);
-                    reach.guard = Some(format!("{} = {name}", reach.name(*column)));
+                    resolved.guard = Some(format!("{} = {name}", resolved.name(*column)));
                     variants.get(step)
                 }
                 _ => None,
             };
-            reach.node = next.ok_or_else(|| self.unreachable(path))?;
-            if let Node::List(list) = reach.node {
+            resolved.node = next.ok_or_else(|| self.unreachable(path))?;
+            if let Node::List(list) = resolved.node {
                 let list = &mapping.lists[*list];
-                reach.join(mapping.id, &list.table, &list.owner);
+                resolved.join(mapping.id, &list.table, &list.owner);
             }
         }
-        match reach.node {
+        match resolved.node {
             Node::Json(..) => Err(self.unreachable(path)),
-            _ => Ok(reach),
+            _ => Ok(resolved),
         }
     }
 
@@ -84,8 +84,8 @@ impl<'t> Compiler<'t> {
         path.shape(Shape::Record(self.mapping.record))
     }
 
-    fn unreachable(self, path: &Path) -> Refusal {
-        Refusal::Unmapped(format!(
+    fn unreachable(self, path: &Path) -> StoreError {
+        StoreError::Unmapped(format!(
             "criteria cannot reach `{}` of {}, which is kept as JSON; give the list a table",
             path.name(Shape::Record(self.mapping.record)),
             self.mapping.record.name
@@ -97,7 +97,7 @@ fn is_id(entity: &Record, field: usize) -> bool {
     entity.identity().is_some_and(|(id, _)| id == field)
 }
 
-impl<'t> Reach<'t> {
+impl<'t> ResolvedPath<'t> {
     fn name(&self, column: usize) -> String {
         format!("t{}.{}", self.alias, self.table.columns[column].name)
     }
@@ -107,9 +107,9 @@ impl<'t> Reach<'t> {
         self.alias += 1;
         let from = format!("{} t{}", table.name, self.alias);
         let inner = format!("t{}.{key}", self.alias);
-        match &mut self.detour {
-            Some(detour) => _ = write!(detour.from, " JOIN {from} ON {inner} = {outer}"),
-            None => self.detour = Some(Detour { from, inner, outer }),
+        match &mut self.joins {
+            Some(joins) => _ = write!(joins.from, " JOIN {from} ON {inner} = {outer}"),
+            None => self.joins = Some(Joins { from, inner, outer }),
         }
         (self.table, self.node, self.guard) = (table, &table.root, None);
     }
@@ -117,7 +117,7 @@ impl<'t> Reach<'t> {
     fn own_guard(&self) -> Option<String> {
         match *self.node {
             Node::Record(Presence::Flag(column), _) => Some(self.name(column)),
-            Node::Record(Presence::Witness(column), _)
+            Node::Record(Presence::NotNull(column), _)
             | Node::Scalar(column, _)
             | Node::Enum(column, ..) => Some(format!("{} IS NOT NULL", self.name(column))),
             _ => None,
@@ -129,11 +129,11 @@ impl<'t> Reach<'t> {
         self.own_guard().or_else(|| self.guard.clone()).unwrap_or_else(|| "TRUE".to_owned())
     }
 
-    pub fn leaf(&self) -> Outcome<Leaf<'t>> {
+    pub fn leaf(&self) -> StoreResult<Leaf<'t>> {
         let (column, variants) = match *self.node {
             Node::Scalar(column, _) => (column, None),
             Node::Enum(column, variants, _) => (column, Some(variants)),
-            _ => return Err(Refusal::incomparable()),
+            _ => return Err(StoreError::incomparable()),
         };
         let (name, is_key) = (self.name(column), self.is_key);
         Ok(Leaf { name, column: &self.table.columns[column], variants, is_key })

@@ -7,23 +7,27 @@ use tower_aspects::model::reflect::{Object, Record, Value};
 use tower_aspects::storage::{Row, Select};
 use tower_aspects::{Fault, LoadLevel};
 
-use super::aspect::Allowed;
-use super::entry::{Entry, Key, Moment};
-use super::shelf::Shelf;
+use super::aspect::CacheAccess;
+use super::entry::{Entry, Key, ReadTime};
+use super::state::CacheState;
 
 /// Longer criteria are seldom repeated, and would take room that the capacity does not count.
 const MAX_KEY: usize = 2_000;
 
-pub(crate) struct Visit<'a> {
-    shelf: &'a Shelf,
-    kind: usize,
-    as_of: Moment,
+pub(crate) struct CachedRead<'a> {
+    cache: &'a CacheState,
+    type_index: usize,
+    as_of: ReadTime,
 }
 
-impl<'a> Visit<'a> {
+impl<'a> CachedRead<'a> {
     /// `None` unless the current call may read entities of this type from the cache.
-    pub fn new(shelf: &'a Shelf, as_of: Moment, entity: &Record) -> Option<Self> {
-        Some(Self { shelf, kind: shelf.kept_kind(entity).filter(|_| Allowed::here())?, as_of })
+    pub fn new(cache: &'a CacheState, as_of: ReadTime, entity: &Record) -> Option<Self> {
+        Some(Self {
+            cache,
+            type_index: cache.cached_type_index(entity).filter(|_| CacheAccess::is_granted())?,
+            as_of,
+        })
     }
 
     pub fn get(
@@ -34,7 +38,8 @@ impl<'a> Visit<'a> {
     ) -> Result<Option<Box<dyn Object>>, Fault> {
         let load =
             || Ok((Vec::from_iter(load()?.map(|entity| Row { entity, keys: Vec::new() })), 0));
-        let entry = self.through(Key::Entity(self.kind, id, level.clone()), &[], &[], load)?;
+        let entry =
+            self.get_or_load(Key::Entity(self.type_index, id, level.clone()), &[], &[], load)?;
         Ok(entry.rows.first().map(|row| row.entity.boxed_clone()))
     }
 
@@ -48,8 +53,9 @@ impl<'a> Visit<'a> {
         if text.len() > MAX_KEY {
             return load();
         }
-        let key = Key::List(self.kind, text, level.clone());
-        let entry = self.through(key, filters, after.unwrap_or_default(), || Ok((load()?, 0)))?;
+        let key = Key::List(self.type_index, text, level.clone());
+        let entry =
+            self.get_or_load(key, filters, after.unwrap_or_default(), || Ok((load()?, 0)))?;
         let copy = |row: &Row| Row { entity: row.entity.boxed_clone(), keys: row.keys.clone() };
         Ok(entry.rows.iter().map(copy).collect())
     }
@@ -64,10 +70,10 @@ impl<'a> Visit<'a> {
             return load();
         }
         let load = || Ok((Vec::new(), load()?));
-        Ok(self.through(Key::Count(self.kind, text), filters, &[], load)?.count)
+        Ok(self.get_or_load(Key::Count(self.type_index, text), filters, &[], load)?.count)
     }
 
-    fn through(
+    fn get_or_load(
         &self,
         key: Key,
         filters: &[Filter],
@@ -75,21 +81,22 @@ impl<'a> Visit<'a> {
         load: impl FnOnce() -> Result<(Vec<Row>, u64), Fault>,
     ) -> Result<Arc<Entry>, Fault> {
         // That an id is absent is a fact about the whole table: any insert may change it.
-        let is_good = |entry: &Entry| match key {
+        let is_fresh = |entry: &Entry| match key {
             Key::Entity(_, id, _) if !entry.rows.is_empty() => {
-                self.shelf.is_good(self.kind, Some(id), entry.as_of)
+                self.cache.is_fresh(self.type_index, Some(id), entry.as_of)
             }
-            _ => self.shelf.is_good(self.kind, None, entry.as_of),
+            _ => self.cache.is_fresh(self.type_index, None, entry.as_of),
         };
-        let fits = |entry: &Arc<Entry>| entry.asked.0 == filters && entry.asked.1 == after;
-        if let Some(entry) = self.shelf.entries.get(&key).filter(fits).filter(|e| is_good(e)) {
+        let fits =
+            |entry: &Arc<Entry>| entry.parameters.0 == filters && entry.parameters.1 == after;
+        if let Some(entry) = self.cache.entries.get(&key).filter(fits).filter(|e| is_fresh(e)) {
             return Ok(entry);
         }
         let (rows, count) = load()?;
-        let asked = (filters.to_vec(), after.to_vec());
-        let entry = Arc::new(Entry { as_of: self.as_of, asked, rows, count });
-        if is_good(&entry) {
-            self.shelf.entries.insert(key, entry.clone());
+        let parameters = (filters.to_vec(), after.to_vec());
+        let entry = Arc::new(Entry { as_of: self.as_of, parameters, rows, count });
+        if is_fresh(&entry) {
+            self.cache.entries.insert(key, entry.clone());
         }
         Ok(entry)
     }

@@ -1,11 +1,11 @@
 /// Text that a constant can build. What does not fit is cut off.
 #[derive(Clone, Copy)]
-pub(super) struct Text {
+pub(super) struct ConstString {
     bytes: [u8; 400],
     len: usize,
 }
 
-impl Text {
+impl ConstString {
     pub const EMPTY: Self = Self { bytes: [0; 400], len: 0 };
 
     pub const fn of(pieces: &[&str]) -> Self {

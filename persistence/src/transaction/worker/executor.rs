@@ -27,7 +27,7 @@ pub(super) fn waker() -> Waker {
 }
 
 /// Fails if `body` panics, if it is late, or if nobody waits for `answer` any more.
-pub(super) fn drive(
+pub(super) fn block_on(
     body: impl Future<Output = Finished>,
     waker: &Waker,
     answer: &mut oneshot::Sender<Answer>,
@@ -35,16 +35,16 @@ pub(super) fn drive(
 ) -> Result<Finished, Fault> {
     let abandoned = || Fault::new(FaultKind::Unavailable, "The caller stopped waiting.");
     let run = || {
-        let (mut body, mut context) = (pin!(body), Context::from_waker(waker));
+        let (mut body, mut cx) = (pin!(body), Context::from_waker(waker));
         loop {
-            let polled = body.as_mut().poll(&mut context);
+            let polled = body.as_mut().poll(&mut cx);
             let left = deadline.saturating_duration_since(Instant::now());
             match polled {
                 Poll::Ready(finished) if !finished.keep => return Ok(finished),
                 _ if left.is_zero() => return Err(Deadline::passed()),
                 Poll::Ready(_) if answer.is_closed() => return Err(abandoned()),
                 Poll::Ready(finished) => return Ok(finished),
-                Poll::Pending if answer.poll_closed(&mut context).is_ready() => {
+                Poll::Pending if answer.poll_closed(&mut cx).is_ready() => {
                     return Err(abandoned());
                 }
                 Poll::Pending => thread::park_timeout(left),

@@ -7,7 +7,7 @@ use tower_aspects::{Fault, FaultKind};
 
 /// Why a store did not do what it was asked. Each case has one wording, whatever the store.
 #[derive(Debug)]
-pub(crate) enum Refusal {
+pub(crate) enum StoreError {
     /// The unique key on these fields is taken. Empty if the model does not declare the key.
     Duplicate(&'static Record, &'static [usize]),
     /// The entity refers to one that is not there.
@@ -28,7 +28,7 @@ pub(crate) enum Refusal {
     Database(diesel::result::Error),
 }
 
-impl Refusal {
+impl StoreError {
     pub fn criteria(message: impl Into<String>) -> Self {
         Self::Criteria(message.into())
     }
@@ -48,41 +48,41 @@ impl Refusal {
 }
 
 #[cfg(feature = "sql")]
-impl From<diesel::result::Error> for Refusal {
+impl From<diesel::result::Error> for StoreError {
     fn from(error: diesel::result::Error) -> Self {
         Self::Database(error)
     }
 }
 
-impl From<Refusal> for Fault {
-    fn from(refusal: Refusal) -> Self {
-        match refusal {
-            Refusal::Duplicate(entity, key) => duplicate(entity, key),
-            Refusal::Dangling(entity) => Self::new(
+impl From<StoreError> for Fault {
+    fn from(error: StoreError) -> Self {
+        match error {
+            StoreError::Duplicate(entity, key) => duplicate(entity, key),
+            StoreError::Dangling(entity) => Self::new(
                 FaultKind::Dangling,
                 format!("The {} refers to something that does not exist.", entity.name),
             ),
-            Refusal::Referred(entity, id) => Self::new(
+            StoreError::Referred(entity, id) => Self::new(
                 FaultKind::Dangling,
                 format!("{} {id} cannot be removed while something refers to it.", entity.name),
             ),
-            Refusal::Stale(entity, id) => Self::new(
+            StoreError::Stale(entity, id) => Self::new(
                 FaultKind::Conflict,
                 format!("{} {id} was changed or removed since it was read.", entity.name),
             ),
-            Refusal::Unstorable(path, why) => Violation::new(path, "type", why).into(),
-            Refusal::Criteria(message) => Self::new(FaultKind::Unreadable, message),
-            Refusal::Unreadable(why) => {
+            StoreError::Unstorable(path, why) => Violation::new(path, "type", why).into(),
+            StoreError::Criteria(message) => Self::new(FaultKind::Unreadable, message),
+            StoreError::Unreadable(why) => {
                 Self::internal(anyhow!("cannot read what is stored: {why}"))
             }
             #[cfg(feature = "sql")]
-            Refusal::Unmapped(why) => Self::caused_by(
+            StoreError::Unmapped(why) => Self::caused_by(
                 FaultKind::Unsupported,
                 "The database is not set up for this.",
                 anyhow!(why),
             ),
             #[cfg(feature = "sql")]
-            Refusal::Database(error) => crate::backend::sql_error::fault(error),
+            StoreError::Database(error) => crate::backend::sql_error::fault(error),
         }
     }
 }
@@ -99,4 +99,4 @@ fn duplicate(entity: &Record, key: &[usize]) -> Fault {
 }
 
 #[cfg(feature = "sql")]
-pub(crate) type Outcome<T = ()> = Result<T, Refusal>;
+pub(crate) type StoreResult<T = ()> = Result<T, StoreError>;
