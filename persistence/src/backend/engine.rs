@@ -27,7 +27,7 @@ impl Engine {
         }
     }
 
-    /// Whether transactions that write take turns, and so are committed in groups.
+    /// Whether only one transaction can write at a time. If so, calls are committed in groups.
     pub fn has_one_writer(&self) -> bool {
         match self {
             Self::Memory(_) => true,
@@ -44,7 +44,7 @@ impl Engine {
     }
 }
 
-/// An open transaction. Dropping it rolls it back, at the price of its connection.
+/// An open transaction. Dropping it rolls it back, and also discards its connection.
 pub(crate) enum OpenTransaction {
     Memory(MemoryTransaction),
     #[cfg(feature = "sql")]
@@ -74,7 +74,8 @@ impl OpenTransaction {
         Ok(())
     }
 
-    /// Commits. `invalidation` tells the caches of other servers what changed, where there can be any.
+    /// Commits. On PostgreSQL, the message from `invalidation` goes to the caches of other servers
+    /// with the commit.
     #[cfg_attr(not(feature = "sql"), allow(unused_variables))]
     pub fn commit(self, invalidation: impl FnOnce() -> Option<String>) -> Result<(), Fault> {
         match self {

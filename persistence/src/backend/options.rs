@@ -26,16 +26,17 @@ pub(crate) struct TransactionOptions {
     pub writes: bool,
     pub isolation: Isolation,
     pub deadline: Instant,
-    /// Whether the wiring or the caller chose the deadline, in place of the usual limit.
+    /// Whether the deadline comes from the policy or the caller, and not from [`DEFAULT_TIMEOUT`].
     pub custom_deadline: bool,
-    /// Whether another transaction waits for this one.
+    /// Whether it was begun from inside another transaction, which waits for it.
     pub inner: bool,
 }
 
 #[cfg(feature = "sql")]
 impl TransactionOptions {
-    /// Whether the limits that every connection has will do: the deadline is within a second of
-    /// the usual one, as under a `TimeLimit` of the same length.
+    /// Whether the connection's own timeouts are enough, so that `BEGIN` need not set any. A
+    /// deadline within a second of the default counts as the default, as under a `TimeLimit` of the
+    /// same length.
     pub fn has_default_limits(&self) -> bool {
         let left = || self.deadline.saturating_duration_since(Instant::now());
         let is_near = || left().abs_diff(DEFAULT_TIMEOUT).as_secs() == 0;
@@ -43,5 +44,6 @@ impl TransactionOptions {
     }
 }
 
-/// Workers kept for transactions that another waits for, so that outer ones cannot take them all.
+/// Workers reserved for inner transactions. Otherwise outer ones could occupy every worker, each
+/// waiting for an inner one that can never start.
 pub(crate) const INNER_WORKERS: u32 = 4;

@@ -5,12 +5,13 @@ use tower_aspects::{Advice, Call, Concern, JoinPoint, Kind, Next, Outcome, Profi
 
 /// Lets the queries under its pointcut read the store's [`Cache`](crate::Cache).
 ///
-/// The calls that they make do not inherit this, and a query that is part of a command reads the
-/// store. On a store with no cache it does nothing. Never weave it on a query that decides who may do what.
+/// Calls that those queries make do not inherit the permission, and a query inside a command always
+/// reads the store. On a store with no cache the aspect does nothing. Never weave it on a query
+/// that decides who may do what: the answer can be stale.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cached;
 
-/// The call that may read the cache.
+/// The flow value that grants cache access to one join point, and not to the calls that it makes.
 #[derive(Clone)]
 pub(super) struct CacheAccess(&'static JoinPoint);
 

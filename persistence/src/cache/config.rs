@@ -22,7 +22,7 @@ impl Default for Cache {
 }
 
 impl Cache {
-    /// A cache that keeps no type of entity yet.
+    /// An empty configuration. Add types of entity with [`keep`](Self::keep).
     pub fn new() -> Self {
         Self { cached: Vec::new(), capacity: 10_000, time_limit: Duration::from_secs(60) }
     }
@@ -39,8 +39,8 @@ impl Cache {
         self
     }
 
-    /// How long anything is kept; a minute by default. This bounds how stale an answer can be
-    /// after a change that nobody announced, such as one made in `psql`.
+    /// How long an entry is kept; a minute by default. This bounds how stale an answer can be after
+    /// a change that the cache is not told of, such as one made in `psql`.
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.time_limit = limit;
         self

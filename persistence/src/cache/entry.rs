@@ -18,7 +18,8 @@ pub(super) enum Key {
 
 pub(super) struct Entry {
     pub as_of: ReadTime,
-    /// The values that were asked for. A key's text does not tell secrets apart.
+    /// The filters and the cursor. A key's text hides secrets, so equal keys do not prove these
+    /// equal.
     pub parameters: (Vec<Filter>, Vec<Value>),
     pub rows: Vec<Row>,
     pub count: u64,
@@ -34,7 +35,7 @@ impl Weighter<Key, Arc<Entry>> for RowWeighter {
     }
 }
 
-/// A time before a transaction's snapshot.
+/// The cache's logical clock and the real time, both read before a transaction takes its snapshot.
 #[derive(Clone, Copy)]
 pub(crate) struct ReadTime {
     pub(super) clock: u64,

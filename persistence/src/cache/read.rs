@@ -11,7 +11,8 @@ use super::aspect::CacheAccess;
 use super::entry::{Entry, Key, ReadTime};
 use super::state::CacheState;
 
-/// Longer criteria are seldom repeated, and would take room that the capacity does not count.
+/// Criteria with a longer key are not cached. They seldom repeat, and the capacity does not count
+/// the size of keys.
 const MAX_KEY: usize = 2_000;
 
 pub(crate) struct CachedRead<'a> {
@@ -80,7 +81,7 @@ impl<'a> CachedRead<'a> {
         after: &[Value],
         load: impl FnOnce() -> Result<(Vec<Row>, u64), Fault>,
     ) -> Result<Arc<Entry>, Fault> {
-        // That an id is absent is a fact about the whole table: any insert may change it.
+        // A cached "not found" depends on the whole table, because any insert may create the id.
         let is_fresh = |entry: &Entry| match key {
             Key::Entity(_, id, _) if !entry.rows.is_empty() => {
                 self.cache.is_fresh(self.type_index, Some(id), entry.as_of)

@@ -1,8 +1,9 @@
-//! What is cached, and whether it is still good.
+//! The cache's entries, and their invalidation.
 //!
-//! A commit does not hunt for entries. It advances a clock and stamps what it changed. An entry
-//! bears the clock's reading from before its transaction began, and is good while nothing that it
-//! depends on has a later stamp. So a slow reader cannot bring back what a newer commit replaced.
+//! A commit does not search for entries to remove. It advances a logical clock and stamps the rows
+//! and types that it changed. An entry carries the clock's value from before its transaction began,
+//! and is fresh while nothing that it depends on has a later stamp. So a slow reader cannot put
+//! back a value that a newer commit has replaced.
 
 use std::any::TypeId;
 use std::collections::BTreeSet;
@@ -19,13 +20,14 @@ use tower_aspects::model::reflect::{Record, Shape};
 use super::config::Cache;
 use super::entry::{Entry, Key, ReadTime, RowWeighter};
 
-/// Ids that share a stamp evict each other, which costs a read and no more.
+/// Rows are hashed into this many stamps. A collision only costs an extra read.
 const ROW_STAMPS: usize = 4096;
-/// Past this many rows a commit evicts everything, which keeps its notification under 8,000 bytes.
+/// A commit that changes more rows invalidates everything. That keeps its notification under
+/// PostgreSQL's limit of 8,000 bytes.
 const MAX_CHANGES: usize = 150;
 
 pub(crate) struct CacheState {
-    /// The types that are kept, and those that their relations lead to.
+    /// The cached types, and those that their relations lead to. A `type_index` is a position here.
     types: Vec<TrackedType>,
     row_stamps: Box<[AtomicU64]>,
     everything: AtomicU64,
@@ -39,18 +41,19 @@ pub(crate) struct CacheState {
 
 struct TrackedType {
     record: &'static Record,
-    /// What servers know the type by, whatever order their wiring lists it in.
+    /// Identifies the type in notifications. It is a hash of the name, since each server may list
+    /// its types in another order.
     tag: u32,
     cached: bool,
-    /// The kinds that an entity of this one can hold, or be filtered through.
+    /// The types that an entity of this one can hold, or be filtered through.
     related: Vec<usize>,
     changed_at: AtomicU64,
 }
 
-/// What a transaction changed, as far as the cache cares.
+/// The changes of a transaction that can invalidate cache entries.
 #[derive(Default)]
 pub(crate) struct Changes {
-    /// Each a kind and an id, which is 0 for a new row.
+    /// Each a type index and an id. The id of a new row is 0.
     rows: BTreeSet<(usize, i64)>,
     everything: bool,
 }
@@ -92,7 +95,7 @@ impl CacheState {
             changed_at: AtomicU64::new(0),
         };
         let (capacity, hasher) = (cache.capacity.max(1), RandomState::new());
-        // One shard: each takes no entry heavier than its share of the capacity.
+        // Use one shard, because a shard refuses an entry heavier than its share of the capacity.
         let mut options = OptionsBuilder::new();
         options.shards(1).estimated_items_capacity(capacity.min(10_000));
         let entries = match options.weight_capacity(capacity as u64).build() {
@@ -138,7 +141,8 @@ impl CacheState {
         &self.row_stamps[(id as usize).wrapping_add(type_index * 1021) % ROW_STAMPS]
     }
 
-    /// Whether what was read at `as_of` still holds: one entity if there is an `id`, else a list.
+    /// Whether a result read at `as_of` is still current: one entity if there is an `id`, otherwise
+    /// a list or a count.
     pub(super) fn is_fresh(&self, type_index: usize, id: Option<i64>, as_of: ReadTime) -> bool {
         let own =
             id.map_or(&self.types[type_index].changed_at, |id| self.row_stamp(type_index, id));
@@ -155,7 +159,8 @@ impl CacheState {
             .for_each(|type_index| changes.add((type_index, id.unwrap_or(0))));
     }
 
-    /// To be called after the commit, and before anyone is told of it.
+    /// Call this after the commit and before answering its callers, or one could read a stale
+    /// entry.
     pub fn invalidate(&self, changes: &Changes) {
         if changes.is_empty() {
             return;
@@ -191,7 +196,8 @@ impl CacheState {
 
 #[cfg(feature = "postgres")]
 impl CacheState {
-    /// Takes in [`encode_invalidation`](Self::encode_invalidation). What cannot be read evicts everything.
+    /// Applies another server's [`encode_invalidation`](Self::encode_invalidation). A message that
+    /// cannot be parsed invalidates everything.
     pub fn apply_invalidation(&self, invalidation: &str) {
         let (origin, rows) = invalidation.split_once(' ').unwrap_or_default();
         if origin.parse() == Ok(self.origin) {
@@ -214,7 +220,7 @@ impl CacheState {
         self.suspended.store(true, SeqCst);
     }
 
-    /// Anything may have changed unheard in the meantime.
+    /// Notifications were missed while the cache was suspended, so no entry can be trusted.
     pub fn resume(&self) {
         self.invalidate_all();
         self.suspended.store(false, SeqCst);

@@ -15,7 +15,7 @@ use crate::transaction::{Scope, Transaction, TransactionManager};
 
 /// Where entities are kept: memory, SQLite or PostgreSQL. Clones share it.
 ///
-/// `Display` names the place, without any password.
+/// `Display` shows its location, without any password.
 #[derive(Clone)]
 pub struct Store {
     pub(super) manager: Arc<TransactionManager>,
@@ -28,7 +28,8 @@ impl Store {
         Repository::new(self.storage())
     }
 
-    /// The store as business code may know it, to make its repositories with [`Repository::new`].
+    /// The store behind a trait, so that business code can call [`Repository::new`] without
+    /// depending on this crate.
     pub fn storage(&self) -> Arc<dyn Storage> {
         Arc::new(TransactionalStorage(self.manager.clone()))
     }
@@ -46,7 +47,8 @@ impl Store {
         };
         let limit = Duration::from_secs(2);
         let reading = Transaction::new(self.manager.clone(), false).timeout(limit);
-        // A silent network holds the worker for longer than its deadline.
+        // A network that drops packets can block the worker past its deadline, so time out here
+        // too.
         let answer = tokio::time::timeout(limit, reading.run(probe)).await.ok();
         answer
             .filter(|answer| !answer.as_ref().is_err_and(|e| e.kind() == FaultKind::Deadline))

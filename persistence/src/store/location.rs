@@ -5,7 +5,7 @@ use crate::backend::open_error::{OpenError, OpenErrorKind};
 pub(super) enum Location {
     Memory,
     File,
-    /// With the URL as it may be shown.
+    /// Holds the URL without its credentials, for messages.
     Postgres(String),
 }
 
@@ -20,7 +20,8 @@ impl Location {
             Some(("postgres" | "postgresql", rest)) => redacted(rest).map(Self::Postgres),
             Some(_) => Err(location_error(format!("the URL is of an unknown kind; {CHOICES}"))),
             None if text == "memory" => Ok(Self::Memory),
-            // Each of these would quietly make a file, one with a password in its name.
+            // Treating these as paths would silently create a file, perhaps with a password in its
+            // name.
             None if text.trim().is_empty()
                 || text == ":memory:"
                 || ["postgres:", "postgresql:", "sqlite:"].iter().any(|s| text.starts_with(s))

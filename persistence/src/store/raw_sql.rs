@@ -12,8 +12,9 @@ use crate::transaction::Scope;
 impl Store {
     /// Runs hand-written diesel in the current transaction, after the call's edits are flushed.
     ///
-    /// A statement that fails dooms the transaction even if its error is ignored, unless it ran in
-    /// diesel's own `transaction`, which is a savepoint here. `work` cannot use a repository.
+    /// A statement that fails makes the transaction roll back even if its error is ignored, unless
+    /// it ran in diesel's own `transaction`, which is a savepoint here. `work` cannot use a
+    /// repository.
     pub fn with_connection<R>(
         &self,
         work: impl FnOnce(&mut Connection) -> QueryResult<R>,
@@ -21,7 +22,7 @@ impl Store {
         sync::flush()?;
         let scope = Scope::required(&self.manager.shared)?;
         if scope.writes {
-            // What it writes is not known, so it counts as a write to everything.
+            // We cannot tell what the closure writes, so it invalidates the whole cache.
             scope.context.with_state(|state| {
                 state.writes += 1;
                 state.changes.include_everything();

@@ -16,7 +16,7 @@ use crate::transaction::{Scope, TransactionManager};
 
 pub(super) struct TransactionalStorage(pub Arc<TransactionManager>);
 
-/// The closure that calls the method of this name on either kind of store.
+/// Makes a closure that calls the named method on whichever backend the transaction has.
 macro_rules! operation {
     ($method:ident($($argument:expr),*) of $entity:expr) => {
         |transaction| match transaction {
@@ -34,10 +34,11 @@ macro_rules! operation {
     };
 }
 
-/// Runs `work` in the scope's transaction, which is doomed if a statement or a write fails.
+/// Runs `work` in the scope's transaction, and marks that rollback-only if a statement or a write
+/// fails.
 ///
-/// PostgreSQL aborts a transaction at a failed statement and then takes `COMMIT` for `ROLLBACK`.
-/// The other stores keep the same rule, so that code tested on them holds no surprise.
+/// After a failed statement, PostgreSQL aborts the transaction and treats `COMMIT` as `ROLLBACK`.
+/// The other stores follow the same rule, so that code tested on them behaves the same there.
 pub(super) fn execute<R>(
     scope: &Scope,
     writes: bool,

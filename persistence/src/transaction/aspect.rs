@@ -56,7 +56,8 @@ impl Transaction {
 enum Plan {
     Outside,
     Join(Scope),
-    /// Begins a transaction, for which the given one waits.
+    /// Begins a new transaction. The scope, if any, is that of the outer transaction that waits for
+    /// it.
     Begin(Option<Scope>),
 }
 
@@ -116,7 +117,7 @@ impl<T: Target> Advice<T> for Transaction {
     }
 }
 
-/// Random, so that the losers of one race do not meet again.
+/// The delay before a retry. It is random, so that contending transactions do not collide again.
 fn back_off(attempt: u32) -> Duration {
     let most = 4_000_u64 << attempt.min(7);
     Duration::from_micros(fastrand::u64(most / 4..=most))

@@ -14,13 +14,15 @@ use super::worker::job::{Answer, Body, Finished, Job, overloaded};
 use crate::backend::faults::outcome_unknown;
 use crate::backend::options::{DEFAULT_TIMEOUT, Isolation, TransactionOptions};
 
-/// How long an inner transaction waits for a worker. Those that are busy may be waiting likewise.
+/// How long an inner transaction waits for a worker. The busy workers may all be waiting for inner
+/// transactions of their own, which would be a deadlock.
 const INNER_WAIT: Duration = Duration::from_secs(2);
 
 impl Transaction {
-    /// Runs `work` in a transaction of its own. Also says whether it lost a race and was undone.
+    /// Runs `work` in a new transaction. Also returns whether it was rolled back for contention,
+    /// and so can be retried.
     ///
-    /// The future is made where it is awaited: one that is passed in is stored and copied twice.
+    /// `work` builds its future on the worker. Passing in a finished future would copy it twice.
     pub(super) fn begin<R: Send + 'static, E: Failure, M, W>(
         &self,
         outer: Option<&Scope>,
@@ -63,7 +65,8 @@ impl Transaction {
         body: Body,
     ) -> Result<Submitted, Fault> {
         if outer.is_some() {
-            // Or the inner call would flush the outer one's edits into its own transaction.
+            // Flush now, or the inner call would write the outer one's edits in its own
+            // transaction.
             sync::flush()?;
         }
         let runtime = tokio::runtime::Handle::try_current().map_err(Fault::internal)?;
@@ -105,7 +108,8 @@ struct Submitted {
 }
 
 impl Submitted {
-    /// A call that has started is always waited for: only its worker knows how it ended.
+    /// Waits for the answer. A call can be given up only before it starts, because afterwards only
+    /// its worker knows whether it committed.
     async fn answer(mut self) -> Answer {
         let no_answer = |_| outcome_unknown(anyhow!("the worker ended without an answer")).into();
         let TransactionOptions { deadline, custom_deadline, inner, .. } = self.context.options;

@@ -2,7 +2,7 @@ use tokio::sync::oneshot;
 use tokio::task::JoinHandle;
 use tower_aspects::Fault;
 
-/// A task that waits for its transaction. Dropping this ends it unrun.
+/// A task that waits for its transaction to commit. Dropping this cancels it.
 pub(crate) struct Hook {
     pub start: oneshot::Sender<()>,
     pub task: JoinHandle<()>,

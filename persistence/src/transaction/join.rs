@@ -16,7 +16,7 @@ impl Transaction {
         writes: bool,
         work: Pin<Box<dyn Future<Output = Result<R, E>> + Send + '_>>,
     ) -> Result<R, E> {
-        // The outer call's edits are its own: they must not be undone with this call's.
+        // Flush the outer call's edits first, so that a rollback of this call does not undo them.
         sync::flush()?;
         let mut joined = Joined::enter(outer, self.propagation == Propagation::Nested)?;
         let mut flow = Flow::current().with(joined.scope.for_joined_call(writes));
@@ -48,7 +48,7 @@ impl Transaction {
     }
 }
 
-/// Counts the call as failed if it panics or is dropped.
+/// A guard that marks the joined call as failed if it panics or is dropped.
 struct Joined {
     scope: Scope,
     nested: bool,
@@ -66,7 +66,7 @@ impl Joined {
         Ok(Self { scope, nested, writes_before, left: false })
     }
 
-    /// Fails if the call succeeded and its work cannot be kept.
+    /// Ends the joined call. Fails if the call succeeded but its work must be rolled back.
     fn leave(&mut self, failure: Option<Fault>) -> Result<(), Fault> {
         self.left = true;
         let frame = self.scope.frame;

@@ -78,7 +78,8 @@ impl Transaction {
         self
     }
 
-    /// How often an outermost transaction that lost a race runs again. The default is 5.
+    /// How many times an outermost transaction is retried after contention with another. The
+    /// default is 5.
     pub fn retries(mut self, retries: u32) -> Self {
         self.retries = retries;
         self
@@ -95,7 +96,7 @@ impl Transaction {
     }
 }
 
-/// As a weave's report names it.
+/// The aspect's name in a weave's report.
 impl fmt::Debug for Transaction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut parts = vec![if self.writes { "read-write" } else { "read-only" }.to_owned()];
@@ -110,7 +111,7 @@ impl fmt::Debug for Transaction {
     }
 }
 
-/// Whether the work of a call that ended with `outcome` is to be kept.
+/// Whether a call that ended with `outcome` should commit.
 pub(super) fn should_commit<R, E: Failure>(
     rule: Option<&CommitRule>,
     outcome: &Result<R, E>,

@@ -19,13 +19,14 @@ use crate::cache::ReadTime;
 pub(crate) struct TransactionContext {
     pub shared: Arc<Shared>,
     pub options: TransactionOptions,
-    /// Whether it, or one that waits for it, occupies the store's only writer.
+    /// Whether it, or an outer transaction, occupies the store's only writer.
     pub holds_writer: bool,
     /// When it was submitted, which is before its snapshot. `None` if it must not use the cache.
     pub as_of: Option<ReadTime>,
     pub submitted: Instant,
     claimed: AtomicBool,
-    /// Reentrant, so that a repository used inside a diesel closure is an error and no deadlock.
+    /// Reentrant, so that using a repository inside a diesel closure is an error instead of a
+    /// deadlock.
     state: ReentrantMutex<RefCell<TransactionState>>,
 }
 
@@ -52,7 +53,8 @@ impl TransactionContext {
         })
     }
 
-    /// True for the first to ask: the worker that starts it, or the caller that gives it up.
+    /// Decides between the worker that would start the call and the caller that would give it up.
+    /// Returns true only to whichever asks first.
     pub fn claim(&self) -> bool {
         !self.claimed.swap(true, Ordering::AcqRel)
     }
@@ -69,7 +71,7 @@ impl TransactionContext {
     }
 }
 
-/// A call's place in a transaction.
+/// A call's view of a transaction: its savepoint, and whether it may write.
 #[derive(Clone)]
 pub(crate) struct Scope {
     pub context: Arc<TransactionContext>,
@@ -107,7 +109,7 @@ impl Scope {
         Some(scope)
     }
 
-    /// As [`of`](Self::of), for code that cannot do without.
+    /// As [`of`](Self::of), but being outside a transaction is an error.
     pub fn required(shared: &Arc<Shared>) -> Result<Self, Fault> {
         Self::of(shared).ok_or_else(no_transaction)
     }

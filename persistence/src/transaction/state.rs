@@ -16,7 +16,7 @@ use crate::cache::Changes;
 pub(crate) struct TransactionState {
     shared: Arc<Shared>,
     options: TransactionOptions,
-    /// Begun at the first statement, unless the call's group has begun already.
+    /// Begun at the first statement, unless the call joins a commit group that is already open.
     transaction: Option<OpenTransaction>,
     /// The call itself, then the nested calls under way. Empty before the start and after the end.
     frames: Vec<Frame>,
@@ -30,7 +30,7 @@ pub(crate) struct TransactionState {
 struct Frame {
     id: u32,
     savepoint: Savepoint,
-    /// Why the frame's work cannot be kept.
+    /// Set, with the cause, once the frame's work can no longer be committed.
     rollback_only: Option<Fault>,
     hooks: Vec<Hook>,
 }
@@ -49,14 +49,15 @@ impl Frame {
     }
 }
 
-/// What a call leaves to its worker.
+/// What the worker needs in order to commit and answer a call that has ended.
 #[derive(Default)]
 pub(crate) struct Completion {
     /// The transaction, holding exactly the work that is to be committed.
     pub transaction: Option<OpenTransaction>,
-    /// Why the transaction was lost, with all that earlier calls had done in it.
+    /// Set if the whole transaction was rolled back, including the work of earlier calls in its
+    /// group.
     pub broken: Option<Fault>,
-    /// Why the call's work was undone, whatever its outcome.
+    /// Set if this call's work was rolled back, even if the call itself succeeded.
     pub rollback_only: Option<Fault>,
     /// Whether the call read or wrote anything.
     pub touched: bool,
@@ -79,7 +80,7 @@ impl TransactionState {
         }
     }
 
-    /// Starts the call, in a transaction that holds the work of earlier calls if one is given.
+    /// Starts the call. `group` is the open transaction of the commit group that it joins, if any.
     pub fn start(&mut self, group: Option<OpenTransaction>) {
         let savepoint = if group.is_some() { Savepoint::Pending } else { Savepoint::Unneeded };
         self.frames.push(Frame::new(0, savepoint));
@@ -120,23 +121,23 @@ impl TransactionState {
         self.frames
             .iter()
             .find_map(|frame| frame.rollback_only.as_ref())
-            .map_or(Ok(()), |rollback_only| Err(Self::unexpected_rollback(rollback_only)))
+            .map_or(Ok(()), |cause| Err(Self::unexpected_rollback(cause)))
     }
 
-    /// What a call is told that goes on, or succeeds, in spite of `rollback_only`.
-    pub fn unexpected_rollback(rollback_only: &Fault) -> Fault {
-        if !rollback_only.kind().is_callers() {
-            return rollback_only.clone();
+    /// The error for a call that continues, or succeeds, after `cause` made it rollback-only.
+    pub fn unexpected_rollback(cause: &Fault) -> Fault {
+        if !cause.kind().is_callers() {
+            return cause.clone();
         }
         Fault::internal(anyhow!(
             "the transaction was rolled back, since a failed write or inner call was ignored; \
-             only a call woven with `Propagation::Nested` can fail by itself: {rollback_only:?}"
+             only a call woven with `Propagation::Nested` can fail by itself: {cause:?}"
         ))
     }
 
-    /// Makes sure that the work of `frame` is not kept.
+    /// Marks the work of `frame` as never to be committed.
     pub fn set_rollback_only(&mut self, frame: u32, fault: Fault) {
-        // A savepoint does not renew the snapshot that lost a race; only a new transaction does.
+        // Contention fails the whole transaction: a savepoint does not renew the stale snapshot.
         let frame = if fault.kind() == FaultKind::Contention { 0 } else { frame };
         if let Some(frame) = self.frames.iter_mut().find(|known| known.id == frame) {
             frame.rollback_only.get_or_insert(fault);
@@ -173,7 +174,7 @@ impl TransactionState {
         match inner.rollback_only {
             // If undoing fails too, the call's own error is still the one to report.
             _ if !keep => Ok(()),
-            Some(rollback_only) => Err(Self::unexpected_rollback(&rollback_only)),
+            Some(cause) => Err(Self::unexpected_rollback(&cause)),
             None => result,
         }
     }
@@ -187,7 +188,7 @@ impl TransactionState {
         }
     }
 
-    /// Ends the call. Whatever still holds the session can do nothing more with it.
+    /// Ends the call. Any later use of this state, as by a task that outlived the call, fails.
     pub fn end(&mut self, keep: bool) -> Completion {
         if self.frames.len() > 1 {
             self.set_rollback_only(
@@ -199,11 +200,9 @@ impl TransactionState {
         while let Some(frame) = self.frames.pop() {
             let kept = keep && frame.id == 0 && frame.rollback_only.is_none();
             if let Err(fault) = self.end_savepoint(&frame, kept) {
-                // The doom, if there is one, is what made the database drop the transaction.
-                let first = frame
-                    .rollback_only
-                    .clone()
-                    .filter(|rollback_only| !rollback_only.kind().is_callers());
+                // Prefer the earlier failure, which is what made the database abort the
+                // transaction.
+                let first = frame.rollback_only.clone().filter(|cause| !cause.kind().is_callers());
                 completion.broken.get_or_insert(first.unwrap_or(fault));
             }
             if completion.broken.is_some() || (!kept && frame.savepoint == Savepoint::Unneeded) {

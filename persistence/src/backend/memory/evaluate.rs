@@ -43,7 +43,7 @@ impl<'q> Matcher<'q> {
 
 type Visitor<'f, 'a> = &'f mut dyn FnMut(View<'a>) -> ControlFlow<()>;
 
-/// Shows `visit` each value that is present at the path.
+/// Calls `visit` with each value that is present at the path.
 fn values<'a>(
     snapshot: &'a Snapshot,
     row: &'a dyn Fields,
@@ -82,7 +82,7 @@ fn descend<'a>(
     }
 }
 
-/// What a row is sorted by: the value that comes first, if there are several.
+/// The row's sort key. If the path reaches several values, it is the one that sorts first.
 pub(super) fn sort_key<'a>(snapshot: &'a Snapshot, row: &'a dyn Fields, sort: &Sort) -> View<'a> {
     let mut first = View::Null;
     let _ = values(snapshot, row, sort.key.path(), &mut |value| {
@@ -106,7 +106,7 @@ pub(super) fn compare_keys(sort: &Sort, a: View<'_>, b: View<'_>) -> Ordering {
     if sort.descending && present { order(b, a) } else { order(a, b) }
 }
 
-/// Text is folded by the caller.
+/// The row's key for one grouping. The caller folds the case of text.
 pub(super) fn group_key(row: &dyn Fields, grouping: &Grouping) -> Value {
     let at = |path: &Path| path.get(View::Record(row));
     let time = |path| match at(path) {

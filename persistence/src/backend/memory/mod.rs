@@ -25,7 +25,8 @@ pub(crate) struct MemoryStore {
 }
 
 impl MemoryStore {
-    /// A snapshot, which can be changed and committed. Sessions that write must take turns.
+    /// Begins a transaction on a snapshot. Only one that writes may be open at a time, because a
+    /// commit replaces the whole state.
     pub fn begin(self: &Arc<Self>) -> MemoryTransaction {
         let snapshot = self.committed.lock().clone();
         MemoryTransaction { store: self.clone(), snapshot, savepoints: Vec::new(), wrote: false }
@@ -59,7 +60,7 @@ impl MemoryTransaction {
 
     pub fn commit(self) {
         if self.wrote {
-            // Bound to a name, so that it is freed after the lock is.
+            // Named, so that the old state is freed after the lock is released.
             let _replaced = std::mem::replace(&mut *self.store.committed.lock(), self.snapshot);
         }
     }
@@ -105,7 +106,7 @@ impl MemoryTransaction {
         self.write(|snapshot| snapshot.delete(entity))
     }
 
-    /// All or nothing.
+    /// Applies `change` to a copy, so that a failure leaves nothing behind.
     fn write<T>(
         &mut self,
         change: impl FnOnce(&mut Snapshot) -> Result<T, StoreError>,

@@ -48,7 +48,7 @@ impl Snapshot {
         let skipped = usize::try_from(select.offset).unwrap_or(usize::MAX);
         let wanted =
             select.limit.map_or(usize::MAX, |limit| skipped.saturating_add(limit as usize));
-        // An order ends with the id, and the rows are kept by it.
+        // Every order ends with the id, so one ascending key is the order in which rows are stored.
         let by_id = matches!(order, [only] if !only.descending);
         let after = match last.as_deref() {
             Some([View::Id(id)]) if by_id => Bound::Excluded(*id),

@@ -12,9 +12,9 @@ pub(super) struct Snapshot(Tree<TypeId, Table>);
 
 #[derive(Clone, Default)]
 pub(super) struct Table {
-    /// Whole, with their relations cut to ids.
+    /// The entities, fully loaded, except that relations hold only ids.
     pub rows: Tree<i64, Arc<dyn Object>>,
-    /// The id under each unique key: its position among the record's, and its values.
+    /// The unique indexes. A key is the index's position in `Record::unique` and the row's values.
     pub unique: Tree<(usize, Keys), i64>,
     /// How many relations lead to each row that has any.
     referrers: Tree<i64, u64>,
@@ -37,7 +37,7 @@ impl Snapshot {
         result
     }
 
-    /// The new ids.
+    /// Returns the new ids.
     pub fn insert(&mut self, entities: &[&mut dyn Object]) -> Result<Vec<i64>, StoreError> {
         let Some(record) = entities.first().map(|entity| entity.record()) else {
             return Ok(Vec::new());
@@ -120,7 +120,7 @@ impl Table {
     }
 }
 
-/// As in SQL, a key with an absent part clashes with nothing.
+/// The row's unique keys. As in SQL, one with an absent part cannot clash, so it is left out.
 fn unique_keys(row: &dyn Fields) -> impl Iterator<Item = (usize, Keys)> {
     row.record().unique.iter().enumerate().filter_map(move |(at, fields)| {
         let mut values = Vec::new();

@@ -14,14 +14,14 @@ pub(crate) enum StoreError {
     Dangling(&'static Record),
     /// Another entity refers to the one that was to be removed.
     Referred(&'static Record, i64),
-    /// The stored version is another, or the entity is gone.
+    /// The stored version differs from the one that was read, or the entity is gone.
     Stale(&'static Record, i64),
     /// The value at this path cannot be kept, for this reason.
     Unstorable(String, &'static str),
     Criteria(String),
     /// What is stored does not fit the model.
     Unreadable(String),
-    /// The mappings do not provide for this.
+    /// The mappings have no table or column for what was asked.
     #[cfg(feature = "sql")]
     Unmapped(String),
     #[cfg(feature = "sql")]

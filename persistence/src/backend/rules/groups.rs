@@ -6,7 +6,7 @@ use tower_aspects::model::reflect::{Described, Path, Record, Shape, Value};
 use super::error::StoreError;
 use super::order::{Keys, is_ordered};
 
-/// Adds up rows by their keys, and folds the texts that ask for it.
+/// Counts rows by their group keys, folding the case of text where a grouping asks for it.
 pub(crate) struct GroupCounts<'q> {
     by: &'q [Grouping],
     counts: BTreeMap<Keys, u64>,
@@ -39,7 +39,7 @@ impl<'q> GroupCounts<'q> {
         *self.counts.entry(Keys(keys)).or_default() += count;
     }
 
-    /// In the order of the keys.
+    /// The groups of `at_least` rows, in the order of their keys.
     pub fn groups(self, at_least: u64) -> Vec<Group> {
         let large = self.counts.into_iter().filter(|(_, count)| *count >= at_least.max(1));
         large.map(|(keys, count)| Group::new(keys.0, count)).collect()

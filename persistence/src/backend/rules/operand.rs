@@ -5,7 +5,8 @@ use tower_aspects::model::reflect::{Shape, Value, View};
 use super::error::StoreError;
 use super::storable::{microseconds, time};
 
-/// `value` as it would be stored in a field of this shape. `None` if it is above all that can be.
+/// `value` as it would be stored in a field of this shape. `None` if it is greater than any value
+/// that can be stored.
 pub(super) fn operand(shape: Shape, value: &Value) -> Result<Option<View<'_>>, StoreError> {
     let view = value.view();
     Ok(Some(match (shape.inner(), view) {

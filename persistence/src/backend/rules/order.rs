@@ -32,7 +32,7 @@ impl PartialOrd for Keys {
     }
 }
 
-/// Whether values of this shape have an order that callers may learn.
+/// Whether values of this shape can be sorted. A secret cannot, since its order would reveal it.
 pub(super) fn is_ordered(shape: Shape) -> bool {
     use Shape::{Bool, Bytes, Date, Enum, F32, F64, Id, Int, Ref, Text, Time};
     matches!(
@@ -59,7 +59,7 @@ pub(crate) fn check_order(select: &Select<'_>) -> Result<(), StoreError> {
     }
 }
 
-/// The keys of the row that a cursor points after.
+/// The sort keys in the cursor, which are those of the previous page's last row.
 pub(crate) fn cursor_keys<'a>(select: &Select<'a>) -> Result<Option<Vec<View<'a>>>, StoreError> {
     let keys = |values: &'a [Value]| {
         let pairs = select.order.iter().zip(values);

@@ -1,4 +1,4 @@
-//! The thirteen tests, reduced to four that a store evaluates.
+//! Reduces the thirteen operators of criteria to the four checks that a store evaluates.
 
 use std::cmp::Ordering;
 use std::ops::Bound;
@@ -10,7 +10,7 @@ use super::error::StoreError;
 use super::operand::{operand, without_nul};
 use super::order;
 
-/// Keeps the pattern that a text becomes within what SQLite takes.
+/// The longest search text. A longer one could exceed SQLite's limit on the length of a pattern.
 const MAX_NEEDLE: usize = 4_000;
 
 /// Some value at a path passes `check`; or, if negated, none does.
@@ -19,13 +19,13 @@ pub(crate) struct Predicate<'q> {
     pub check: Check<'q>,
 }
 
-/// A test of a value that is present. Operands are of the value's own kind, and storable.
+/// A test of a value that is present. Operands have the value's own type, and can be stored.
 pub(crate) enum Check<'q> {
     Present,
     /// In ascending order, without repeats.
     OneOf(Vec<View<'q>>),
     Range(Bound<View<'q>>, Bound<View<'q>>),
-    /// The folded text holds `needle`; at its start, if anchored.
+    /// The case-folded text contains `needle`, or starts with it if `anchored`.
     Contains {
         needle: String,
         anchored: bool,

@@ -8,7 +8,7 @@ use tower_aspects::model::reflect::{Described, Object, Record, Shape, Slot, View
 
 use super::error::StoreError;
 
-/// Shows `visit` the type and id of each relation in a value of this shape.
+/// Calls `visit` with the type and id of each relation in a value of this shape.
 pub(crate) fn references(
     view: View<'_>,
     shape: Shape,
@@ -41,7 +41,7 @@ type Fetch<'f> = &'f mut dyn FnMut(
 
 type Targets = HashMap<(TypeId, i64), Box<dyn Object>>;
 
-/// Gives each relation of `entities` that `level` reaches its target, in all fields or `only` some.
+/// Loads the targets of the relations that `level` includes. With `only`, other fields are skipped.
 pub(crate) fn load_relations(
     entities: &mut [Box<dyn Object>],
     level: &LoadLevel,
@@ -52,7 +52,8 @@ pub(crate) fn load_relations(
     let is_read = |at: &usize| only.is_none_or(|only| only.contains(at));
     let fields =
         || record.fields.iter().enumerate().filter(|(at, field)| is_read(at) && level.loads(field));
-    // By name, so that the statements come in the same order in every build.
+    // Sorted by name, because the order of `TypeId`s, and so of the statements, differs between
+    // builds.
     let mut wanted = BTreeMap::<_, (Described<Record>, Vec<i64>)>::new();
     for (at, field) in fields() {
         for entity in entities.iter() {

@@ -1,4 +1,5 @@
-//! What a store keeps of a value. The narrowest database sets the limits for every store.
+//! Which values can be stored, and in what form. Every store applies the limits of the strictest
+//! database.
 
 use tower_aspects::model::reflect::{Fields, Mismatch, Object, Slot, View};
 use tower_aspects::model::{Timestamp, json};
@@ -17,8 +18,8 @@ pub(crate) fn time(microseconds: i64) -> Option<Timestamp> {
 /// 0000-01-01T00:00:00Z.
 const EARLIEST_SECOND: i64 = -62_167_219_200;
 
-/// Refuses what some store could not give back. Says whether [`stored_copy`] would differ in more
-/// than the targets of relations.
+/// Rejects a value that some store could not keep. Returns whether [`stored_copy`] would change
+/// anything other than the loaded targets of relations.
 pub(crate) fn check_storable(entity: &dyn Fields) -> Result<bool, StoreError> {
     let mut differs = false;
     check(View::Record(entity), 0, &mut differs).map_err(|(mut path, why)| {
@@ -28,7 +29,7 @@ pub(crate) fn check_storable(entity: &dyn Fields) -> Result<bool, StoreError> {
     Ok(differs)
 }
 
-/// The names on the way, innermost first, and the reason.
+/// The path to the value, innermost name first, and why it cannot be stored.
 type Problem = (Vec<&'static str>, &'static str);
 
 fn check(view: View<'_>, depth: usize, differs: &mut bool) -> Result<(), Problem> {

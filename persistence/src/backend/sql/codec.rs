@@ -1,4 +1,4 @@
-//! Between a model and the cells of a row.
+//! Converts between a model and the cells of a row.
 
 use jiff::tz::TimeZone;
 use tower_aspects::model::json;
@@ -109,7 +109,7 @@ fn from_json(cell: &Cell<'_>, shape: Shape, slot: Slot<'_>) -> StoreResult {
     let Cell::Text(text) = cell else { return Ok(()) };
     let shape = if let Shape::Deferred(inner) = shape { *inner } else { shape };
     let problems = json::read(text.as_bytes(), shape, slot, &TimeZone::UTC);
-    // A field that the model no longer has is no reason to lose the row.
+    // Ignore stored fields that the model no longer has, so that old rows stay readable.
     match problems
         .map_err(StoreError::unreadable)?
         .iter()

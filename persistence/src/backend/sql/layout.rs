@@ -1,4 +1,4 @@
-//! A mapping in the form that statements are made from, worked out once.
+//! A mapping's columns and SQL fragments, computed once for building statements.
 
 use std::ops::Range;
 
@@ -32,7 +32,7 @@ pub(super) struct List {
     pub table: Table,
     pub owner: String,
     pub insert: String,
-    /// Up to the owner's id in `WHERE`. The owner's id is selected last.
+    /// The `SELECT`, up to the comparison of the owner's id. That id is also its last column.
     pub select: String,
 }
 
@@ -100,7 +100,7 @@ impl Mapping {
         let select = [false, true].map(|all| {
             let columns = spans.iter().enumerate().flat_map(|(at, span)| {
                 let wanted = all || !is_deferred(&at);
-                // A null keeps the place, so that both forms are read alike.
+                // Select null for a skipped column, so that positions are the same in both forms.
                 table.columns[span.clone()].iter().map(move |column| match wanted {
                     true => format!("t0.{}", column.name),
                     false => "NULL".to_owned(),

@@ -74,7 +74,8 @@ impl Tables {
                     break;
                 }
                 let mut sql = head.clone();
-                // Of two bounds on one column, SQLite seeks to the first.
+                // The cursor's bound goes first: given two bounds on one column, SQLite seeks by
+                // the first.
                 sql.append(&range).push(" AND ").append(&condition);
                 SortKey::order_by(&mut sql, &keys[fixed..]);
                 // With a bare parameter SQLite would prepare the statement anew for each limit.
@@ -133,7 +134,8 @@ impl Tables {
             _ = write!(grouped, "{}{}", if at == 0 { " GROUP BY " } else { ", " }, at + 2);
         }
         sql.push(&compiler.mapping.from).append(&compiler.condition(filters)?).push(&grouped);
-        // Spellings that fold alike are added up afterwards, so none may be dropped before.
+        // Groups that differ only in case are merged in Rust, so SQL must not drop small ones
+        // first.
         if !by.is_empty() && !by.iter().any(|grouping| matches!(grouping, Grouping::Folded(_))) {
             sql.push(" HAVING count(*) >= ")
                 .bind(Cell::Int(at_least.try_into().unwrap_or(i64::MAX)));
@@ -164,7 +166,8 @@ impl Tables {
                 "Criteria take at most {MAX_BINDS} conditions."
             )));
         }
-        // PostgreSQL would keep a plan that it made while a table being filled was still small.
+        // Plan long lists afresh. During an import, PostgreSQL would keep a plan made for a small
+        // table.
         let caching =
             if sql.has_long_list() { Caching::Discard } else { self.reads.admit(sql.text()) };
         driver::select(connection, sql, caching, each)

@@ -55,7 +55,7 @@ pub(super) enum Dialect {
 /// The most values that SQLite binds in one statement. PostgreSQL takes twice as many.
 pub(super) const MAX_BINDS: usize = 32_766;
 
-/// How many values PostgreSQL expects in a list that it cannot see.
+/// PostgreSQL's planner assumes this many values in an array whose length it does not know.
 const FEW: usize = 10;
 
 /// A statement, or a part of one. Only names from the mappings go into its text.
@@ -99,7 +99,7 @@ impl<'a> Sql<'a> {
         self.push(")")
     }
 
-    /// The rest of a test that the expression before it is one of `cells`.
+    /// Appends the test that the preceding expression is one of `cells`.
     pub fn one_of(
         &mut self,
         dialect: Dialect,
@@ -129,8 +129,8 @@ impl<'a> Sql<'a> {
         if dialect == Dialect::Sqlite || cells.len() <= FEW {
             return self.one_of(dialect, data_type, cells);
         }
-        // If PostgreSQL sees how many there are, it reads the whole table instead, and so again
-        // for every batch of an import.
+        // Hide the list's length from the planner. Knowing it, PostgreSQL would scan the whole
+        // table for every batch of an import.
         self.push(" = ANY(ARRAY(SELECT unnest(");
         self.binds.push((self.text.len(), Bind::Set(data_type, cells)));
         self.push(")))")

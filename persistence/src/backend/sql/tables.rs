@@ -14,7 +14,7 @@ use crate::backend::rules::{StoreError, StoreResult};
 #[derive(Clone)]
 pub struct Tables {
     pub(super) mappings: Arc<[Mapping]>,
-    /// Apart, so that queries from anyone cannot take the room of updates.
+    /// Reads and updates have separate budgets, so that callers' queries cannot crowd updates out.
     pub(super) reads: Arc<PreparedStatements>,
     pub(super) updates: Arc<PreparedStatements>,
 }

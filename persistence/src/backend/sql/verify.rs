@@ -1,5 +1,5 @@
-//! What the compiler cannot see: that the migrations made the tables which `table!` describes,
-//! with the constraints on which duplicates and dangling relations are detected.
+//! Checks at start-up that the database has the tables that `table!` describes, and the constraints
+//! that detect duplicates and dangling relations.
 
 use std::collections::BTreeMap;
 
@@ -15,7 +15,8 @@ use super::statement::{Cell, Dialect, Sql};
 use super::tables::Tables;
 use crate::backend::rules::{StoreError, StoreResult};
 
-/// Queries of the catalogue, around the table's name. Each gives groups of columns by name.
+/// Queries of the system catalog, each as the text before and after the table's name. A result row
+/// is a group, such as an index, and a column's name.
 struct CatalogQueries {
     columns: [&'static str; 2],
     unique: [&'static str; 2],

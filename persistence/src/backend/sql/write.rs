@@ -9,7 +9,7 @@ use super::statement::{Cell, MAX_BINDS, Sql};
 use super::tables::Tables;
 use crate::backend::rules::{StoreError, StoreResult, check_storable, stored_copy};
 
-/// The rows in one `INSERT`. Few sizes, so that each can stay prepared.
+/// The numbers of rows that one `INSERT` may have. There are few, so that each can stay prepared.
 const BATCHES: [usize; 3] = [100, 10, 1];
 
 impl Tables {
@@ -169,7 +169,7 @@ impl Mapping {
         }
     }
 
-    /// Puts a broken constraint in the model's terms.
+    /// Translates a constraint violation into an error that names the entity and its fields.
     fn explain(&self, error: StoreError, deleted: Option<i64>) -> StoreError {
         let StoreError::Database(Error::DatabaseError(error_kind, details)) = &error else {
             return error;

@@ -1,18 +1,18 @@
 //! The calls that wait for a worker.
 //!
-//! They are served in order until they come faster than they can be. In order, every one would then
-//! be late, and the queue would outlast the overload. So an overrun backlog serves the newest, and
-//! gives up on those that have waited long, until it is empty.
+//! Calls are normally served first in, first out. Under overload that would make every call late,
+//! and the queue would last longer than the overload. So an overloaded backlog serves the newest
+//! call first and sheds those that have waited too long, until it is empty.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-/// Fewer calls than this are no overload, however slow the call that holds them up.
+/// A backlog up to this long is never an overload, however slow the call ahead of it.
 const OVERLOAD_LEN: usize = 256;
 const MAX_DELAY: Duration = Duration::from_secs(1);
 
 pub(super) struct Backlog<T> {
-    /// Oldest first, each with when it came.
+    /// Oldest first, each with its time of arrival.
     waiting: VecDeque<(Instant, T)>,
     overloaded: bool,
 }
@@ -28,7 +28,7 @@ impl<T> Backlog<T> {
         self.waiting.len()
     }
 
-    /// Only an arrival can find it overrun, so a burst that has ended is served whole.
+    /// Adds a call. Overload is detected only here, so a burst that has ended is served in full.
     pub fn push(&mut self, call: T, now: Instant) {
         self.overloaded = match self.waiting.front() {
             Some((arrived, _)) => {
@@ -39,7 +39,7 @@ impl<T> Backlog<T> {
         self.waiting.push_back((now, call));
     }
 
-    /// Takes out the calls that are given up on.
+    /// Under overload, removes and returns the calls that have waited too long.
     pub fn shed(&mut self, now: impl FnOnce() -> Instant) -> Vec<T> {
         if !self.overloaded {
             return Vec::new();

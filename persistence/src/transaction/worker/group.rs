@@ -19,7 +19,7 @@ use crate::transaction::hooks::{Hook, run_hooks};
 use crate::transaction::shared::Shared;
 use crate::transaction::state::{Completion, TransactionState};
 
-/// Under a steady stream of calls a group would never end, and its first call never be answered.
+/// Limits on a group. Without them it would never commit while calls keep arriving.
 const MAX_CALLS: usize = 256;
 const MAX_AGE: Duration = Duration::from_millis(50);
 /// A call that has waited this long is refused, so that a backlog clears at once.
@@ -93,9 +93,11 @@ impl<'a> CommitGroup<'a> {
         self.open =
             completion.transaction.map(|transaction| OpenGroup { transaction, shared, since });
         self.changes.merge(completion.changes);
-        // A reader's answer is good already, unless its commit checks that it was serializable.
+        // A read-only call can be answered before the commit, unless the commit checks
+        // serializability.
         let needs_commit = options.writes || options.isolation == Isolation::Serializable;
-        // Even a failure waits: it may be due to an earlier call's write, which may yet be lost.
+        // A failure waits too: it may be caused by an earlier call's write, which is not yet
+        // committed.
         if self.open.is_some() && completion.touched && needs_commit {
             self.pending.push(call);
         } else {
@@ -107,11 +109,12 @@ impl<'a> CommitGroup<'a> {
         let Some(OpenGroup { transaction, shared, .. }) = self.open.take() else { return };
         let cache = shared.cache.as_ref();
         let committed = transaction.commit(|| cache?.encode_invalidation(&self.changes));
-        // Also after a failure, whose outcome may be unknown.
+        // Invalidate after a failed commit too, because it may have taken effect all the same.
         cache.iter().for_each(|cache| cache.invalidate(&self.changes));
         match committed {
             Ok(()) => self.pending.drain(..).for_each(|call| call.deliver(self.busy)),
-            // A deferred constraint failed, and it is not known whose. Each runs again by itself.
+            // A deferred constraint failed, and we cannot tell which call broke it. Retry each
+            // alone.
             Err(fault) if fault.kind().is_callers() && self.pending.len() > 1 => {
                 self.fail(&Fault::caused_by(FaultKind::Contention, CONTENTION_MESSAGE, fault));
             }
@@ -124,7 +127,7 @@ impl<'a> CommitGroup<'a> {
     }
 }
 
-/// What the caller is told, given how its code ended and why its work was undone, if it was.
+/// The caller's answer, from the result of its code and the cause of any rollback.
 fn answer_for(
     finished: Result<Finished, Fault>,
     rollback_only: Option<Fault>,
@@ -135,13 +138,11 @@ fn answer_for(
         Err(fault) => return fault.into(),
     };
     match rollback_only {
-        Some(rollback_only) if rollback_only.kind() == FaultKind::Contention => {
-            rollback_only.into()
-        }
-        Some(rollback_only) if keep => TransactionState::unexpected_rollback(&rollback_only).into(),
-        // A version changed between the call's read and its write. Run again, the call meets what
-        // it would have met on a store whose writers take turns.
-        Some(rollback_only) if can_race && rollback_only.kind() == FaultKind::Conflict => {
+        Some(cause) if cause.kind() == FaultKind::Contention => cause.into(),
+        Some(cause) if keep => TransactionState::unexpected_rollback(&cause).into(),
+        // Another writer changed the row between this call's read and its write. A retry gives the
+        // result that the call would have had on a store with one writer.
+        Some(cause) if can_race && cause.kind() == FaultKind::Conflict => {
             Answer { outcome: Ok(outcome), retryable: true }
         }
         _ => Answer { outcome: Ok(outcome), retryable: contended && !keep },

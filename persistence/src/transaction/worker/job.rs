@@ -20,7 +20,7 @@ pub(crate) struct Job {
     pub context: Arc<TransactionContext>,
     pub answer: oneshot::Sender<Answer>,
     pub runtime: tokio::runtime::Handle,
-    /// Whether it must not share its commit.
+    /// Whether it must commit alone, outside any group. Retries do.
     pub isolated: bool,
 }
 
@@ -34,7 +34,7 @@ pub(crate) struct Finished {
 pub(crate) struct Answer {
     /// The call's own outcome, or the fault that stands in its place.
     pub outcome: Result<Box<dyn Any + Send>, Fault>,
-    /// Whether it lost a race and was undone, so that running it again is safe and may work.
+    /// Whether it was rolled back for contention, so that a retry is safe and may succeed.
     pub retryable: bool,
 }
 

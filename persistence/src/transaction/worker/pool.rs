@@ -27,7 +27,7 @@ pub(super) struct WorkerPool {
 #[derive(Default)]
 struct PoolState {
     queue: Backlog<Job>,
-    /// The last to rest is the first to be woken: its caches are warm.
+    /// A stack: the worker that went idle last is woken first, while its CPU caches are warm.
     idle: Vec<Thread>,
     /// Whether a worker has been woken and has yet to look at the queue.
     waking: bool,
@@ -36,8 +36,9 @@ struct PoolState {
 }
 
 impl PoolState {
-    /// The worker to wake, if a call waits and none is on its way. That one wakes the next if it
-    /// must: on busy cores, one woken for each call mostly finds that another has taken it.
+    /// The worker to wake, if a call waits and no worker is waking already. Each woken worker wakes
+    /// the next when calls remain. Waking one for every call is wasteful: on busy cores it mostly
+    /// finds that another has taken the call.
     fn worker_to_wake(&mut self) -> Option<Thread> {
         let is_needed = !self.waking && self.queue.len() > 0;
         self.idle.pop_if(|_| is_needed).inspect(|_| self.waking = true)
@@ -51,7 +52,7 @@ impl WorkerPool {
 
     pub fn submit(self: &Arc<Self>, job: Job, busy: &watch::Sender<()>) -> Result<(), Fault> {
         let mut state = self.state.lock();
-        // An inner transaction is part of a call that the drain waits for.
+        // Accept inner transactions while closing: their outer calls must be able to finish.
         if state.closed && !job.context.options.inner {
             return Err(Fault::new(FaultKind::Unavailable, "The service is shutting down."));
         }
@@ -85,8 +86,9 @@ impl WorkerPool {
     fn work(&self, busy: watch::Receiver<()>) {
         let waker = super::executor::waker();
         while let Some(first) = self.wait() {
-            // Calls contain their own panics. This is for a value that panics as it is dropped:
-            // the group's callers learn that the outcome is unknown, and the lane goes on.
+            // A panic in a call is caught by `block_on`. This catches a value that panics when
+            // dropped: the group's callers are told that the outcome is unknown, and the worker
+            // goes on.
             let _ = catch_unwind(AssertUnwindSafe(|| {
                 let mut group = CommitGroup::new(&busy, &waker);
                 let isolated = first.isolated;
@@ -123,7 +125,7 @@ impl WorkerPool {
             thread::park();
             state = self.state.lock();
             match state.idle.iter().position(|worker| worker.id() == me.id()) {
-                // A stale waker ended the rest.
+                // Nobody chose this worker: a waker left from an earlier call unparked it.
                 Some(at) => drop(state.idle.remove(at)),
                 None => state.waking = false,
             }
@@ -137,7 +139,7 @@ fn wake_one(mut state: MutexGuard<'_, PoolState>) {
     worker.iter().for_each(Thread::unpark);
 }
 
-/// Not under the lane's lock: this drops the calls' own values, and one of them may panic.
+/// Rejects calls that were shed. Do not hold the pool's lock: dropping a call's values may panic.
 fn reject(late: Vec<Job>) {
     for Job { body, flow, context, answer, .. } in late {
         if context.claim() {

@@ -13,7 +13,7 @@ pub(in crate::backend::sql) struct Compiler<'t> {
     pub scan: Scan,
 }
 
-/// How a statement goes through its table.
+/// How a statement scans its table, which decides the hints for SQLite's planner.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::backend::sql) enum Scan {
     /// The first page of a list in order of id, or a numbered one.

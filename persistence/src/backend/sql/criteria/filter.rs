@@ -11,7 +11,7 @@ use crate::backend::sql::mapping::DataType;
 use crate::backend::sql::statement::{Cell, Dialect, Sql};
 
 impl Compiler<'_> {
-    /// Holds for the rows that pass all of `filters`.
+    /// The condition that a row passes all of `filters`.
     pub fn condition<'q>(self, filters: &'q [Filter]) -> StoreResult<Sql<'q>> {
         let mut sql = Sql::default();
         match filters {
@@ -33,7 +33,7 @@ impl Compiler<'_> {
         let (path, test) = match filter {
             Filter::Any(choices) => {
                 let mut choices = self.each(choices)?;
-                // One constant among the alternatives would keep SQLite from their indexes.
+                // SQLite uses no index for an `OR` that has a constant among its alternatives.
                 choices.retain(|choice| choice.text() != "FALSE");
                 join(sql, &choices, " OR ", "FALSE");
                 return Ok(());
@@ -43,10 +43,10 @@ impl Compiler<'_> {
         };
         let Predicate { negated, check } = Predicate::new(self.shape(path), test)?;
         let resolved = self.resolve(path)?;
-        // Another table is not the one that the page goes through.
+        // The planner hints for paging apply only to the entity's own table.
         let within =
             if resolved.joins.is_some() { Self { scan: Scan::Other, ..self } } else { self };
-        // A subquery, not a join: each parent comes once.
+        // Use a subquery, because a join would repeat the parent for each match.
         let (open, close) = match (&resolved.joins, negated) {
             (None, false) => (String::new(), ""),
             (None, true) => match (&check, resolved.leaf()) {
@@ -117,11 +117,11 @@ impl Compiler<'_> {
         }
     }
 
-    /// What goes around a comparison, to tell SQLite how many rows pass it.
+    /// The text to put before and after a comparison, to tell SQLite what share of rows pass it.
     ///
-    /// Without statistics it expects few. It would read all of them through the column's index
-    /// and sort them, for every page of a list in another order, and so take quadratic time over
-    /// the whole list.
+    /// Without statistics SQLite assumes that few rows pass. For each page it would read all of
+    /// them through the column's index and sort them, so walking the whole list would take
+    /// quadratic time.
     fn hint(self, leaf: &Leaf<'_>) -> (&'static str, &'static str) {
         let is_coarse = leaf.variants.is_some() || leaf.column.data_type == DataType::Bool;
         match (self.scan, is_coarse) {
@@ -157,7 +157,8 @@ impl Compiler<'_> {
         sql.push(")");
     }
 
-    /// What makes text compare by code point, as it does in Rust and in SQLite.
+    /// The `COLLATE` clause that makes text compare by code point, as it does in Rust and in
+    /// SQLite.
     pub(super) fn collation(self, leaf: &Leaf<'_>) -> &'static str {
         match (self.dialect, leaf.column.data_type) {
             (Dialect::Postgres, DataType::Text) => " COLLATE \"C\"",
@@ -166,7 +167,7 @@ impl Compiler<'_> {
     }
 }
 
-/// Nests by halves, because SQLite refuses an expression deeper than 1,000.
+/// Joins conditions as a balanced tree, because SQLite refuses an expression deeper than 1,000.
 fn join<'q>(sql: &mut Sql<'q>, conditions: &[Sql<'q>], separator: &str, if_none: &str) {
     match conditions {
         [] => _ = sql.push(if_none),

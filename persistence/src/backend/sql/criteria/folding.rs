@@ -42,7 +42,7 @@ pub(super) fn contains(
             Dialect::Sqlite => (" GLOB ", glob(needle, anchored)),
             Dialect::Postgres => (" COLLATE \"C\" ~ ", regex(needle, anchored)),
         };
-        // The one letter that folds to two.
+        // U+0130 is the only letter that folds to two characters.
         sql.push(" AND replace(").push(text).push(", '\u{130}', 'i\u{307}')");
         sql.push(operator).bind(Cell::Text(pattern.into()));
     }
@@ -54,7 +54,7 @@ fn is_plain(folded: char) -> bool {
     !matches!(folded, 'i' | '\u{307}') && class(folded).skip(1).all(|other| other.is_ascii())
 }
 
-/// A pattern for LIKE with a gap wherever the needle is not plain.
+/// A `LIKE` pattern with a wildcard in place of each character that ASCII folding cannot match.
 fn like_pattern(needle: &str, anchored: bool) -> String {
     let mut pattern = String::from(if anchored { "" } else { "%" });
     for folded in needle.chars() {

@@ -79,11 +79,11 @@ impl SortKey {
         }
     }
 
-    /// Conditions that together pick the rows after `last`, in the order of those rows, each with
-    /// how many leading keys it fixes.
+    /// Keyset pagination: the conditions that select the rows after `last`, to be run in this
+    /// order. Each comes with the number of leading sort keys that it holds constant.
     ///
-    /// Joined by OR they would make a database read the index from its start. Apart, each is one
-    /// range of it, so a page costs the same at any depth.
+    /// Joined by `OR`, they would make the database scan the index from its start. Run separately,
+    /// each is one range of the index, so a page costs the same at any depth.
     pub fn keyset_ranges<'q>(keys: &[Self], last: &[View<'q>]) -> Vec<(Sql<'q>, usize)> {
         let ([key, later @ ..], [value, later_values @ ..]) = (keys, last) else {
             return Vec::new();

@@ -1,4 +1,4 @@
-//! From a path to a column, through as many tables as it takes.
+//! Resolves a path to a column, joining the tables on the way.
 
 use std::fmt::Write;
 
@@ -16,7 +16,7 @@ pub(super) struct ResolvedPath<'t> {
     pub node: &'t Node,
     table: &'t Table,
     alias: usize,
-    /// Holds when the innermost option or variant on the way is there.
+    /// The SQL condition that the innermost option or variant on the path is present.
     guard: Option<String>,
     is_key: bool,
 }
@@ -124,7 +124,7 @@ impl<'t> ResolvedPath<'t> {
         }
     }
 
-    /// A condition that holds when there is a value at the end. It may be null when there is none.
+    /// A condition that is true when the path ends at a value. Otherwise it is false or null.
     pub fn presence(&self) -> String {
         self.own_guard().or_else(|| self.guard.clone()).unwrap_or_else(|| "TRUE".to_owned())
     }

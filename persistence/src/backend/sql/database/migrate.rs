@@ -1,4 +1,4 @@
-//! Deciding whether a database is ours, and bringing it up to date.
+//! Checks that a database belongs to this application, and migrates it.
 
 use diesel::connection::{AnsiTransactionManager as Transactions, TransactionManager};
 use diesel::migration::MigrationSource;
@@ -31,7 +31,7 @@ impl From<diesel::result::Error> for SetupError {
     }
 }
 
-/// An [`OpenError`] that `?` can make of diesel's, without that being public.
+/// Wraps an [`OpenError`], so that `?` can convert diesel's errors without a public `From`.
 pub(super) struct SetupError(OpenError);
 
 impl From<SetupError> for OpenError {
@@ -52,7 +52,8 @@ fn failed(error: impl std::fmt::Display) -> SetupError {
 }
 
 impl Schema<'_> {
-    /// Only reads. `list_tables` names the application tables. Says whether a migration is due.
+    /// Returns whether a migration is pending, and changes nothing. `list_tables` is a query for
+    /// the names of the application's tables.
     pub fn inspect(
         &self,
         connection: &mut Connection,
@@ -85,8 +86,8 @@ impl Schema<'_> {
         }
     }
 
-    /// Migrates and checks the mappings, all or nothing. `begin` must take a lock that keeps out
-    /// another process doing the same. `check` has the last word; it is told whether anything ran.
+    /// Migrates and verifies the mappings in one transaction. `begin` must take a lock that keeps
+    /// other processes from migrating. `check` runs last, and is told whether any migration ran.
     pub fn apply(
         &self,
         connection: &mut Connection,

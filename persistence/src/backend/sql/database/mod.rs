@@ -89,8 +89,8 @@ impl Database {
         let closed = || Fault::new(FaultKind::Unavailable, "The store is closed.");
         let pools = self.pools.read().clone().ok_or_else(closed)?;
         let pool = pools.writer.as_ref().filter(|_| options.writes).unwrap_or(&pools.general);
-        // No connection is pinged: `BEGIN` finds out as well, and nothing is lost if it fails.
-        // After a restart every idle connection is dead, and each is discarded in turn.
+        // Connections are not pinged, because `BEGIN` detects a dead one and is safe to retry.
+        // After a database restart every idle connection is dead, so allow one try for each.
         let mut tries = pool.size();
         loop {
             match SqlTransaction::begin(self.config.clone(), pool.get(options.deadline)?, options) {

@@ -34,7 +34,8 @@ impl Instrumentation for Observer {
             Event::CommitTransaction { depth, .. } => self.depth = depth.get() - 1,
             Event::RollbackTransaction { depth, .. } => {
                 self.depth = depth.get() - 1;
-                // Any other failure may have cost the whole transaction, not only the savepoint.
+                // The rollback undoes these two sorts of failure. Any other may have aborted the
+                // whole transaction, so it stays recorded.
                 self.failure.take_if(|fault| {
                     fault.kind().is_callers() || fault.kind() == tower_aspects::FaultKind::Internal
                 });

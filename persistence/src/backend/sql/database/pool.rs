@@ -1,4 +1,4 @@
-//! An r2d2 pool that fails promptly while its database is away.
+//! An r2d2 pool that fails fast while its database is unreachable.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -15,7 +15,7 @@ use super::source::Source;
 use crate::backend::sql::connection::{Connection, on_either};
 use crate::backend::sql_error;
 
-/// r2d2 tries to connect again after half of this, so a wait of this long sees one more try.
+/// r2d2 retries after half of this time, so one wait covers a second attempt.
 const CONNECT_TIMEOUT: Duration = Duration::from_millis(500);
 
 pub(super) type Checkout = r2d2::PooledConnection<Manager>;
@@ -23,7 +23,7 @@ pub(super) type Checkout = r2d2::PooledConnection<Manager>;
 pub(super) struct Pooled {
     pub connection: Connection,
     pub broken: bool,
-    /// When its last statement ended, if that went well.
+    /// When its last statement ended, if that statement succeeded.
     pub last_used: Option<Instant>,
     #[cfg(feature = "sqlite")]
     pub sqlite: super::sqlite::ConnectionState,
@@ -76,7 +76,8 @@ pub(super) struct Pool {
     pool: r2d2::Pool<Manager>,
     /// Why the latest try to connect failed, if it did.
     failure: Arc<Mutex<Option<String>>>,
-    /// Held by the one call that waits for a database that is away.
+    /// While the database is unreachable, only the call that holds this waits. The others fail at
+    /// once.
     probing: Mutex<()>,
 }
 

@@ -12,18 +12,19 @@ use crate::backend::open_error::OpenErrorKind;
 use crate::backend::options::{DEFAULT_TIMEOUT, Isolation, TransactionOptions};
 use crate::backend::sql::connection::Connection;
 
-/// The tables of the current schema, but for those that an extension brought.
+/// The tables of the current schema, except those that belong to an extension.
 const LIST_TABLES: &str = "SELECT relname::text AS text FROM pg_class c \
     WHERE relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema()) \
     AND relkind IN ('r', 'p') \
     AND NOT EXISTS (SELECT FROM pg_depend WHERE objid = c.oid AND deptype = 'e') ORDER BY 1";
 
-/// Servers that start together take turns, and each sees what the one before it did. The first
-/// number of the lock is ours by choice; the second keeps schemas apart.
+/// Takes an advisory lock, so that servers that start together migrate one after another. The
+/// lock's first key is an arbitrary constant, and the second is the schema.
 const BEGIN_MIGRATING: &str = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '60s'; \
     SELECT pg_advisory_xact_lock(1952543603, oid::int) FROM pg_namespace WHERE nspname = current_schema()";
 
-/// Adds limits that the URL does not set. Without them a silent network holds a worker for hours.
+/// Adds the network timeouts that the URL does not set. Without them, a network that drops packets
+/// can block a worker for hours.
 pub(super) fn with_defaults(url: &str) -> String {
     let defaults = [
         ("connect_timeout", 5),
@@ -69,7 +70,7 @@ pub(super) fn connect_pooled(url: &str) -> Result<Connection, ConnectionError> {
     Ok(connection)
 }
 
-/// What begins a transaction on these terms, in one round trip.
+/// The SQL that begins a transaction with these options, in one round trip.
 pub(super) fn begin(options: &TransactionOptions) -> String {
     let isolation = match options.isolation {
         Isolation::ReadCommitted => "READ COMMITTED",
@@ -83,7 +84,8 @@ pub(super) fn begin(options: &TransactionOptions) -> String {
         sql += &format!("; SET LOCAL statement_timeout = {}", (left + 1).min(i32::MAX as u128));
     }
     if options.inner {
-        // The lock may be the outer transaction's, a deadlock that the server cannot see.
+        // The outer transaction may hold a lock that this one needs. PostgreSQL cannot detect that
+        // deadlock, because the outer one waits in our process.
         sql += "; SET LOCAL lock_timeout = '2s'";
     }
     sql
@@ -109,7 +111,7 @@ pub(super) fn set_up(url: &str, schema: &Schema<'_>) -> Result<String, SetupErro
     Ok(channel)
 }
 
-/// Hears of other servers' commits. While it cannot, the cache is not used.
+/// Listens for the commits of other servers, and reconnects when it loses its connection.
 pub(super) struct Listener {
     url: String,
     channel: String,

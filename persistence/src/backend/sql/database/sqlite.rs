@@ -23,7 +23,7 @@ use crate::backend::sql_error::{ErrorClass, classify};
 
 /// How long another process may hold the lock.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
-/// Checking reads the whole file, so a larger one is checked only before it is migrated.
+/// The integrity check reads the whole file, so a larger file is checked only before a migration.
 const MAX_ALWAYS_CHECKED_BYTES: u64 = 32 << 20;
 const PROGRESS_INTERVAL: NonZeroU32 = NonZeroU32::new(20_000).unwrap();
 const LIST_TABLES: &str =
@@ -37,18 +37,19 @@ pub(super) struct ConnectionState {
 }
 
 impl ConnectionState {
-    /// From then on, no lock is waited for and a reader is interrupted.
+    /// After `deadline`, the connection stops waiting for locks and a running read is interrupted.
     pub fn set_deadline(&self, deadline: Instant) {
         *self.deadline.lock() = Some(deadline);
     }
 }
 
-/// A writer takes the lock at once: a reader that upgrades later can fail without waiting.
+/// A writer takes the write lock at once, because upgrading a read lock later can fail without
+/// waiting.
 pub(super) fn begin(options: &TransactionOptions) -> &'static str {
     if options.writes { "BEGIN IMMEDIATE" } else { "BEGIN" }
 }
 
-/// Runs a statement and keeps it prepared, which diesel does for no text of ours.
+/// Runs a statement and keeps it prepared. diesel does not cache the statements of `sql_query`.
 pub(super) fn run_prepared(
     connection: &mut SqliteConnection,
     sql: &'static str,
@@ -107,8 +108,8 @@ pub(super) fn connect_pooled(
         });
     }
     let own = match writes {
-        // Savepoints journal to temporary storage. A page that many commits change is copied once
-        // for each checkpoint, so those come a quarter as often as SQLite would have them.
+        // Savepoints write their journal to temporary storage, so keep that in memory. Checkpoint a
+        // quarter as often as the default, since each checkpoint copies every hot page again.
         true => {
             "temp_store = MEMORY; PRAGMA cache_size = -16384; \
              PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 67108864"
@@ -141,7 +142,7 @@ fn find_or_create(path: &Path) -> Result<u64, SetupError> {
         Ok(file) if file.permissions().readonly() => {
             (OpenErrorKind::ReadOnly, "it is read-only".into())
         }
-        // SQLite would leave its side files behind as this user's, which locks the owner out.
+        // SQLite would create its `-wal` and `-shm` files as this user, locking the owner out.
         #[cfg(unix)]
         Ok(_) if let Err(error) = access(path, Access::READ_OK | Access::WRITE_OK) => {
             (OpenErrorKind::ReadOnly, format!("this user cannot read and write it ({error})"))
@@ -169,7 +170,7 @@ pub(super) fn set_up(path: &Path, schema: &Schema<'_>) -> Result<(), SetupError>
         connection.map_err(|e| setup_error(OpenErrorKind::Unreachable, e.to_string()))?;
     let connection = &mut Connection::Sqlite(connection);
 
-    // Choosing WAL writes to the file, so whatever can refuse it comes first.
+    // Switching to WAL writes to the file, so first run every check that can reject it.
     connection.batch("BEGIN")?;
     if schema.inspect(connection, LIST_TABLES)? || size <= MAX_ALWAYS_CHECKED_BYTES {
         let found =
@@ -182,7 +183,7 @@ pub(super) fn set_up(path: &Path, schema: &Schema<'_>) -> Result<(), SetupError>
     connection.batch("COMMIT")?;
     choose_wal(connection)?;
 
-    // Rebuilding a table, SQLite's way to alter one, would trip over foreign keys half-way.
+    // SQLite alters a table by rebuilding it, which breaks foreign keys until it is done.
     connection.batch("PRAGMA foreign_keys = OFF; PRAGMA synchronous = FULL")?;
     schema.apply(connection, "BEGIN IMMEDIATE", LIST_TABLES, |connection, migrated| {
         if migrated {
@@ -192,14 +193,16 @@ pub(super) fn set_up(path: &Path, schema: &Schema<'_>) -> Result<(), SetupError>
                 return Err(setup_error(OpenErrorKind::Schema, reason));
             }
         } else if schema.migrations.is_some() {
-            // SQLite opens a file that it may not write all the same, and even begins on it.
+            // SQLite opens a read-only file, and even begins a transaction on it. Only a write
+            // fails.
             connection.batch(&format!("DELETE FROM {LEDGER} WHERE 0"))?;
         }
         Ok(())
     })
 }
 
-/// Two processes that switch at once can fail without the busy handler being asked.
+/// Retries by itself: when two processes switch at once, SQLite fails without calling the busy
+/// handler.
 fn choose_wal(connection: &mut Connection) -> Result<(), SetupError> {
     let start = Instant::now();
     while let Err(error) = connection.batch("PRAGMA journal_mode = WAL") {

@@ -16,21 +16,24 @@ use crate::backend::sql::connection::{Connection, on_either};
 use crate::backend::sql::tables::Tables;
 use crate::backend::sql_error::{self, ErrorClass};
 
-/// A connection that answered this lately is taken to be alive. Any other is tried with `BEGIN`.
+/// Skip the health check if the connection was used within this interval. Otherwise `BEGIN` is sent
+/// at once, and serves as the check.
 const HEALTH_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
 pub(crate) struct SqlTransaction {
     config: Arc<Config>,
     pooled: Checkout,
-    /// What undoes [`forbid_writes`](Self::forbid_writes).
+    /// The statement that undoes [`forbid_writes`](Self::forbid_writes).
     allow_writes: Option<&'static str>,
-    /// The terms of a `BEGIN` that is put off, perhaps for good.
+    /// Options for a deferred `BEGIN`, which is never sent if the call only reads through
+    /// repositories.
     deferred_begin: Option<TransactionOptions>,
 }
 
 impl SqlTransaction {
-    /// Reads that need not share a snapshot need no `BEGIN` and `COMMIT`, which on PostgreSQL are
-    /// two round trips. Only a repository is trusted to do nothing but read.
+    /// Defers `BEGIN` for reads that need no common snapshot. On PostgreSQL that saves two round
+    /// trips, with the `COMMIT`. Hand-written SQL might write, so it always gets a real
+    /// transaction.
     pub(super) fn begin(
         config: Arc<Config>,
         pooled: Checkout,
@@ -49,7 +52,7 @@ impl SqlTransaction {
         Ok(sql)
     }
 
-    /// Makes sure that there is a transaction, for statements other than a repository's.
+    /// Sends a deferred `BEGIN`. Call it before any statement that is not a repository's.
     pub fn ensure_begun(&mut self) -> Result<(), Fault> {
         self.send_begin().map_err(sql_error::fault)
     }
@@ -81,7 +84,8 @@ impl SqlTransaction {
         self.pooled.connection.batch(sql).map_err(sql_error::fault)
     }
 
-    /// [`execute`](Self::execute), for one statement that each call of a group runs.
+    /// As [`execute`](Self::execute), for a single statement that runs so often that SQLite should
+    /// keep it prepared.
     pub fn execute_prepared(&mut self, sql: &'static str) -> Result<(), Fault> {
         self.ensure_begun()?;
         match &mut self.pooled.connection {
@@ -94,7 +98,8 @@ impl SqlTransaction {
         }
     }
 
-    /// SQLite's `BEGIN` does not touch the file.
+    /// Checks that the database answers. SQLite needs a query for that, since its `BEGIN` does not
+    /// read the file.
     pub fn probe(&mut self) -> Result<(), Fault> {
         match self.config.source.is_sqlite() {
             true => self.execute("SELECT 1 FROM sqlite_schema LIMIT 1"),
@@ -123,7 +128,8 @@ impl SqlTransaction {
         work(&self.config.tables, &mut self.pooled.connection)
     }
 
-    /// Puts the connection as it was before it was lent. Returns what dooms the transaction.
+    /// Restores the connection after [`lend`](Self::lend). Returns the failure, if any, that makes
+    /// the transaction rollback-only.
     pub fn reclaim(&mut self) -> Option<Fault> {
         let Some(Observer { mut failure, depth, .. }) = self.observer().map(std::mem::take) else {
             self.pooled.broken = true;

@@ -7,10 +7,11 @@ const MAX_KEPT: usize = 200;
 const MAX_CANDIDATES: usize = 2_000;
 const MAX_LENGTH: usize = 8_000;
 
-/// Chooses which statements stay prepared, among those that callers can vary without end.
+/// Chooses which statements stay prepared, among those built from criteria or from changed columns.
+/// Their number is unbounded, and diesel never evicts one.
 ///
-/// One is admitted the second time that it is seen, while there is room. Statements of which a
-/// mapping has a fixed number never come here, so a flood of odd queries cannot slow them.
+/// A statement is admitted the second time that it is seen, while there is room. A mapping's fixed
+/// statements bypass this, so a flood of unusual queries cannot slow them.
 #[derive(Default)]
 pub(in crate::backend::sql) struct PreparedStatements {
     hasher: RandomState,

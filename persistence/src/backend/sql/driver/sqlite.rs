@@ -23,7 +23,7 @@ impl QueryFragment<Sqlite> for Statement<'_> {
             }
             Bind::One(Cell::Float(number)) => pass.push_bind_param::<Double, _>(number),
             Bind::One(Cell::Bytes(bytes)) => pass.push_bind_param::<Binary, [u8]>(bytes),
-            // The types are part of diesel's key for a statement, so a null has its column's.
+            // diesel caches statements by their bind types too, so a null takes its column's type.
             Bind::One(Cell::Null(DataType::Double)) => pass.push_bind_param::<Double, _>(bind),
             Bind::One(Cell::Null(DataType::Binary)) => pass.push_bind_param::<Binary, _>(bind),
             Bind::One(Cell::Null(
@@ -104,7 +104,7 @@ pub(super) fn select(
     connection.load(statement)?.try_for_each(|row| each(&SqliteRow(row?)))
 }
 
-/// `RETURNING` would cost a temporary table. One statement's rows get consecutive ids.
+/// Avoids `RETURNING`, which needs a temporary table. The rows of one `INSERT` get consecutive ids.
 pub(super) fn insert(
     connection: &mut SqliteConnection,
     statement: Statement<'_>,

@@ -1,4 +1,4 @@
-/// Text that a constant can build. What does not fit is cut off.
+/// A string that can be built at compile time. What does not fit is cut off.
 #[derive(Clone, Copy)]
 pub(super) struct ConstString {
     bytes: [u8; 400],

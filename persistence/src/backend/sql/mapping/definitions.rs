@@ -101,7 +101,7 @@ pub struct TableDef {
     pub name: fn() -> Vec<String>,
     /// One slice for each `table!`.
     pub columns: &'static [&'static [ColumnDef]],
-    /// Usual names, each with the name that the column has.
+    /// The renamed columns, as pairs of the default name and the actual name.
     pub renamed: &'static [(&'static str, &'static str)],
 }
 
@@ -137,7 +137,7 @@ impl ListDef {
         field: &'static str,
         table: TableDef,
     ) -> Self {
-        // A constant cannot drop it, and it owns nothing.
+        // A `const fn` cannot run its destructor. It owns no memory, so nothing leaks.
         std::mem::forget(property);
         Self { field, parts: V::Inner::PARTS, table }
     }

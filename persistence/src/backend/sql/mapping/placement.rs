@@ -1,4 +1,5 @@
-//! The naming rules. They run in the compiler, where a panic is an error message.
+//! Finds the column for each field by its name. This runs at compile time, where a panic becomes an
+//! error message.
 
 use tower_aspects::model::reflect::{Part, Shape};
 
@@ -36,7 +37,7 @@ pub struct Placement {
     len: usize,
 }
 
-/// Where a walk through the entity stands.
+/// The current position in a walk through the entity's fields.
 #[derive(Clone, Copy)]
 struct Cursor {
     table: TableDef,
@@ -45,7 +46,7 @@ struct Cursor {
     depth: usize,
     /// The path, for messages.
     path: ConstString,
-    /// The usual name of a column here.
+    /// The name that a column here has unless the mapping renames it.
     default_name: ConstString,
     optional: bool,
 }
