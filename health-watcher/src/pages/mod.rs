@@ -25,6 +25,8 @@ use crate::facades::Facades;
 pub use crate::wiring::routers::pages as router;
 use calendar::Calendar;
 
+const QUEUE_ADDRESS: &str = "/staff/complaints";
+
 /// What the pages need to know of the server.
 #[derive(Clone, Debug)]
 pub struct PageSettings {
@@ -75,7 +77,7 @@ pub(crate) fn handlers() -> Routes<Arc<Site>> {
         .get("/guide/specialties", guide::specialties)
         .get("/guide/diseases", guide::diseases)
         .get("/guide/diseases/{id}", guide::disease)
-        .get("/staff", async || axum::response::Redirect::to(queue::ADDRESS))
+        .get("/staff", async || axum::response::Redirect::to(QUEUE_ADDRESS))
         .get("/staff/sign-in", accounts::sign_in::show)
         .post("/staff/sign-in", accounts::sign_in::submit)
         .post("/staff/sign-out", accounts::sign_in::sign_out)

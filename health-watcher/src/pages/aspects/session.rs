@@ -9,8 +9,8 @@ use tower_aspects_distribution::http::{Http, Problem};
 
 use super::cookie::{Cookie, SetCookie};
 use super::{Notice, SentForm};
+use crate::pages::QUEUE_ADDRESS;
 use crate::pages::listing::Parameters;
-use crate::pages::staff::queue;
 
 const COOKIE: Cookie = Cookie("health_watcher_session");
 
@@ -35,7 +35,7 @@ pub fn forget_session() -> SetCookie {
 /// `asked` if it is one of the staff's pages, else the queue: a link cannot lead off the site.
 pub fn staff_address(asked: &str) -> &str {
     let is_ours = asked.starts_with("/staff/") && asked.bytes().all(|byte| byte.is_ascii_graphic());
-    if is_ours { asked } else { queue::ADDRESS }
+    if is_ours { asked } else { QUEUE_ADDRESS }
 }
 
 /// Makes the session cookie the flow's token, and sends whoever has no good one to sign in.

@@ -3,7 +3,6 @@ use health_watcher_business::{Band, Complaint, Dashboard, Error, Outbreak, Place
 use tower_aspects::model::{Criteria, Date};
 
 use super::charts::{BandChart, WeeklyChart, total};
-use super::queue;
 use crate::pages::frame::{Answer, page};
 use crate::pages::listing::Parameters;
 use crate::pages::{Site, State};
@@ -82,7 +81,7 @@ fn share(part: u64, whole: u64) -> String {
 fn complaints_of(outbreak: &Outbreak) -> String {
     // The queue's search takes no more than this, and an imported street can be longer.
     let name: String = outbreak.name.chars().take(200).collect();
-    Parameters::at(queue::ADDRESS)
+    Parameters::at(crate::pages::QUEUE_ADDRESS)
         .with("q", name)
         .with("situation", "all")
         .with("kind", "food")

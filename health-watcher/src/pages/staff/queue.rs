@@ -17,8 +17,6 @@ use crate::pages::aspects::Viewer;
 use crate::pages::frame::{Answer, page};
 use crate::pages::listing::{Pager, Parameters, Select};
 
-pub const ADDRESS: &str = "/staff/complaints";
-
 /// The parameters that the page's own controls set. Any other is a filter as REST takes it.
 const CONTROLS: [&str; 9] =
     ["q", "situation", "kind", "attendant", "from", "to", "sortBy", "page", "cursor"];

@@ -133,6 +133,7 @@ fn a_circle_is_found_however_the_import_is_written() {
         ("pub mod old { pub use crate::a::A; }", "use crate::old::A;"),
         ("extern crate self as shop;", "use shop::a::A;"),
         ("", "use crate::a::{self};"),
+        ("", "pub use crate::a::A; fn f(_: A) {}"),
         ("", "fn f() { use crate::a::A; }"),
         ("", "fn f() { vec![(1, crate::a::A)]; }"),
         ("", "#[with(crate::a::A)] struct Marked;"),
@@ -158,14 +159,14 @@ fn sub_folders_are_checked_at_any_depth() {
 }
 
 #[test]
-fn files_of_one_folder_unit_tests_and_doc_links_make_no_circle() {
+fn files_of_one_folder_unit_tests_doc_links_and_re_exports_make_no_circle() {
     let report = circles_in(&[
         ("lib.rs", "mod a; mod b; mod c; pub use a::*; pub use c::*;"),
         ("a/mod.rs", "mod x; mod y; use crate::b::B; pub struct A;"),
         ("a/x.rs", "use super::{A, y::Y}; pub struct X;"),
         ("a/y.rs", "use super::x::X; pub struct Y;"),
         ("b.rs", "use crate::C; /** [crate::A] */ struct B; #[cfg(test)] mod t { use crate::A; }"),
-        ("c.rs", "pub struct C;"),
+        ("c.rs", "pub struct C; pub use crate::b::B as Released;"),
     ]);
     assert_eq!(report, "");
 }

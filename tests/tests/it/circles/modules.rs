@@ -167,7 +167,6 @@ impl Module {
             }
             UseTree::Glob(_) => ("*".to_owned(), joined(prefix, "*")),
         };
-        self.paths.insert(path.clone());
         self.imports.push((name, path));
     }
 
@@ -195,9 +194,8 @@ impl Module {
         self.mention(path);
     }
 
-    /// A lone name is local, or has an import that already counts.
     fn mention(&mut self, path: Segments) {
-        if path.len() > 1 {
+        if !path.is_empty() {
             self.paths.insert(path);
         }
     }
@@ -220,8 +218,13 @@ impl Visit<'_> for Module {
     }
 
     fn visit_item_use(&mut self, item: &syn::ItemUse) {
+        let earlier = self.imports.len();
         if item.leading_colon.is_none() {
             self.import(&[], &item.tree);
+        }
+        // A `pub use` only keeps a public path, and counts where its name is used.
+        if !matches!(item.vis, syn::Visibility::Public(_)) {
+            self.paths.extend(self.imports[earlier..].iter().map(|(_, path)| path.clone()));
         }
     }
 
