@@ -10,7 +10,7 @@ use jiff::tz::TimeZone;
 
 use super::log::Log;
 use super::query::Query;
-use super::{Site, complaint, employee, import, zone};
+use super::{Environment, complaint, employee, import, zone};
 use crate::server::ServeOptions;
 use crate::wiring::Location;
 
@@ -79,7 +79,7 @@ pub enum Command {
 /// What the process was asked to do.
 pub struct Invocation {
     pub command: Command,
-    pub site: Site,
+    pub environment: Environment,
     pub log: Log,
 }
 
@@ -102,7 +102,7 @@ impl Invocation {
             }
         };
         let zone = timezone.unwrap_or_else(TimeZone::system);
-        Self { command, site: Site { location, zone }, log }
+        Self { command, environment: Environment { location, zone }, log }
     }
 }
 

@@ -13,7 +13,7 @@ use tower_aspects::model::{Id, Page, json, validate};
 use tower_aspects::{Fault, Model};
 
 use super::query::Query;
-use super::{Site, output};
+use super::{Environment, output};
 
 /// As for the body of a request.
 const DRAFT_BYTES: u64 = 1 << 20;
@@ -69,13 +69,18 @@ fn number(text: &str) -> Result<Id<Complaint>, &'static str> {
     text.parse().map_err(|_| "expected the complaint's number; `complaint list code=CODE` shows it")
 }
 
-pub async fn run(Options { action, json }: Options, site: &Site) -> anyhow::Result<()> {
-    let zone = &site.zone;
+pub async fn run(
+    Options { action, json }: Options,
+    environment: &Environment,
+) -> anyhow::Result<()> {
+    let zone = &environment.zone;
     match action {
         Action::File { draft } => {
             let draft = read_draft(&draft, zone)?;
-            let filed = site
-                .adding(async |backend| Ok(backend.facades.citizens.file_complaint(draft).await?))
+            let filed = environment
+                .open_or_create(async |backend| {
+                    Ok(backend.facades.citizens.file_complaint(draft).await?)
+                })
                 .await?;
             show(&filed, json, |filed| {
                 format!("filed complaint {} with the tracking code {}", filed.id, filed.code)
@@ -83,8 +88,8 @@ pub async fn run(Options { action, json }: Options, site: &Site) -> anyhow::Resu
         }
         Action::Track { code } => {
             let code = code.concat();
-            let progress = site
-                .visiting(async |backend| {
+            let progress = environment
+                .open_existing(async |backend| {
                     Ok(backend.facades.citizens.track_complaint(code).await?)
                 })
                 .await?;
@@ -92,16 +97,16 @@ pub async fn run(Options { action, json }: Options, site: &Site) -> anyhow::Resu
         }
         Action::List(query) => {
             let criteria = query.criteria(zone)?;
-            let page = site
-                .visiting(async |backend| {
+            let page = environment
+                .open_existing(async |backend| {
                     Ok(backend.facades.staff.list_complaints(criteria).await?)
                 })
                 .await?;
             show(&page, json, |page| table(page, zone))
         }
         Action::Close { id, opinion } => {
-            let closed = site
-                .visiting(async |backend| {
+            let closed = environment
+                .open_existing(async |backend| {
                     Ok(backend.facades.staff.close_complaint(id, opinion).await?)
                 })
                 .await?;

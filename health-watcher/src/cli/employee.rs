@@ -7,7 +7,7 @@ use clap::Subcommand;
 use health_watcher_business::{NewEmployee, Staff};
 use tower_aspects::model::Secret;
 
-use super::{Site, output};
+use super::{Environment, output};
 
 /// More than the longest password, in any script.
 const LINE_BYTES: u64 = 4096;
@@ -37,32 +37,37 @@ pub enum Action {
     },
 }
 
-pub async fn run(action: Action, site: &Site) -> anyhow::Result<()> {
+pub async fn run(action: Action, environment: &Environment) -> anyhow::Result<()> {
     match action {
         Action::Add { login, name, admin } => {
             let new = NewEmployee { login, name, admin, password: new_password()? };
-            let added =
-                site.adding(async |backend| Ok(backend.facades.staff.add_employee(new).await?));
+            let added = environment.open_or_create(async |backend| {
+                Ok(backend.facades.staff.add_employee(new).await?)
+            });
             let employee = added.await?;
             let role = if employee.admin { "administrator" } else { "employee" };
             output::text(format_args!("added {role} {} ({})", employee.login, employee.name))
         }
         Action::ResetPassword { login } => {
             let password = new_password()?;
-            site.visiting(async |backend| {
-                backend.facades.staff.reset_password(login.clone(), password).await?;
-                output::text(format_args!(
-                    "changed the password of {login}, and ended their sessions"
-                ))
-            })
-            .await
+            environment
+                .open_existing(async |backend| {
+                    backend.facades.staff.reset_password(login.clone(), password).await?;
+                    output::text(format_args!(
+                        "changed the password of {login}, and ended their sessions"
+                    ))
+                })
+                .await
         }
         Action::SignIn { login } => {
             let password = password("Password: ")?;
-            site.visiting(async |backend| {
-                output::text(backend.facades.staff.sign_in(login, password).await?.token.expose())
-            })
-            .await
+            environment
+                .open_existing(async |backend| {
+                    output::text(
+                        backend.facades.staff.sign_in(login, password).await?.token.expose(),
+                    )
+                })
+                .await
         }
     }
 }

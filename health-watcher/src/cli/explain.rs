@@ -3,7 +3,7 @@
 use tower_aspects::Model;
 use tower_aspects::weave::{MethodReport, Report};
 
-use super::{Site, output};
+use super::{Environment, output};
 use crate::pages::PageSettings;
 use crate::wiring::routers::PublicRoutes;
 use crate::wiring::{Backend, Location, Origin};
@@ -38,16 +38,16 @@ impl From<&MethodReport> for Method {
     }
 }
 
-pub async fn run(json: bool, origins: &[Origin], site: &Site) -> anyhow::Result<()> {
+pub async fn run(json: bool, origins: &[Origin], environment: &Environment) -> anyhow::Result<()> {
     let pages =
-        PageSettings { zone: site.zone.clone(), secure: false, proxies: Default::default() };
+        PageSettings { zone: environment.zone.clone(), secure: false, proxies: Default::default() };
     let report = async |backend: &Backend| {
         Ok([backend.reports(), PublicRoutes::new(backend, &pages, origins)?.reports].concat())
     };
-    let reports = match site.location {
+    let reports = match environment.location {
         // Every store is woven alike, so none needs to be reached or migrated.
-        Location::Database(_) => site.on_nothing(report).await?,
-        Location::Remote(_) => site.visiting(report).await?,
+        Location::Database(_) => environment.open_empty(report).await?,
+        Location::Remote(_) => environment.open_existing(report).await?,
     };
     if json {
         let methods = reports.iter().flat_map(Report::methods).map(Method::from);

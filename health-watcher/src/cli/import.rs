@@ -10,7 +10,7 @@ use encoding_rs::Encoding;
 use health_watcher_business::ComplaintKind;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::{Site, output};
+use super::{Environment, output};
 use crate::import::{
     Complaints, Counts, DateOrder, Destination, Diseases, HealthUnits, Hints, Import, Mapping,
     Reader, Source, Target,
@@ -77,7 +77,7 @@ fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
         .ok_or("expected a name such as windows-1251, iso-8859-2, macintosh, shift_jis or gbk")
 }
 
-pub async fn run(options: Options, site: &Site) -> anyhow::Result<ExitCode> {
+pub async fn run(options: Options, environment: &Environment) -> anyhow::Result<ExitCode> {
     ensure!(
         options.kind.is_none() || options.into == Rows::Complaints,
         "--kind is for complaints only"
@@ -86,10 +86,10 @@ pub async fn run(options: Options, site: &Site) -> anyhow::Result<ExitCode> {
     let counts = match options.into {
         Rows::Complaints => {
             let complaints = Complaints::new(options.kind.map(Into::into));
-            load(complaints, |facades| facades.staff.clone(), &options, site).await?
+            load(complaints, |facades| facades.staff.clone(), &options, environment).await?
         }
-        Rows::HealthUnits => load(HealthUnits::default(), guide, &options, site).await?,
-        Rows::Diseases => load(Diseases::default(), guide, &options, site).await?,
+        Rows::HealthUnits => load(HealthUnits::default(), guide, &options, environment).await?,
+        Rows::Diseases => load(Diseases::default(), guide, &options, environment).await?,
     };
     if options.dry_run {
         output::note("this was a dry run: nothing was stored");
@@ -105,11 +105,11 @@ async fn load<T: Target>(
     target: T,
     handle: impl Fn(&Facades) -> T::Handle,
     options: &Options,
-    site: &Site,
+    environment: &Environment,
 ) -> anyhow::Result<Counts> {
-    let import = open(target, options, site)?;
+    let import = open(target, options, environment)?;
     describe(import.reader());
-    if options.dry_run && site.missing_file().is_some() {
+    if options.dry_run && environment.missing_file().is_some() {
         return watch(import, Destination::DryRun(None)).await;
     }
     let work = async |backend: &Backend| {
@@ -121,14 +121,22 @@ async fn load<T: Target>(
         };
         watch(import, destination).await
     };
-    if options.dry_run { site.visiting(work).await } else { site.adding(work).await }
+    if options.dry_run {
+        environment.open_existing(work).await
+    } else {
+        environment.open_or_create(work).await
+    }
 }
 
-fn open<T: Target>(target: T, options: &Options, site: &Site) -> anyhow::Result<Import<T>> {
+fn open<T: Target>(
+    target: T,
+    options: &Options,
+    environment: &Environment,
+) -> anyhow::Result<Import<T>> {
     let Options { file, mappings, date_order, encoding, .. } = options;
     let hints = Hints {
         mappings: mappings.clone(),
-        zone: site.zone.clone(),
+        zone: environment.zone.clone(),
         date_order: *date_order,
         encoding: *encoding,
     };

@@ -4,13 +4,13 @@ mod arguments;
 mod backup;
 mod complaint;
 mod employee;
+mod environment;
 mod explain;
 mod export;
 mod import;
 mod log;
 mod output;
 mod query;
-mod site;
 mod zone;
 
 use std::process::ExitCode;
@@ -20,37 +20,37 @@ use anyhow::Context;
 use crate::contract::contract;
 use crate::server;
 use arguments::{Command, Invocation};
-use site::Site;
+use environment::Environment;
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let Invocation { command, site, log } = Invocation::of_process();
+    let Invocation { command, environment, log } = Invocation::of_process();
     log.start(matches!(command, Command::Serve(_)));
     // To an import, 1 means that some rows were rejected.
     let failure = if matches!(command, Command::Import(_)) { 2 } else { 1 };
     let outcome = tokio::runtime::Runtime::new()
         .context("cannot start the runtime")
-        .and_then(|runtime| runtime.block_on(run(command, &site)));
+        .and_then(|runtime| runtime.block_on(run(command, &environment)));
     outcome.unwrap_or_else(|error| {
         if error.is::<output::ReaderLeft>() {
             return ExitCode::SUCCESS;
         }
-        output::failure(&error, &site);
+        output::failure(&error, &environment);
         ExitCode::from(failure)
     })
 }
 
-async fn run(command: Command, site: &Site) -> anyhow::Result<ExitCode> {
+async fn run(command: Command, environment: &Environment) -> anyhow::Result<ExitCode> {
     match command {
         Command::Serve(options) => {
-            server::serve(&site.location, site.zone.clone(), *options).await?
+            server::serve(&environment.location, environment.zone.clone(), *options).await?
         }
-        Command::Import(options) => return import::run(options, site).await,
-        Command::Export(query) => export::run(&query, site).await?,
-        Command::Complaint(options) => complaint::run(options, site).await?,
-        Command::Employee(action) => employee::run(action, site).await?,
-        Command::Backup { file } => backup::run(&file, site).await?,
-        Command::Explain { json, cors } => explain::run(json, &cors.origins, site).await?,
+        Command::Import(options) => return import::run(options, environment).await,
+        Command::Export(query) => export::run(&query, environment).await?,
+        Command::Complaint(options) => complaint::run(options, environment).await?,
+        Command::Employee(action) => employee::run(action, environment).await?,
+        Command::Backup { file } => backup::run(&file, environment).await?,
+        Command::Explain { json, cors } => explain::run(json, &cors.origins, environment).await?,
         Command::Proto => output::bytes(contract()?.proto().as_bytes())?,
     }
     Ok(ExitCode::SUCCESS)

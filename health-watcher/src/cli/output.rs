@@ -7,7 +7,7 @@ use health_watcher_business::Error;
 use tower_aspects::model::json;
 use tower_aspects::{Failure, Fault, FaultKind, Model};
 
-use super::site::{self, Site, TOKEN_VARIABLE};
+use super::environment::{self, Environment, TOKEN_VARIABLE};
 use crate::wiring::Location;
 
 /// The program at the other end of the pipe has read all that it wants, as `head` does.
@@ -54,7 +54,7 @@ fn inert(text: impl Display) -> String {
 }
 
 /// Says why a command failed: its causes, each value at fault, and what to do about it.
-pub fn failure(error: &anyhow::Error, site: &Site) {
+pub fn failure(error: &anyhow::Error, environment: &Environment) {
     let mut causes: Vec<String> = Vec::new();
     let mut found = None;
     for cause in error.chain() {
@@ -71,11 +71,11 @@ pub fn failure(error: &anyhow::Error, site: &Site) {
     for violation in fault.violations().iter() {
         note(format_args!("  {}: {}", violation.path, violation.message));
     }
-    let Location::Remote(_) = &site.location else { return };
+    let Location::Remote(_) = &environment.location else { return };
     match (fault.kind(), fault.incident()) {
         (FaultKind::Unauthenticated, _) => note(format_args!(
             "  {TOKEN_VARIABLE} is {}; `health-watcher employee sign-in LOGIN --remote URL` prints a token for it",
-            if site::token().is_some() { "not accepted" } else { "not set" },
+            if environment::token().is_some() { "not accepted" } else { "not set" },
         )),
         (FaultKind::Internal | FaultKind::Panic, Some(incident)) if fault.cause().is_none() => {
             note(format_args!("  the server's log has the cause under incident {incident}"));

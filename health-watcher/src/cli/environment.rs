@@ -12,43 +12,43 @@ use crate::wiring::{Backend, Location, Settings};
 
 pub const TOKEN_VARIABLE: &str = "HEALTH_WATCHER_TOKEN";
 
-pub struct Site {
+pub struct Environment {
     pub location: Location,
     pub zone: TimeZone,
 }
 
-impl Site {
+impl Environment {
     /// Runs `work` on the records. A database that is missing is created.
-    pub async fn adding<T>(
+    pub async fn open_or_create<T>(
         &self,
         work: impl AsyncFnOnce(&Backend) -> anyhow::Result<T>,
     ) -> anyhow::Result<T> {
         if matches!(&self.location, Location::Database(name) if name == "memory") {
             output::note("warning: the database is in memory, so nothing outlasts this command");
         }
-        self.on(&self.location, work).await
+        self.open(&self.location, work).await
     }
 
-    /// Runs `work` on the records. A database that is missing has none, and is not created: its
-    /// name may be a slip.
-    pub async fn visiting<T>(
+    /// Runs `work` on the records. A database that is missing has none, and is not created: it may
+    /// be a typing mistake.
+    pub async fn open_existing<T>(
         &self,
         work: impl AsyncFnOnce(&Backend) -> anyhow::Result<T>,
     ) -> anyhow::Result<T> {
-        let Some(file) = self.missing_file() else { return self.on(&self.location, work).await };
+        let Some(file) = self.missing_file() else { return self.open(&self.location, work).await };
         output::note(format_args!("warning: there is no database at {file}; see --database"));
-        self.on_nothing(work).await
+        self.open_empty(work).await
     }
 
     /// Runs `work` on an empty store, which is then thrown away.
-    pub async fn on_nothing<T>(
+    pub async fn open_empty<T>(
         &self,
         work: impl AsyncFnOnce(&Backend) -> anyhow::Result<T>,
     ) -> anyhow::Result<T> {
         let folder = (!cfg!(feature = "volatile")).then(tempfile::tempdir).transpose()?;
         let file = folder.as_ref().map(|folder| folder.path().join("empty.db"));
         let name = file.map_or("memory".to_owned(), |file| file.display().to_string());
-        self.on(&Location::Database(name), work).await
+        self.open(&Location::Database(name), work).await
     }
 
     /// The name of the SQLite file, if there is no such file.
@@ -62,7 +62,7 @@ impl Site {
         (missing && cfg!(feature = "persistent")).then_some(name)
     }
 
-    async fn on<T>(
+    async fn open<T>(
         &self,
         location: &Location,
         work: impl AsyncFnOnce(&Backend) -> anyhow::Result<T>,
