@@ -34,6 +34,12 @@ export const journeys = {
     assert.deepEqual(shown.sort(), expected.sort());
   },
 
+  async "the sample of a complaint is readable, and can be filed as it is"({ page }) {
+    await page.goto("/api/docs");
+    assert.equal((await send(page, "fileComplaint")).status, 201);
+    assert.equal(JSON.parse(await page.locator("textarea").inputValue()).description, "string");
+  },
+
   async "a token from one request authorizes the next, and a list is sent with no filter"({ page, site }) {
     await page.goto("/api/docs");
     const signedIn = await send(page, "signIn", ADMIN);

@@ -1,6 +1,15 @@
 // Starts Swagger UI. This is a file because the page's content security policy forbids inline scripts.
 
-const spec = await (await fetch(document.querySelector("#document").href)).json();
+// Swagger UI makes its sample bodies from patterns and limits. Those that every string or integer has
+// would fill them with random characters and huge numbers.
+function withoutTypeLimits(key, value) {
+  const isNoNul = key === "pattern" && value === "^[^\\u0000]*$";
+  const isIntegerRange = ["minimum", "maximum"].includes(key) && Math.abs(value) >= 2 ** 31 - 1;
+  return isNoNul || isIntegerRange ? undefined : value;
+}
+
+const response = await fetch(document.querySelector("#document").href);
+const spec = JSON.parse(await response.text(), withoutTypeLimits);
 
 // The API may be nested under a prefix that the document does not know.
 spec.servers = [{ url: new URL(document.body.dataset.root, location).href.replace(/\/$/, "") }];
