@@ -1,8 +1,4 @@
-use tower_aspects::Model;
-use tower_aspects::flow::{self, FlowValue};
-use tower_aspects::model::{Annotation, Id};
-
-use crate::{Employee, Session};
+use tower_aspects::model::Annotation;
 
 /// Who may call a method. Every facade method carries one.
 #[derive(Annotation, Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,46 +12,4 @@ pub enum Access {
     Admin,
     /// Only the backend's own code. The method must be `#[internal]`.
     Backend,
-}
-
-/// Who is calling, as the authorization aspect proved it.
-#[derive(Clone, Debug)]
-pub enum Caller {
-    /// A member of the public.
-    Citizen,
-    /// An employee with a valid token.
-    Employee(SignedIn),
-    /// Whoever runs a command on the database itself, and so may do anything.
-    Operator,
-}
-
-/// An employee, and the session that their token opened.
-#[derive(Clone, Debug, Model)]
-pub struct SignedIn {
-    /// The employee.
-    pub employee: Employee,
-    /// The session.
-    pub session: Id<Session>,
-}
-
-impl FlowValue for Caller {
-    const FOLLOWS_SPAWN: bool = true;
-}
-
-impl Caller {
-    /// The caller of the method that is running.
-    pub fn current() -> Self {
-        flow::get().unwrap_or(Self::Citizen)
-    }
-
-    /// The caller as a complaint's history names them.
-    pub fn name(&self) -> String {
-        match self {
-            Self::Citizen => "citizen".to_owned(),
-            Self::Employee(SignedIn { employee, .. }) => {
-                format!("{} ({})", employee.name, employee.login)
-            }
-            Self::Operator => "operator".to_owned(),
-        }
-    }
 }

@@ -5,35 +5,95 @@
 //! it: the application's wiring weaves that on.
 
 mod access;
-mod account;
-mod citizens;
-mod complaint;
-mod dashboard;
+mod accounts;
+mod clock;
+mod complaints;
 mod desk;
-mod error;
+mod facades;
 mod guide;
-mod import;
-mod reference;
-mod staff;
-mod vault;
+mod imported;
+mod limits;
+mod surveillance;
 
-pub use access::{Access, Caller, SignedIn};
-pub use account::{
-    Credential, Employee, LONGEST_PASSWORD, NewEmployee, Passwords, SHORTEST_PASSWORD, Session,
+use tower_aspects::model::Id;
+use tower_aspects::{Failure, Fault, Model};
+
+pub use access::Access;
+pub use accounts::caller::{Caller, SignedIn};
+pub use accounts::keeper::Keeper;
+pub use accounts::model::{
+    Credential, Employee, LONGEST_PASSWORD, NewEmployee, Pass, SHORTEST_PASSWORD, Session,
 };
-pub use citizens::*;
-pub use complaint::*;
-pub use dashboard::{Band, Dashboard, Outbreak, Place, Week};
-pub use desk::{Clock, Desk, Keeper};
-pub use error::Error;
-pub use guide::*;
-pub use import::{ComplaintRecord, DiseaseRecord, HealthUnitRecord, Imported};
-pub use reference::{Disease, HealthUnit, Specialty, Symptom};
-pub use staff::*;
-pub use vault::*;
+pub use accounts::passwords::Passwords;
+pub use accounts::vault::{Vault, VaultFacade, VaultReply, VaultRequest};
+pub use clock::Clock;
+pub use complaints::code::TrackingCode;
+pub use complaints::draft::{
+    Address, Animal, ComplaintKind, Details, Draft, Food, Reporter, Special,
+};
+pub use complaints::history::{Action, HistoryEntry};
+pub use complaints::model::{Complaint, Decision, Situation};
+pub use complaints::record::ComplaintRecord;
+pub use complaints::tracking::{Filed, Progress};
+pub use desk::Desk;
+pub use facades::citizens::{Citizens, CitizensFacade, CitizensReply, CitizensRequest};
+pub use facades::guide::{Guide, GuideFacade, GuideReply, GuideRequest};
+pub use facades::staff::{Staff, StaffFacade, StaffReply, StaffRequest};
+pub use guide::model::{Disease, HealthUnit, Specialty, Symptom};
+pub use guide::records::{DiseaseRecord, HealthUnitRecord};
+pub use imported::Imported;
+pub use limits::TEXT_LIMIT;
+pub use surveillance::model::{Band, Dashboard, Outbreak, Place, Week};
 
 tower_aspects::rules! {
     deny diesel, r2d2, tower_aspects_persistence: "business code does not know where entities are kept";
     deny axum, http, prost, tonic, tower_aspects_distribution: "business code does not know how a call arrived";
     deny tower_aspects::LoadLevel, tower_aspects::Load, tower_aspects::sync::flush: "the wiring decides what is loaded and when it is saved";
+}
+
+/// Why a call was refused.
+#[derive(Clone, Debug, PartialEq, Model, Failure, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// No complaint has the tracking code.
+    #[error("No complaint has this tracking code.")]
+    #[failure(not_found)]
+    UnknownCode,
+    /// A closed complaint cannot change.
+    #[error("Complaint {id} is closed and cannot change.")]
+    #[failure(conflict)]
+    Closed {
+        /// The complaint.
+        id: Id<Complaint>,
+    },
+    /// Only an open complaint can be suspended.
+    #[error("Complaint {id} is already suspended.")]
+    #[failure(conflict)]
+    AlreadySuspended {
+        /// The complaint.
+        id: Id<Complaint>,
+    },
+    /// Only a suspended complaint can be resumed.
+    #[error("Complaint {id} is not suspended.")]
+    #[failure(conflict)]
+    NotSuspended {
+        /// The complaint.
+        id: Id<Complaint>,
+    },
+    /// The login is unknown, the password is wrong, or the account is deactivated.
+    #[error("The login or the password is wrong.")]
+    #[failure(unauthenticated)]
+    WrongCredentials,
+    /// No employee has the login.
+    #[error("No employee has this login.")]
+    #[failure(not_found)]
+    UnknownLogin,
+    /// Someone must be left to manage accounts.
+    #[error("This is the last active administrator. Make another one first.")]
+    #[failure(conflict)]
+    LastAdmin,
+    /// Anything that is not a business rule.
+    #[error(transparent)]
+    #[failure(fault)]
+    Fault(Fault),
 }

@@ -1,7 +1,7 @@
 use tower_aspects::Repository;
 use tower_aspects::model::{Change, Criteria, Entity, Id, Page};
 
-use super::import_guide::{import_all, preview_all};
+use crate::guide::import::{import_all, preview_all};
 use crate::{
     Desk, Disease, DiseaseRecord, Error, Guide, HealthUnit, HealthUnitRecord, Imported, Specialty,
     Symptom,

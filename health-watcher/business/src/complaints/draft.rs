@@ -4,10 +4,7 @@
 use tower_aspects::Model;
 use tower_aspects::model::Date;
 
-use super::ComplaintKind;
-
-/// The most characters in a description or an opinion.
-pub const TEXT_LIMIT: usize = 4_000;
+use crate::limits::TEXT_LIMIT;
 
 /// A complaint as a citizen files it.
 #[derive(Clone, Debug, PartialEq, Model)]
@@ -74,6 +71,18 @@ pub enum Details {
     Animal(Animal),
     /// Anything else.
     Special(Special),
+}
+
+/// The three kinds of complaint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Model)]
+#[model(rename = "Kind")]
+pub enum ComplaintKind {
+    /// Food or drink made someone ill.
+    Food,
+    /// An animal is a danger or a nuisance.
+    Animal,
+    /// Anything else.
+    Special,
 }
 
 impl Details {

@@ -5,12 +5,13 @@ use std::collections::HashMap;
 use tower_aspects::model::{Criteria, Entity, Id, Many, Ref, Violation};
 use tower_aspects::{Repository, Tracked};
 
-use crate::{
-    Disease, DiseaseRecord, Error, HealthUnit, HealthUnitRecord, Imported, Specialty, Symptom,
-};
+use super::model::{Disease, HealthUnit, Specialty, Symptom};
+use super::records::{DiseaseRecord, HealthUnitRecord};
+use crate::Error;
+use crate::imported::Imported;
 
 /// A record of the guide, which has a list of names where its entity has a relation.
-pub(super) trait Entry {
+pub(crate) trait Entry {
     type Entity: Entity + Default;
     type Term: Entity;
 
@@ -26,7 +27,7 @@ pub(super) trait Entry {
 
 type Found<T> = Result<Option<Tracked<T>>, Error>;
 
-pub(super) fn import_all<R: Entry>(
+pub(crate) fn import_all<R: Entry>(
     shelf: &Repository<R::Entity>,
     terms: &Repository<R::Term>,
     records: Vec<R>,
@@ -56,7 +57,7 @@ pub(super) fn import_all<R: Entry>(
     records.into_iter().map(import).collect()
 }
 
-pub(super) fn preview_all<R: Entry>(
+pub(crate) fn preview_all<R: Entry>(
     shelf: &Repository<R::Entity>,
     terms: &Repository<R::Term>,
     records: Vec<R>,

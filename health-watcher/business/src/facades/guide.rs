@@ -1,10 +1,11 @@
 use tower_aspects::facade;
 use tower_aspects::model::{Change, Criteria, Id, Page};
 
-use crate::{
-    Access, Disease, DiseaseRecord, Error, HealthUnit, HealthUnitRecord, Imported, Specialty,
-    Symptom,
-};
+use crate::Error;
+use crate::access::Access;
+use crate::guide::model::{Disease, HealthUnit, Specialty, Symptom};
+use crate::guide::records::{DiseaseRecord, HealthUnitRecord};
+use crate::imported::Imported;
 
 /// The health guide: anyone reads it, and staff maintain it.
 #[facade]

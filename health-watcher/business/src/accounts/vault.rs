@@ -1,7 +1,10 @@
 use tower_aspects::facade;
 use tower_aspects::model::Secret;
 
-use crate::{Access, Credential, Employee, Error, SignedIn};
+use super::caller::SignedIn;
+use super::model::{Credential, Employee};
+use crate::Error;
+use crate::access::Access;
 
 /// The quick, stored steps of the account workflows, between which passwords are hashed. None of
 /// it is on the network, so hashes never leave the backend.

@@ -6,7 +6,11 @@ use tower_aspects::model::{Condition, Id, Secret};
 use tower_aspects::storage::Storage;
 use tower_aspects::{Fault, Repository, Tracked};
 
-use crate::{Clock, Credential, Employee, Error, Session, SignedIn, Vault};
+use super::caller::SignedIn;
+use super::model::{Credential, Employee, Session};
+use super::vault::Vault;
+use crate::Error;
+use crate::clock::Clock;
 
 /// A working day, with overtime.
 const SESSION_LENGTH: SignedDuration = SignedDuration::from_hours(12);
@@ -90,11 +94,11 @@ impl Keeper {
         self.credentials.first(Credential::EMPLOYEE.then(Employee::LOGIN).eq(canonical(login)))
     }
 
-    pub(super) fn end_session(&self, id: Id<Session>) -> Result<(), Error> {
+    pub(crate) fn end_session(&self, id: Id<Session>) -> Result<(), Error> {
         self.end_sessions(Session::ID.eq(id))
     }
 
-    pub(super) fn end_sessions_of(&self, employee: Id<Employee>) -> Result<(), Error> {
+    pub(crate) fn end_sessions_of(&self, employee: Id<Employee>) -> Result<(), Error> {
         self.end_sessions(Session::EMPLOYEE.then(Employee::ID).eq(employee))
     }
 

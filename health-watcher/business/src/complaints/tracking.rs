@@ -1,21 +1,8 @@
+use tower_aspects::Model;
 use tower_aspects::model::{Id, Timestamp};
-use tower_aspects::{Model, facade};
 
-use crate::{Access, Complaint, Draft, Error, Situation, TrackingCode};
-
-/// What anyone can do, with no account.
-#[facade]
-pub trait Citizens {
-    /// Files a complaint.
-    #[command]
-    #[with(Access::Anyone)]
-    async fn file_complaint(&self, draft: Draft) -> Result<Filed, Error>;
-
-    /// Where the complaint with this tracking code stands. Case and dashes do not matter.
-    #[query]
-    #[with(Access::Anyone)]
-    async fn track_complaint(&self, code: String) -> Result<Progress, Error>;
-}
+use super::code::TrackingCode;
+use super::model::{Complaint, Situation};
 
 /// A complaint was filed.
 #[derive(Clone, Debug, PartialEq, Model)]

@@ -1,14 +1,12 @@
-mod code;
-mod draft;
-mod history;
-
 use tower_aspects::Model;
 use tower_aspects::model::{Deferred, Id, Owned, Ref, Timestamp, Violation, validate};
 
-use crate::{Employee, Error};
-pub use code::TrackingCode;
-pub use draft::{Address, Animal, Details, Draft, Food, Reporter, Special, TEXT_LIMIT};
-pub use history::{Action, HistoryEntry};
+use super::code::TrackingCode;
+use super::draft::{Address, ComplaintKind, Details, Draft, Reporter};
+use super::history::HistoryEntry;
+use crate::Error;
+use crate::accounts::model::Employee;
+use crate::limits::TEXT_LIMIT;
 
 /// A report of a risk to public health, and what the department did about it.
 #[derive(Clone, Debug, PartialEq, Model)]
@@ -67,18 +65,6 @@ pub struct Complaint {
     pub history: Owned<HistoryEntry>,
 }
 
-/// The three kinds of complaint.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Model)]
-#[model(rename = "Kind")]
-pub enum ComplaintKind {
-    /// Food or drink made someone ill.
-    Food,
-    /// An animal is a danger or a nuisance.
-    Animal,
-    /// Anything else.
-    Special,
-}
-
 /// Where a complaint stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Model)]
 pub enum Situation {
@@ -88,6 +74,21 @@ pub enum Situation {
     Suspended,
     /// Answered. It can no longer change.
     Closed,
+}
+
+/// What to do with a complaint.
+#[derive(Clone, Debug, PartialEq, Model)]
+pub enum Decision {
+    /// Set it aside.
+    Suspend,
+    /// Take it up again.
+    Resume,
+    /// Close it.
+    Close {
+        /// The department's answer.
+        #[facet(min_length = 1, max_length = TEXT_LIMIT)]
+        opinion: String,
+    },
 }
 
 impl Complaint {

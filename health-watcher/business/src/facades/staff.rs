@@ -1,11 +1,16 @@
+use tower_aspects::facade;
 use tower_aspects::model::{Change, Criteria, Date, Id, Page, Secret};
-use tower_aspects::{Model, facade};
 
-use crate::account::{LOGIN_LIMIT, LONGEST_PASSWORD, SHORTEST_PASSWORD};
-use crate::{
-    Access, Complaint, ComplaintRecord, Dashboard, Employee, Error, Imported, NewEmployee,
-    TEXT_LIMIT,
+use crate::Error;
+use crate::access::Access;
+use crate::accounts::model::{
+    Employee, LOGIN_LIMIT, LONGEST_PASSWORD, NewEmployee, Pass, SHORTEST_PASSWORD,
 };
+use crate::complaints::model::{Complaint, Decision};
+use crate::complaints::record::ComplaintRecord;
+use crate::imported::Imported;
+use crate::limits::TEXT_LIMIT;
+use crate::surveillance::model::Dashboard;
 
 /// The most complaints that one call can act on.
 const AT_ONCE: usize = 1_000;
@@ -160,26 +165,4 @@ pub trait Staff {
         #[facet(max_length = LOGIN_LIMIT)] login: String,
         #[facet(min_length = SHORTEST_PASSWORD, max_length = LONGEST_PASSWORD)] password: Secret,
     ) -> Result<(), Error>;
-}
-
-/// Proof of a sign-in.
-#[derive(Clone, Debug, Model)]
-pub struct Pass {
-    /// Sent as `Authorization: Bearer TOKEN`.
-    pub token: Secret,
-}
-
-/// What to do with a complaint.
-#[derive(Clone, Debug, PartialEq, Model)]
-pub enum Decision {
-    /// Set it aside.
-    Suspend,
-    /// Take it up again.
-    Resume,
-    /// Close it.
-    Close {
-        /// The department's answer.
-        #[facet(min_length = 1, max_length = TEXT_LIMIT)]
-        opinion: String,
-    },
 }

@@ -1,37 +1,7 @@
 use tower_aspects::Model;
 use tower_aspects::model::{Violation, validate};
 
-use crate::{Complaint, Disease, HealthUnit, Specialty, Symptom};
-
-/// What became of one imported record.
-#[derive(Clone, Debug, PartialEq, Model)]
-pub enum Imported {
-    /// It was stored.
-    Stored,
-    /// It was stored without an attendant, because no employee has that login.
-    StoredUnassigned,
-    /// It was there already.
-    Duplicate,
-    /// It was not stored, for this reason.
-    Refused(String),
-}
-
-/// A complaint from a file. Ids differ between databases, so its attendant is known by login.
-#[derive(Clone, Debug, PartialEq, Model)]
-pub struct ComplaintRecord {
-    /// The complaint. Its id, version, attendant and history are not used.
-    pub complaint: Complaint,
-    /// The login of the employee in charge.
-    pub attendant: Option<String>,
-}
-
-impl From<Complaint> for ComplaintRecord {
-    fn from(complaint: Complaint) -> Self {
-        let attendant =
-            complaint.attendant.as_ref().and_then(|link| Some(link.get().ok()?.login.clone()));
-        Self { complaint, attendant }
-    }
-}
+use super::model::{Disease, HealthUnit, Specialty, Symptom};
 
 /// A health unit from a file, where specialties have names and no ids.
 #[derive(Clone, Debug, Default, PartialEq, Model)]

@@ -3,7 +3,7 @@
 use tower_aspects::Model;
 use tower_aspects::model::{Deferred, Id, Many};
 
-use crate::TEXT_LIMIT;
+use crate::limits::TEXT_LIMIT;
 
 /// A hospital, clinic or other place of care.
 #[derive(Clone, Debug, Default, PartialEq, Model)]

@@ -1,7 +1,5 @@
-use std::pin::Pin;
-
+use tower_aspects::Model;
 use tower_aspects::model::{Id, Ref, Secret, Timestamp};
-use tower_aspects::{Fault, Model};
 
 pub(crate) const LOGIN_LIMIT: usize = 64;
 pub(crate) const NAME_LIMIT: usize = 200;
@@ -85,14 +83,9 @@ pub struct Session {
     pub expires_at: Timestamp,
 }
 
-type Slow<'a, T> = Pin<Box<dyn Future<Output = Result<T, Fault>> + Send + 'a>>;
-
-/// Hashes and checks passwords. It is slow on purpose, so only workflows use it.
-pub trait Passwords: Send + Sync {
-    /// A new salted hash.
-    fn hash(&self, password: Secret) -> Slow<'_, Secret>;
-
-    /// Whether `password` is the one that was hashed. With no hash it is not, and takes as long,
-    /// so that timing does not tell which logins exist.
-    fn verify(&self, password: Secret, hash: Option<Secret>) -> Slow<'_, bool>;
+/// Proof of a sign-in.
+#[derive(Clone, Debug, Model)]
+pub struct Pass {
+    /// Sent as `Authorization: Bearer TOKEN`.
+    pub token: Secret,
 }

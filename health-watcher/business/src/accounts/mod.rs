@@ -1,0 +1,7 @@
+//! Employees, their passwords and their sessions.
+
+pub mod caller;
+pub mod keeper;
+pub mod model;
+pub mod passwords;
+pub mod vault;

@@ -1,0 +1,3 @@
+//! What the complaints show together: trends, backlog and possible outbreaks.
+
+pub mod model;
