@@ -1,13 +1,14 @@
 use std::sync::Arc;
 
 use jiff::tz::TimeZone;
-use tower_aspects::model::Timestamp;
+use tower_aspects::Fault;
+use tower_aspects::model::{Date, Timestamp};
 
 /// The department's time: what it is now, and where its days begin.
 #[derive(Clone)]
 pub struct Clock {
     now: Arc<dyn Fn() -> Timestamp + Send + Sync>,
-    pub(crate) zone: TimeZone,
+    zone: TimeZone,
 }
 
 impl Clock {
@@ -20,5 +21,13 @@ impl Clock {
     pub fn now(&self) -> Timestamp {
         let now = (self.now)();
         Timestamp::from_microsecond(now.as_microsecond()).unwrap_or(now)
+    }
+
+    pub(crate) fn day_of(&self, time: Timestamp) -> Date {
+        self.zone.to_datetime(time).date()
+    }
+
+    pub(crate) fn start_of(&self, day: Date) -> Result<Timestamp, Fault> {
+        self.zone.to_timestamp(day.into()).map_err(Fault::internal)
     }
 }

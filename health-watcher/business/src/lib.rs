@@ -15,7 +15,7 @@ mod imported;
 mod limits;
 mod surveillance;
 
-use tower_aspects::model::Id;
+use tower_aspects::model::{Id, Violation};
 use tower_aspects::{Failure, Fault, Model};
 
 pub use access::Access;
@@ -96,4 +96,11 @@ pub enum Error {
     #[error(transparent)]
     #[failure(fault)]
     Fault(Fault),
+}
+
+impl Error {
+    /// The argument or field at `path` breaks a rule that no facet can state.
+    fn invalid(path: &str, rule: &str, message: &str) -> Self {
+        Fault::from(Violation::new(path, rule, message)).into()
+    }
 }

@@ -4,4 +4,6 @@ pub mod caller;
 pub mod keeper;
 pub mod model;
 pub mod passwords;
+pub mod service;
+mod sessions;
 pub mod vault;

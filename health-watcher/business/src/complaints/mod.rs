@@ -3,6 +3,8 @@
 pub mod code;
 pub mod draft;
 pub mod history;
+mod import;
 pub mod model;
 pub mod record;
+pub mod service;
 pub mod tracking;

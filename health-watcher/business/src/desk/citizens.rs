@@ -1,14 +1,15 @@
-use crate::{Citizens, Complaint, Desk, Draft, Error, Filed, Progress, TrackingCode};
+use super::Desk;
+use crate::Error;
+use crate::complaints::draft::Draft;
+use crate::complaints::tracking::{Filed, Progress};
+use crate::facades::citizens::Citizens;
 
 impl Citizens for Desk {
     async fn file_complaint(&self, draft: Draft) -> Result<Filed, Error> {
-        let complaint = Complaint::open(draft, TrackingCode::random()?, self.clock.now());
-        let Complaint { id, code, .. } = self.complaints.add(complaint)?.into_inner();
-        Ok(Filed { id, code })
+        self.complaints.file(draft)
     }
 
     async fn track_complaint(&self, code: String) -> Result<Progress, Error> {
-        let code = TrackingCode::parse(&code).ok_or(Error::UnknownCode)?;
-        self.complaints.first_as(Complaint::CODE.eq(code))?.ok_or(Error::UnknownCode)
+        self.complaints.track(&code)
     }
 }

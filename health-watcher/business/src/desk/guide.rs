@@ -1,97 +1,97 @@
-use tower_aspects::Repository;
-use tower_aspects::model::{Change, Criteria, Entity, Id, Page};
+use tower_aspects::model::{Change, Criteria, Id, Page};
 
-use crate::guide::import::{import_all, preview_all};
-use crate::{
-    Desk, Disease, DiseaseRecord, Error, Guide, HealthUnit, HealthUnitRecord, Imported, Specialty,
-    Symptom,
-};
+use super::Desk;
+use crate::Error;
+use crate::facades::guide::Guide;
+use crate::guide::model::{Disease, HealthUnit, Specialty, Symptom};
+use crate::guide::records::{DiseaseRecord, HealthUnitRecord};
+use crate::imported::Imported;
 
 impl Guide for Desk {
     async fn list_health_units(
         &self,
         criteria: Criteria<HealthUnit>,
     ) -> Result<Page<HealthUnit>, Error> {
-        Ok(self.health_units.page(criteria)?)
+        self.guide.health_units.list(criteria)
     }
 
     async fn get_health_unit(&self, id: Id<HealthUnit>) -> Result<HealthUnit, Error> {
-        Ok(self.health_units.get(id)?.into_inner())
+        self.guide.health_units.get(id)
     }
 
     async fn create_health_unit(&self, unit: HealthUnit) -> Result<HealthUnit, Error> {
-        create(&self.health_units, unit)
+        self.guide.health_units.create(unit)
     }
 
     async fn update_health_unit(&self, change: Change<HealthUnit>) -> Result<HealthUnit, Error> {
-        update(&self.health_units, &change)
+        self.guide.health_units.update(&change)
     }
 
     async fn delete_health_unit(&self, id: Id<HealthUnit>) -> Result<(), Error> {
-        Ok(self.health_units.remove(self.health_units.get(id)?)?)
+        self.guide.health_units.delete(id)
     }
 
     async fn list_specialties(
         &self,
         criteria: Criteria<Specialty>,
     ) -> Result<Page<Specialty>, Error> {
-        Ok(self.specialties.page(criteria)?)
+        self.guide.specialties.list(criteria)
     }
 
     async fn get_specialty(&self, id: Id<Specialty>) -> Result<Specialty, Error> {
-        Ok(self.specialties.get(id)?.into_inner())
+        self.guide.specialties.get(id)
     }
 
     async fn create_specialty(&self, specialty: Specialty) -> Result<Specialty, Error> {
-        create(&self.specialties, specialty)
+        self.guide.specialties.create(specialty)
     }
 
     async fn update_specialty(&self, change: Change<Specialty>) -> Result<Specialty, Error> {
-        update(&self.specialties, &change)
+        self.guide.specialties.update(&change)
     }
 
     async fn delete_specialty(&self, id: Id<Specialty>) -> Result<(), Error> {
-        Ok(self.specialties.remove(self.specialties.get(id)?)?)
+        self.guide.specialties.delete(id)
     }
 
     async fn list_diseases(&self, criteria: Criteria<Disease>) -> Result<Page<Disease>, Error> {
-        Ok(self.diseases.page(criteria)?)
+        self.guide.diseases.list(criteria)
     }
 
     async fn get_disease(&self, id: Id<Disease>) -> Result<Disease, Error> {
-        Ok(self.diseases.get(id)?.into_inner())
+        self.guide.diseases.get(id)
     }
 
     async fn create_disease(&self, disease: Disease) -> Result<Disease, Error> {
-        create(&self.diseases, disease)
+        self.guide.diseases.create(disease)
     }
 
     async fn update_disease(&self, change: Change<Disease>) -> Result<Disease, Error> {
-        update(&self.diseases, &change)
+        self.guide.diseases.update(&change)
     }
 
     async fn delete_disease(&self, id: Id<Disease>) -> Result<(), Error> {
-        Ok(self.diseases.remove(self.diseases.get(id)?)?)
+        self.guide.diseases.delete(id)
     }
 
     async fn list_symptoms(&self, criteria: Criteria<Symptom>) -> Result<Page<Symptom>, Error> {
-        Ok(self.symptoms.page(criteria)?)
+        self.guide.symptoms.list(criteria)
     }
 
     async fn get_symptom(&self, id: Id<Symptom>) -> Result<Symptom, Error> {
-        Ok(self.symptoms.get(id)?.into_inner())
+        self.guide.symptoms.get(id)
     }
 
     async fn create_symptom(&self, symptom: Symptom) -> Result<Symptom, Error> {
-        create(&self.symptoms, symptom)
+        self.guide.symptoms.create(symptom)
     }
 
     async fn update_symptom(&self, change: Change<Symptom>) -> Result<Symptom, Error> {
-        update(&self.symptoms, &change)
+        self.guide.symptoms.update(&change)
     }
 
     async fn delete_symptom(&self, id: Id<Symptom>) -> Result<(), Error> {
-        Ok(self.symptoms.remove(self.symptoms.get(id)?)?)
+        self.guide.symptoms.delete(id)
     }
 
     async fn search_diseases(
@@ -99,41 +99,28 @@ impl Guide for Desk {
         text: String,
         criteria: Criteria<Disease>,
     ) -> Result<Page<Disease>, Error> {
-        let by_symptom = Disease::SYMPTOMS.then(Symptom::NAME).contains(text.trim());
-        Ok(self.diseases.page(criteria.and(Disease::NAME.contains(text.trim()).or(by_symptom)))?)
+        self.guide.search_diseases(&text, criteria)
     }
 
     async fn import_health_units(
         &self,
         records: Vec<HealthUnitRecord>,
     ) -> Result<Vec<Imported>, Error> {
-        import_all(&self.health_units, &self.specialties, records)
+        self.guide.import_health_units(records)
     }
 
     async fn import_diseases(&self, records: Vec<DiseaseRecord>) -> Result<Vec<Imported>, Error> {
-        import_all(&self.diseases, &self.symptoms, records)
+        self.guide.import_diseases(records)
     }
 
     async fn preview_health_units(
         &self,
         records: Vec<HealthUnitRecord>,
     ) -> Result<Vec<Imported>, Error> {
-        preview_all(&self.health_units, &self.specialties, records)
+        self.guide.preview_health_units(records)
     }
 
     async fn preview_diseases(&self, records: Vec<DiseaseRecord>) -> Result<Vec<Imported>, Error> {
-        preview_all(&self.diseases, &self.symptoms, records)
+        self.guide.preview_diseases(records)
     }
-}
-
-// Both read the entity again, so that the caller gets what its relations lead to and not only ids.
-
-fn create<T: Entity>(shelf: &Repository<T>, entity: T) -> Result<T, Error> {
-    let id = shelf.add(entity)?.id();
-    Ok(shelf.get(id)?.into_inner())
-}
-
-fn update<T: Entity>(shelf: &Repository<T>, change: &Change<T>) -> Result<T, Error> {
-    shelf.get(change.id())?.apply(change)?;
-    Ok(shelf.get(change.id())?.into_inner())
 }

@@ -1,38 +1,35 @@
-//! The one implementation of the facades.
+//! Hands each method of the facades to the service of its subject.
 
 mod citizens;
-mod dashboard;
 mod guide;
-mod import;
 mod staff;
 
 use std::sync::Arc;
 
+use tower_aspects::Handle;
 use tower_aspects::storage::Storage;
-use tower_aspects::{Handle, Repository};
 
-use crate::accounts::keeper::Keeper;
-use crate::{
-    Clock, Complaint, Disease, Employee, HealthUnit, Passwords, Specialty, Symptom, VaultFacade,
-};
+use crate::accounts::passwords::Passwords;
+use crate::accounts::service::AccountService;
+use crate::accounts::vault::VaultFacade;
+use crate::clock::Clock;
+use crate::complaints::service::ComplaintService;
+use crate::guide::service::GuideService;
+use crate::surveillance::service::SurveillanceService;
 
-/// Implements [`Citizens`](crate::Citizens), [`Staff`](crate::Staff) and [`Guide`](crate::Guide).
+/// The front desk: it implements [`Citizens`](crate::Citizens), [`Staff`](crate::Staff) and
+/// [`Guide`](crate::Guide) by handing each call to a service, and has no rules of its own.
 #[derive(Clone)]
 pub struct Desk {
-    complaints: Repository<Complaint>,
-    employees: Repository<Employee>,
-    health_units: Repository<HealthUnit>,
-    specialties: Repository<Specialty>,
-    diseases: Repository<Disease>,
-    symptoms: Repository<Symptom>,
-    keeper: Keeper,
-    vault: Handle<VaultFacade>,
-    passwords: Arc<dyn Passwords>,
-    clock: Clock,
+    accounts: AccountService,
+    guide: GuideService,
+    complaints: ComplaintService,
+    surveillance: SurveillanceService,
 }
 
 impl Desk {
-    /// A desk that keeps its records in `storage`. Its workflows call the woven `vault`.
+    /// A desk whose services keep their records in `storage`. The account workflows call `vault`,
+    /// which must be woven with transactions.
     pub fn new(
         storage: &Arc<dyn Storage>,
         clock: Clock,
@@ -40,16 +37,10 @@ impl Desk {
         passwords: Arc<dyn Passwords>,
     ) -> Self {
         Self {
-            complaints: Repository::new(storage.clone()),
-            employees: Repository::new(storage.clone()),
-            health_units: Repository::new(storage.clone()),
-            specialties: Repository::new(storage.clone()),
-            diseases: Repository::new(storage.clone()),
-            symptoms: Repository::new(storage.clone()),
-            keeper: Keeper::new(storage, clock.clone()),
-            vault,
-            passwords,
-            clock,
+            accounts: AccountService::new(storage, clock.clone(), vault, passwords),
+            guide: GuideService::new(storage),
+            complaints: ComplaintService::new(storage, clock.clone()),
+            surveillance: SurveillanceService::new(storage, clock),
         }
     }
 }

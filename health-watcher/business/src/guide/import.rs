@@ -11,7 +11,7 @@ use crate::Error;
 use crate::imported::Imported;
 
 /// A record of the guide, which has a list of names where its entity has a relation.
-pub(crate) trait Entry {
+pub trait Entry {
     type Entity: Entity + Default;
     type Term: Entity;
 
@@ -27,7 +27,7 @@ pub(crate) trait Entry {
 
 type Found<T> = Result<Option<Tracked<T>>, Error>;
 
-pub(crate) fn import_all<R: Entry>(
+pub fn import_all<R: Entry>(
     shelf: &Repository<R::Entity>,
     terms: &Repository<R::Term>,
     records: Vec<R>,
@@ -57,7 +57,7 @@ pub(crate) fn import_all<R: Entry>(
     records.into_iter().map(import).collect()
 }
 
-pub(crate) fn preview_all<R: Entry>(
+pub fn preview_all<R: Entry>(
     shelf: &Repository<R::Entity>,
     terms: &Repository<R::Term>,
     records: Vec<R>,

@@ -1,5 +1,7 @@
 //! The health guide: health units with their specialties, and diseases with their symptoms.
 
-pub mod import;
+mod catalog;
+mod import;
 pub mod model;
 pub mod records;
+pub mod service;

@@ -1,15 +1,17 @@
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use jiff::ToSpan;
-use tower_aspects::Fault;
 use tower_aspects::model::query::Group;
 use tower_aspects::model::{Criteria, Date, Property, Timestamp};
+use tower_aspects::storage::Storage;
+use tower_aspects::{Fault, Repository};
 
-use super::staff::invalid;
-use crate::{
-    Address, Band, Complaint, ComplaintKind, Dashboard, Desk, Details, Error, Food, Outbreak,
-    Place, Situation, Week,
-};
+use super::model::{Band, Dashboard, Outbreak, Place, Week};
+use crate::Error;
+use crate::clock::Clock;
+use crate::complaints::draft::{Address, ComplaintKind, Details, Food};
+use crate::complaints::model::{Complaint, Situation};
 
 const WEEKS: i64 = 12;
 /// Where each band of days begins.
@@ -18,16 +20,29 @@ const OUTBREAK_COMPLAINTS: u64 = 3;
 const OUTBREAK_DAYS: i64 = 4;
 const OUTBREAK_WINDOWS: i64 = 7;
 
-impl Desk {
-    pub(super) fn figures(&self, until: Option<Date>) -> Result<Dashboard, Error> {
+/// Computes the dashboard. The store does the counting, so no complaint is loaded.
+#[derive(Clone)]
+pub struct SurveillanceService {
+    complaints: Repository<Complaint>,
+    clock: Clock,
+}
+
+impl SurveillanceService {
+    pub fn new(storage: &Arc<dyn Storage>, clock: Clock) -> Self {
+        Self { complaints: Repository::new(storage.clone()), clock }
+    }
+
+    pub fn dashboard(&self, until: Option<Date>) -> Result<Dashboard, Error> {
         let now = self.clock.now();
-        let until = until.unwrap_or_else(|| self.clock.zone.to_datetime(now).date());
+        let until = until.unwrap_or_else(|| self.clock.day_of(now));
         if !(1900..=2999).contains(&until.year()) {
-            return Err(invalid("until", "range", "Must be a day in the years 1900 to 2999."));
+            let message = "Must be a day in the years 1900 to 2999.";
+            return Err(Error::invalid("until", "range", message));
         }
         let first_monday =
             until - i64::from(until.weekday().to_monday_zero_offset()).days() - (WEEKS - 1).weeks();
-        let (start, end) = (self.start_of(first_monday)?, self.start_of(until + 1.day())?);
+        let (start, end) =
+            (self.clock.start_of(first_monday)?, self.clock.start_of(until + 1.day())?);
         Ok(Dashboard {
             until,
             weeks: self.weeks(first_monday, end)?,
@@ -37,12 +52,8 @@ impl Desk {
         })
     }
 
-    fn start_of(&self, day: Date) -> Result<Timestamp, Fault> {
-        self.clock.zone.to_timestamp(day.into()).map_err(Fault::internal)
-    }
-
     fn starts_of(&self, days: &[Date]) -> Result<Vec<Timestamp>, Fault> {
-        days.iter().map(|day| self.start_of(*day)).collect()
+        days.iter().map(|day| self.clock.start_of(*day)).collect()
     }
 
     fn weeks(&self, first_monday: Date, end: Timestamp) -> Result<Vec<Week>, Error> {

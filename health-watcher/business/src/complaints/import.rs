@@ -1,0 +1,131 @@
+use std::collections::{HashMap, HashSet};
+
+use tower_aspects::Repository;
+use tower_aspects::model::{Id, Owned, Ref, Timestamp};
+
+use super::code::TrackingCode;
+use super::model::Complaint;
+use super::record::ComplaintRecord;
+use crate::Error;
+use crate::accounts::model::Employee;
+use crate::imported::Imported;
+
+/// A way to recognise a complaint that is stored already.
+#[derive(PartialEq, Eq, Hash)]
+enum Mark {
+    Code(TrackingCode),
+    Reference(String, Timestamp),
+    Fingerprint(String),
+}
+
+fn marks(complaint: &Complaint) -> impl Iterator<Item = Mark> + use<> {
+    let code = (!complaint.code.as_str().is_empty()).then(|| Mark::Code(complaint.code.clone()));
+    let reference = complaint
+        .reference
+        .clone()
+        .map(|reference| Mark::Reference(reference, complaint.opened_at));
+    [code, reference, complaint.fingerprint.clone().map(Mark::Fingerprint)].into_iter().flatten()
+}
+
+/// What importing a batch would do. Making a plan stores nothing.
+pub struct ImportPlan {
+    /// One for each record, in order.
+    pub outcomes: Vec<Imported>,
+    /// The complaints to add.
+    pub new: Vec<Complaint>,
+}
+
+impl ImportPlan {
+    pub fn new(
+        mut records: Vec<ComplaintRecord>,
+        complaints: &Repository<Complaint>,
+        employees: &Repository<Employee>,
+        now: Timestamp,
+    ) -> Result<Self, Error> {
+        for ComplaintRecord { complaint, .. } in &mut records {
+            complaint.code = TrackingCode::parse(complaint.code.as_str())
+                .unwrap_or_else(|| complaint.code.clone());
+        }
+        let mut taken = stored_marks(complaints, &records)?;
+        let mut attendants = Attendants { employees, by_login: HashMap::new() };
+        let (mut outcomes, mut new) =
+            (Vec::with_capacity(records.len()), Vec::with_capacity(records.len()));
+        let batch = TrackingCode::random()?;
+        for ComplaintRecord { mut complaint, attendant } in records {
+            let has_code = !complaint.code.as_str().is_empty();
+            outcomes.push(if marks(&complaint).any(|mark| taken.contains(&mark)) {
+                Imported::Duplicate
+            } else if complaint.opened_at > now {
+                Imported::Refused("it is dated in the future".to_owned())
+            } else if has_code && TrackingCode::parse(complaint.code.as_str()).is_none() {
+                Imported::Refused("its code is not a tracking code".to_owned())
+            } else if let Some(flaw) = complaint.flaws().first() {
+                Imported::Refused(format!("{}: {}", flaw.path, flaw.message))
+            } else {
+                taken.extend(marks(&complaint));
+                if !has_code {
+                    complaint.code = batch.neighbour()?;
+                }
+                (complaint.kind, complaint.history) = (complaint.details.kind(), Owned::default());
+                complaint.attendant = match &attendant {
+                    Some(login) => attendants.find(login)?.map(Ref::from),
+                    None => None,
+                };
+                let is_unknown = attendant.is_some() && complaint.attendant.is_none();
+                new.push(complaint);
+                if is_unknown { Imported::StoredUnassigned } else { Imported::Stored }
+            });
+        }
+        Ok(Self { outcomes, new })
+    }
+}
+
+fn stored_marks(
+    repository: &Repository<Complaint>,
+    records: &[ComplaintRecord],
+) -> Result<HashSet<Mark>, Error> {
+    let complaints = records.iter().map(|record| &record.complaint);
+    let (mut codes, mut references, mut fingerprints) = (Vec::new(), Vec::new(), Vec::new());
+    for mark in complaints.clone().flat_map(marks) {
+        match mark {
+            Mark::Code(code) => codes.push(code),
+            Mark::Reference(reference, _) => references.push(reference),
+            Mark::Fingerprint(fingerprint) => fingerprints.push(fingerprint),
+        }
+    }
+    // The times keep a file that repeats one reference from loading all its earlier rows.
+    let times = complaints.map(|complaint| complaint.opened_at);
+    let (Some(first), Some(last)) = (times.clone().min(), times.max()) else {
+        return Ok(HashSet::new());
+    };
+    let searches = [
+        (!codes.is_empty()).then(|| Complaint::CODE.one_of(codes).into()),
+        (!fingerprints.is_empty()).then(|| Complaint::FINGERPRINT.one_of(fingerprints).into()),
+        (!references.is_empty()).then(|| {
+            Complaint::REFERENCE.one_of(references).and(Complaint::OPENED_AT.between(first, last))
+        }),
+    ];
+    let mut stored = HashSet::new();
+    for criteria in searches.into_iter().flatten() {
+        stored.extend(repository.all(criteria)?.iter().flat_map(|complaint| marks(complaint)));
+    }
+    Ok(stored)
+}
+
+/// Looks each login up once for a whole batch.
+struct Attendants<'a> {
+    employees: &'a Repository<Employee>,
+    by_login: HashMap<String, Option<Id<Employee>>>,
+}
+
+impl Attendants<'_> {
+    fn find(&mut self, login: &str) -> Result<Option<Id<Employee>>, Error> {
+        let login = login.to_lowercase();
+        if let Some(known) = self.by_login.get(&login) {
+            return Ok(*known);
+        }
+        let found = self.employees.first(Employee::LOGIN.eq(&login))?.map(|employee| employee.id);
+        self.by_login.insert(login, found);
+        Ok(found)
+    }
+}
