@@ -20,12 +20,12 @@ use tower_aspects::{Failure, Fault, Model};
 
 pub use access::Access;
 pub use accounts::caller::{Caller, SignedIn};
-pub use accounts::keeper::Keeper;
 pub use accounts::model::{
     Credential, Employee, LONGEST_PASSWORD, NewEmployee, Pass, SHORTEST_PASSWORD, Session,
 };
 pub use accounts::passwords::Passwords;
 pub use accounts::vault::{Vault, VaultFacade, VaultReply, VaultRequest};
+pub use accounts::vault_service::{Keeper, VaultService};
 pub use clock::Clock;
 pub use complaints::code::TrackingCode;
 pub use complaints::draft::{

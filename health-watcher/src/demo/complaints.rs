@@ -44,11 +44,11 @@ const OUTBREAK: [(i64, &str, &str); 5] = [
 
 /// Fifteen weeks of complaints, oldest first, with one possible outbreak in the last three days.
 pub(super) fn past(now: Timestamp, inspectors: &[Employee]) -> Vec<Complaint> {
-    let mut dice = Rng::with_seed(7);
+    let mut rng = Rng::with_seed(7);
     let mut complaints: Vec<_> =
-        (1..=COUNT).map(|number| ordinary(number, now, inspectors, &mut dice)).collect();
+        (1..=COUNT).map(|number| ordinary(number, now, inspectors, &mut rng)).collect();
     complaints.extend(OUTBREAK.map(|(hours, street, description)| {
-        let details = food("Sample Oyster Bar".to_owned(), "oysters", &mut dice);
+        let details = food("Sample Oyster Bar".to_owned(), "oysters", &mut rng);
         let opened_at = now - SignedDuration::from_hours(hours);
         open(description.to_owned(), street.to_owned(), details, "Food poisoning", opened_at)
     }));
@@ -57,53 +57,53 @@ pub(super) fn past(now: Timestamp, inspectors: &[Employee]) -> Vec<Complaint> {
 }
 
 /// The number is in the address and the establishment, so that none of these make an outbreak.
-fn ordinary(number: u32, now: Timestamp, inspectors: &[Employee], dice: &mut Rng) -> Complaint {
-    let (category, description, details) = match dice.u8(..10) {
+fn ordinary(number: u32, now: Timestamp, inspectors: &[Employee], rng: &mut Rng) -> Complaint {
+    let (category, description, details) = match rng.u8(..10) {
         0..3 => {
-            let (place, meal) = (format!("{} {number}", pick(EATERIES, dice)), pick(MEALS, dice));
+            let (place, meal) = (format!("{} {number}", pick(EATERIES, rng)), pick(MEALS, rng));
             let description = format!("Ill some hours after eating the {meal}.");
-            ("Food poisoning", description, food(place, meal, dice))
+            ("Food poisoning", description, food(place, meal, rng))
         }
         3..8 => {
-            let (animal, description) = pick(ANIMALS, dice);
+            let (animal, description) = pick(ANIMALS, rng);
             let animal = Animal { animal: Some(animal.to_owned()), ..Animal::default() };
             ("Animals and pests", description.to_owned(), Details::Animal(animal))
         }
         _ => {
-            let (category, description) = pick(RISKS, dice);
-            let person = Special { age: Some(dice.u32(18..90)), ..Special::default() };
+            let (category, description) = pick(RISKS, rng);
+            let person = Special { age: Some(rng.u32(18..90)), ..Special::default() };
             (category, description.to_owned(), Details::Special(person))
         }
     };
-    let age = SignedDuration::from_mins(dice.i64(30..HOURS_BACK * 60));
-    let street = format!("{number} {}", pick(STREETS, dice));
+    let age = SignedDuration::from_mins(rng.i64(30..HOURS_BACK * 60));
+    let street = format!("{number} {}", pick(STREETS, rng));
     let mut complaint = open(description, street, details, category, now - age);
-    complaint.reporter = dice.bool().then(|| Reporter {
+    complaint.reporter = rng.bool().then(|| Reporter {
         name: Some(format!("Demo Reporter {number}")),
         email: Some(format!("reporter{number}@example.org")),
         phone: None,
     });
     if age.as_hours() > 36 {
-        complaint.attendant = dice.choice(inspectors).map(Ref::from);
+        complaint.attendant = rng.choice(inspectors).map(Ref::from);
     }
-    let longest = pick([24, 72, 72, 120, 168, 168, 168, 400, 720, 3_600], dice);
-    let work = SignedDuration::from_hours(dice.i64(longest / 3..longest));
+    let longest = pick([24, 72, 72, 120, 168, 168, 168, 400, 720, 3_600], rng);
+    let work = SignedDuration::from_hours(rng.i64(longest / 3..longest));
     if work < age {
         complaint.situation = Situation::Closed;
         complaint.closed_at = Some(complaint.opened_at + work);
-        complaint.opinion = Some(pick(OPINIONS, dice).to_owned()).into();
-    } else if age.as_hours() > 240 && dice.u8(..4) == 0 {
+        complaint.opinion = Some(pick(OPINIONS, rng).to_owned()).into();
+    } else if age.as_hours() > 240 && rng.u8(..4) == 0 {
         complaint.situation = Situation::Suspended;
     }
     complaint
 }
 
-fn food(establishment: String, meal: &str, dice: &mut Rng) -> Details {
-    let sick = dice.u32(2..4);
+fn food(establishment: String, meal: &str, rng: &mut Rng) -> Details {
+    let sick = rng.u32(2..4);
     Details::Food(Food {
         establishment: Some(establishment),
         meal: Some(meal.to_owned()),
-        eaters: Some(sick + dice.u32(..3)),
+        eaters: Some(sick + rng.u32(..3)),
         sick: Some(sick),
         ..Food::default()
     })
@@ -124,6 +124,6 @@ fn open(
     Complaint { category: Some(category.to_owned()), ..complaint }
 }
 
-fn pick<T: Copy, const N: usize>(choices: [T; N], dice: &mut Rng) -> T {
-    choices[dice.usize(..N)]
+fn pick<T: Copy, const N: usize>(choices: [T; N], rng: &mut Rng) -> T {
+    choices[rng.usize(..N)]
 }

@@ -100,15 +100,15 @@ pub struct Import<T> {
 }
 
 struct Batch<R> {
-    rows: Vec<Pending>,
-    /// One for each row whose fate is still open.
+    rows: Vec<PendingRow>,
+    /// One for each row whose outcome is still open.
     records: Vec<R>,
 }
 
-struct Pending {
+struct PendingRow {
     line: u64,
     warnings: Vec<String>,
-    fate: Option<Imported>,
+    outcome: Option<Imported>,
 }
 
 impl<T: Target> Import<T> {
@@ -130,11 +130,11 @@ impl<T: Target> Import<T> {
     ) -> Result<Counts, Stopped> {
         let mut counts = Counts::default();
         let rows = self.reader.rows();
-        let dry = matches!(destination, Destination::DryRun(_));
+        let dry_run = matches!(destination, Destination::DryRun(_));
         let (sender, mut batches) = mpsc::channel(1);
         let reading = async {
             thread::Builder::new().name("import".to_owned()).spawn(move || {
-                if let Err(error) = self.read(dry, &sender) {
+                if let Err(error) = self.read(dry_run, &sender) {
                     let _ = sender.blocking_send(Err(error));
                 }
             })?;
@@ -155,7 +155,7 @@ impl<T: Target> Import<T> {
 
     fn read(
         self,
-        dry: bool,
+        dry_run: bool,
         sender: &mpsc::Sender<Result<Batch<T::Record>, Unreadable>>,
     ) -> Result<(), Unreadable> {
         // A dry run leaves nothing in the store by which a repeated row could be known.
@@ -169,16 +169,16 @@ impl<T: Target> Import<T> {
         for row in self.reader {
             let super::Row { line, cells, others, mut warnings } = row?;
             bytes += cells.iter().flatten().flatten().map(text_bytes).sum::<usize>();
-            let fate =
+            let outcome =
                 match cells.and_then(|cells| self.target.record(cells, &others, &mut warnings)) {
                     Err(reason) => Some(Imported::Refused(reason)),
-                    Ok(record) if dry && is_repeat(&record) => Some(Imported::Duplicate),
+                    Ok(record) if dry_run && is_repeat(&record) => Some(Imported::Duplicate),
                     Ok(record) => {
                         records.push(record);
                         None
                     }
                 };
-            rows.push(Pending { line, warnings, fate });
+            rows.push(PendingRow { line, warnings, outcome });
             if rows.len() == BATCH_ROWS || bytes >= BATCH_BYTES {
                 bytes = 0;
                 let batch = Batch { rows: mem::take(&mut rows), records: mem::take(&mut records) };
@@ -214,16 +214,16 @@ async fn send<T: Target>(
 }
 
 fn count(
-    rows: Vec<Pending>,
+    rows: Vec<PendingRow>,
     answers: Vec<Imported>,
     counts: &mut Counts,
 ) -> Result<Vec<Notice>, Fault> {
     let mut answers = answers.into_iter();
     let mut notices = Vec::new();
-    for Pending { line, mut warnings, fate } in rows {
+    for PendingRow { line, mut warnings, outcome } in rows {
         let unanswered =
             || Fault::internal(anyhow::anyhow!("the backend did not answer for line {line}"));
-        match fate.or_else(|| answers.next()).ok_or_else(unanswered)? {
+        match outcome.or_else(|| answers.next()).ok_or_else(unanswered)? {
             Imported::Duplicate => counts.duplicates += 1,
             Imported::Refused(reason) => {
                 counts.rejected += 1;

@@ -6,7 +6,7 @@ use tower_aspects::model::reflect::Shape;
 
 use super::Unreadable;
 use super::error::excerpt;
-use super::headers::{self, Vocabulary, squash};
+use super::headers::{self, Vocabulary, normalize};
 use crate::export::fields::Field;
 
 /// What the rows of a file become.
@@ -82,13 +82,13 @@ impl<'a> Matcher<'a> {
         let slot = |path: String| {
             let known = schema.vocabulary.iter().find(|(known, _)| *known == path);
             let patterns = known.map_or(&[][..], |(_, patterns)| patterns);
-            Slot { own_name: squash(&path), path, patterns, mapped: None }
+            Slot { own_name: normalize(&path), path, patterns, mapped: None }
         };
         let paths = schema.fields.iter().map(|field| field.path.clone());
         let mut slots: Vec<_> = paths.chain(companions).map(slot).collect();
         for Mapping { field, column } in mappings {
             // A list is also known by the path of its names, and an address stands for its street.
-            let name = squash(field);
+            let name = normalize(field);
             let spellings = [&name, name.trim_end_matches("name"), &format!("{name}street")];
             let position = |spelling| slots.iter().position(|slot| slot.own_name == spelling);
             let Some(slot) = spellings.into_iter().find_map(position).map(|at| &mut slots[at])
@@ -139,11 +139,11 @@ impl<'a> Matcher<'a> {
 
     /// The column of each slot. The surest matches choose first, and a column is recognised once.
     fn assign(&self, header: &[String]) -> Vec<Option<usize>> {
-        let whole: Vec<_> = header.iter().map(|name| squash(name)).collect();
+        let whole: Vec<_> = header.iter().map(|name| normalize(name)).collect();
         // As in "Created (UTC)" or "Problem (formerly Complaint Type)".
         let before_remark: Vec<_> = header
             .iter()
-            .map(|name| name.split_once(['(', '[']).map(|(start, _)| squash(start)))
+            .map(|name| name.split_once(['(', '[']).map(|(start, _)| normalize(start)))
             .collect();
         let mut columns = vec![None; self.slots.len()];
         let mut candidates = Vec::new();
@@ -154,7 +154,7 @@ impl<'a> Matcher<'a> {
                 None if !is_export && self.schema.export_marks.contains(&&*slot.path) => {}
                 Some(name) => {
                     let (exact, loose) =
-                        (header.iter().position(|cell| cell == name), squash(name));
+                        (header.iter().position(|cell| cell == name), normalize(name));
                     let similar =
                         || whole.iter().position(|cell| !cell.is_empty() && *cell == loose);
                     columns[index] = exact.or_else(similar);
@@ -162,12 +162,12 @@ impl<'a> Matcher<'a> {
                 None => {
                     let rank = |name: &str| headers::rank(name, &slot.own_name, slot.patterns);
                     // "Created Time" is a time of day only if some other column holds the date.
-                    let waits = index >= self.schema.fields.len();
+                    let is_companion = index >= self.schema.fields.len();
                     for (column, name) in
                         whole.iter().enumerate().filter(|(_, name)| !name.is_empty())
                     {
                         let found = rank(name).or_else(|| rank(before_remark[column].as_deref()?));
-                        candidates.extend(found.map(|rank| (waits, rank, index, column)));
+                        candidates.extend(found.map(|rank| (is_companion, rank, index, column)));
                     }
                 }
             }

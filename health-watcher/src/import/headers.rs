@@ -196,7 +196,7 @@ pub const DISEASES: Vocabulary = &[
 ];
 
 /// A header without case, accents or punctuation.
-pub fn squash(header: &str) -> String {
+pub fn normalize(header: &str) -> String {
     let letters =
         header.nfkd().filter(|c| c.is_alphanumeric() || *c == '#').flat_map(char::to_lowercase);
     letters.collect::<String>().replace('#', "number")
@@ -204,11 +204,11 @@ pub fn squash(header: &str) -> String {
 
 /// Whether the column of a street is named as one that has the house number too.
 pub fn is_whole_address(header: &str) -> bool {
-    let name = squash(header);
+    let name = normalize(header);
     name.contains("addr") || !name.contains("street")
 }
 
-/// How well a squashed header names a field; 0 is best, and is the field's own path.
+/// How well a normalized header names a field; 0 is best, and is the field's own path.
 pub fn rank(header: &str, own_name: &str, patterns: &[Pattern]) -> Option<usize> {
     if header == own_name {
         return Some(0);

@@ -7,14 +7,14 @@ use encoding_rs::Encoding;
 use jiff::tz::TimeZone;
 use tower_aspects::model::reflect::{Shape, Value};
 
-use super::cells::date::Written;
-use super::cells::date_order::{DateOrder, Evidence};
+use super::cells::date::ParsedDate;
+use super::cells::date_order::{DateOrder, DateOrderDetector};
 use super::cells::place::{self, Location};
 use super::cells::{number, text};
 use super::columns::{Binding, Mapping, Matcher, Schema, companion_of};
 use super::error::{Unreadable, excerpt};
-use super::file::{Charset, MAX_CELL_BYTES, Record, Records, Source, Tally, Text};
-use super::headers::squash;
+use super::file::{Charset, CharsetDetector, MAX_CELL_BYTES, Record, Records, Source, Text};
+use super::headers::normalize;
 use super::layout::Layout;
 use crate::export::formula;
 
@@ -52,10 +52,10 @@ pub struct Reader {
     layout: Layout,
     schema: Schema,
     columns: Vec<Column>,
-    /// The other columns, with their squashed names.
+    /// The other columns, with their normalized names.
     ignored: Vec<(usize, String)>,
     charset: Charset,
-    exact: bool,
+    is_export: bool,
     rows: u64,
 }
 
@@ -89,33 +89,34 @@ impl Reader {
         let dated =
             bindings.iter().filter(|binding| hints.date_order.is_none() && is_dated(binding));
         let mut dates: Vec<_> =
-            dated.map(|binding| (binding.column, Evidence::default())).collect();
-        let (mut tally, mut rows, mut record) = (Tally::default(), 0, Record::default());
+            dated.map(|binding| (binding.column, DateOrderDetector::default())).collect();
+        let (mut charsets, mut rows, mut record) =
+            (CharsetDetector::default(), 0, Record::default());
         let mut records = Records::new(text.read()?, layout.delimiter);
         while records.read(&mut record)? {
-            tally.add(record.line, record.bytes());
+            charsets.add(record.line, record.bytes());
             if !layout.is_row(&record) {
                 continue;
             }
             rows += 1;
-            for (column, evidence) in &mut dates {
+            for (column, detector) in &mut dates {
                 if let Some(cell) = text::clean(&record.cell(*column, Charset::Utf8)) {
-                    evidence.add(record.line, &cell);
+                    detector.add(record.line, &cell);
                 }
             }
         }
         drop(records);
-        let charset = if text.is_declared() { Charset::Utf8 } else { tally.charset()? };
+        let charset = if text.is_declared() { Charset::Utf8 } else { charsets.charset()? };
 
-        let all_evidence: Vec<_> = dates.iter().map(|(_, evidence)| evidence).collect();
+        let detectors: Vec<_> = dates.iter().map(|(_, detector)| detector).collect();
         let mut columns = Vec::new();
         for binding in bindings {
             let name = &layout.header[binding.column];
             let order = match dates.iter().find(|(column, _)| *column == binding.column) {
-                Some((_, evidence)) => evidence.decide(name, &all_evidence)?,
+                Some((_, detector)) => detector.decide(name, &detectors)?,
                 None => hints.date_order.unwrap_or(DateOrder::Dmy),
             };
-            let name = squash(name);
+            let name = normalize(name);
             let in_utc = name.ends_with("utc") || name.ends_with("gmt");
             let zone = if in_utc { TimeZone::UTC } else { hints.zone.clone() };
             let repair = match schema.fields[binding.field].path.as_str() {
@@ -135,11 +136,11 @@ impl Reader {
         };
         // R and pandas number the rows in a column with no name.
         let is_index = |name: &str| name.is_empty() || name.starts_with("unnamed");
-        let names = layout.header.iter().map(|name| squash(name)).enumerate();
+        let names = layout.header.iter().map(|name| normalize(name)).enumerate();
         let ignored = names.filter(|(at, name)| !is_read(*at) && !is_index(name)).collect();
-        let exact = schema.is_export(&layout.header);
+        let is_export = schema.is_export(&layout.header);
         let records = Records::new(text.into_read()?, layout.delimiter);
-        Ok(Self { records, record, layout, schema, columns, ignored, charset, exact, rows })
+        Ok(Self { records, record, layout, schema, columns, ignored, charset, is_export, rows })
     }
 
     /// How many rows the file has.
@@ -149,7 +150,7 @@ impl Reader {
 
     /// Whether this is our own export, in which nothing is cleaned.
     pub fn is_export(&self) -> bool {
-        self.exact
+        self.is_export
     }
 
     /// Each field that is imported, and the name of its column.
@@ -182,8 +183,11 @@ impl Reader {
             }
             let required = path == self.schema.required;
             let raw = self.record.cell(index, self.charset);
-            let text =
-                if self.exact { formula::unescape(&raw).map(Cow::from) } else { text::clean(&raw) };
+            let text = if self.is_export {
+                formula::unescape(&raw).map(Cow::from)
+            } else {
+                text::clean(&raw)
+            };
             let Some(text) = text else {
                 if required {
                     return Err(format!("{name:?} is empty, and {path} is required"));
@@ -191,10 +195,10 @@ impl Reader {
                 continue;
             };
             if column.repair == Repair::Street
-                && !self.exact
+                && !self.is_export
                 && let Some(place) = Location::parse(&text)
             {
-                self.spread(&place, &mut cells);
+                self.fill_address(&place, &mut cells);
                 continue;
             }
             match self.value(column, &text, warnings) {
@@ -225,10 +229,10 @@ impl Reader {
             }
             Shape::List(_) => Value::List(text::names(text).into_iter().map(Value::Text).collect()),
             Shape::Date => Value::Date(
-                Written::parse(text).and_then(|day| day.date(column.order)).ok_or(NO_DATE)?,
+                ParsedDate::parse(text).and_then(|day| day.date(column.order)).ok_or(NO_DATE)?,
             ),
             Shape::Time => {
-                let mut written = Written::parse(text).ok_or(NO_DATE)?;
+                let mut written = ParsedDate::parse(text).ok_or(NO_DATE)?;
                 if let Some(clock) = self.companion(column) {
                     match written.at(&clock) {
                         Some(timed) => written = timed,
@@ -242,7 +246,7 @@ impl Reader {
                 Value::Time(written.timestamp(column.order, &column.zone).ok_or(NO_DATE)?)
             }
             _ => match column.repair {
-                _ if self.exact => Value::Text(text.to_owned()),
+                _ if self.is_export => Value::Text(text.to_owned()),
                 Repair::Code if number::is_rounded(text) => {
                     return Err("was rounded by a spreadsheet");
                 }
@@ -277,7 +281,7 @@ impl Reader {
     }
 
     /// Fills the parts of the address that have no value from a column of their own.
-    fn spread(&self, place: &Location, cells: &mut [Option<Value>]) {
+    fn fill_address(&self, place: &Location, cells: &mut [Option<Value>]) {
         for (field, cell) in self.schema.fields.iter().zip(cells).filter(|(_, cell)| cell.is_none())
         {
             let part = match field.path.as_str() {

@@ -1,9 +1,9 @@
 //! Employees, their passwords and their sessions.
 
 pub mod caller;
-pub mod keeper;
 pub mod model;
 pub mod passwords;
 pub mod service;
 mod sessions;
 pub mod vault;
+pub mod vault_service;

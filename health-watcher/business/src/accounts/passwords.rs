@@ -3,14 +3,14 @@ use std::pin::Pin;
 use tower_aspects::Fault;
 use tower_aspects::model::Secret;
 
-type Slow<'a, T> = Pin<Box<dyn Future<Output = Result<T, Fault>> + Send + 'a>>;
+type PasswordFuture<'a, T> = Pin<Box<dyn Future<Output = Result<T, Fault>> + Send + 'a>>;
 
 /// Hashes and checks passwords. It is slow on purpose, so only workflows use it.
 pub trait Passwords: Send + Sync {
     /// A new salted hash.
-    fn hash(&self, password: Secret) -> Slow<'_, Secret>;
+    fn hash(&self, password: Secret) -> PasswordFuture<'_, Secret>;
 
     /// Whether `password` is the one that was hashed. With no hash it is not, and takes as long,
     /// so that timing does not tell which logins exist.
-    fn verify(&self, password: Secret, hash: Option<Secret>) -> Slow<'_, bool>;
+    fn verify(&self, password: Secret, hash: Option<Secret>) -> PasswordFuture<'_, bool>;
 }

@@ -5,7 +5,7 @@ use tower_aspects::{Fault, Model};
 /// Crockford's alphabet: no I, L, O or U, which are misread or misheard.
 const ALPHABET: &[u8; 32] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 const SYMBOLS: usize = 16;
-const SHARED: usize = 2;
+const PREFIX_SYMBOLS: usize = 2;
 
 /// Eighty random bits that can be read out over the phone: `7KQ2-M9XD-04TR-B6WH`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Model)]
@@ -23,9 +23,9 @@ impl TrackingCode {
     ///
     /// Codes that are stored together then lie together in their index, where unrelated ones would
     /// each rewrite a page of it. Whoever holds one still has seventy bits to guess of another.
-    pub(crate) fn neighbour(&self) -> Result<Self, Fault> {
+    pub(crate) fn random_with_same_prefix(&self) -> Result<Self, Fault> {
         let Self(mut code) = Self::random()?;
-        code.replace_range(..SHARED, &self.0[..SHARED]);
+        code.replace_range(..PREFIX_SYMBOLS, &self.0[..PREFIX_SYMBOLS]);
         Ok(Self(code))
     }
 
@@ -77,7 +77,8 @@ mod tests {
     #[test]
     fn neighbours_share_two_symbols_and_vary_in_every_other() {
         let first = TrackingCode::random().unwrap();
-        let codes: Vec<_> = (0..100).map(|_| first.neighbour().unwrap().0.into_bytes()).collect();
+        let codes: Vec<_> =
+            (0..100).map(|_| first.random_with_same_prefix().unwrap().0.into_bytes()).collect();
         let is_fixed = |at: &usize| codes.iter().all(|code| code[*at] == first.0.as_bytes()[*at]);
         assert_eq!(Vec::from_iter((0..first.0.len()).filter(is_fixed)), [0, 1, 4, 9, 14]);
     }

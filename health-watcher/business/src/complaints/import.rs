@@ -12,19 +12,22 @@ use crate::imported::Imported;
 
 /// A way to recognise a complaint that is stored already.
 #[derive(PartialEq, Eq, Hash)]
-enum Mark {
+enum UniqueKey {
     Code(TrackingCode),
     Reference(String, Timestamp),
     Fingerprint(String),
 }
 
-fn marks(complaint: &Complaint) -> impl Iterator<Item = Mark> + use<> {
-    let code = (!complaint.code.as_str().is_empty()).then(|| Mark::Code(complaint.code.clone()));
+fn unique_keys(complaint: &Complaint) -> impl Iterator<Item = UniqueKey> + use<> {
+    let code =
+        (!complaint.code.as_str().is_empty()).then(|| UniqueKey::Code(complaint.code.clone()));
     let reference = complaint
         .reference
         .clone()
-        .map(|reference| Mark::Reference(reference, complaint.opened_at));
-    [code, reference, complaint.fingerprint.clone().map(Mark::Fingerprint)].into_iter().flatten()
+        .map(|reference| UniqueKey::Reference(reference, complaint.opened_at));
+    [code, reference, complaint.fingerprint.clone().map(UniqueKey::Fingerprint)]
+        .into_iter()
+        .flatten()
 }
 
 /// What importing a batch would do. Making a plan stores nothing.
@@ -46,25 +49,25 @@ impl ImportPlan {
             complaint.code = TrackingCode::parse(complaint.code.as_str())
                 .unwrap_or_else(|| complaint.code.clone());
         }
-        let mut taken = stored_marks(complaints, &records)?;
+        let mut known_keys = stored_keys(complaints, &records)?;
         let mut attendants = Attendants { employees, by_login: HashMap::new() };
         let (mut outcomes, mut new) =
             (Vec::with_capacity(records.len()), Vec::with_capacity(records.len()));
-        let batch = TrackingCode::random()?;
+        let batch_code = TrackingCode::random()?;
         for ComplaintRecord { mut complaint, attendant } in records {
             let has_code = !complaint.code.as_str().is_empty();
-            outcomes.push(if marks(&complaint).any(|mark| taken.contains(&mark)) {
+            outcomes.push(if unique_keys(&complaint).any(|key| known_keys.contains(&key)) {
                 Imported::Duplicate
             } else if complaint.opened_at > now {
                 Imported::Refused("it is dated in the future".to_owned())
             } else if has_code && TrackingCode::parse(complaint.code.as_str()).is_none() {
                 Imported::Refused("its code is not a tracking code".to_owned())
-            } else if let Some(flaw) = complaint.flaws().first() {
-                Imported::Refused(format!("{}: {}", flaw.path, flaw.message))
+            } else if let Some(violation) = complaint.flaws().first() {
+                Imported::Refused(format!("{}: {}", violation.path, violation.message))
             } else {
-                taken.extend(marks(&complaint));
+                known_keys.extend(unique_keys(&complaint));
                 if !has_code {
-                    complaint.code = batch.neighbour()?;
+                    complaint.code = batch_code.random_with_same_prefix()?;
                 }
                 (complaint.kind, complaint.history) = (complaint.details.kind(), Owned::default());
                 complaint.attendant = match &attendant {
@@ -80,17 +83,17 @@ impl ImportPlan {
     }
 }
 
-fn stored_marks(
+fn stored_keys(
     repository: &Repository<Complaint>,
     records: &[ComplaintRecord],
-) -> Result<HashSet<Mark>, Error> {
+) -> Result<HashSet<UniqueKey>, Error> {
     let complaints = records.iter().map(|record| &record.complaint);
     let (mut codes, mut references, mut fingerprints) = (Vec::new(), Vec::new(), Vec::new());
-    for mark in complaints.clone().flat_map(marks) {
-        match mark {
-            Mark::Code(code) => codes.push(code),
-            Mark::Reference(reference, _) => references.push(reference),
-            Mark::Fingerprint(fingerprint) => fingerprints.push(fingerprint),
+    for key in complaints.clone().flat_map(unique_keys) {
+        match key {
+            UniqueKey::Code(code) => codes.push(code),
+            UniqueKey::Reference(reference, _) => references.push(reference),
+            UniqueKey::Fingerprint(fingerprint) => fingerprints.push(fingerprint),
         }
     }
     // The times keep a file that repeats one reference from loading all its earlier rows.
@@ -107,7 +110,8 @@ fn stored_marks(
     ];
     let mut stored = HashSet::new();
     for criteria in searches.into_iter().flatten() {
-        stored.extend(repository.all(criteria)?.iter().flat_map(|complaint| marks(complaint)));
+        stored
+            .extend(repository.all(criteria)?.iter().flat_map(|complaint| unique_keys(complaint)));
     }
     Ok(stored)
 }

@@ -132,14 +132,14 @@ impl Complaint {
     }
 
     pub(crate) fn suspend(&mut self) -> Result<(), Error> {
-        self.turn(Situation::Suspended, Error::AlreadySuspended { id: self.id })
+        self.transition_to(Situation::Suspended, Error::AlreadySuspended { id: self.id })
     }
 
     pub(crate) fn resume(&mut self) -> Result<(), Error> {
-        self.turn(Situation::Open, Error::NotSuspended { id: self.id })
+        self.transition_to(Situation::Open, Error::NotSuspended { id: self.id })
     }
 
-    fn turn(&mut self, situation: Situation, if_already: Error) -> Result<(), Error> {
+    fn transition_to(&mut self, situation: Situation, if_already: Error) -> Result<(), Error> {
         self.ensure_not_closed()?;
         if self.situation == situation {
             return Err(if_already);

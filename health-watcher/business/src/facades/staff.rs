@@ -13,7 +13,7 @@ use crate::limits::TEXT_LIMIT;
 use crate::surveillance::model::Dashboard;
 
 /// The most complaints that one call can act on.
-const AT_ONCE: usize = 1_000;
+const MAX_BATCH: usize = 1_000;
 
 /// What the department's employees do.
 #[facade]
@@ -79,7 +79,7 @@ pub trait Staff {
     #[with(Access::Staff)]
     async fn update_complaints(
         &self,
-        #[facet(max_cardinality = AT_ONCE)] changes: Vec<Change<Complaint>>,
+        #[facet(max_cardinality = MAX_BATCH)] changes: Vec<Change<Complaint>>,
     ) -> Result<(), Error>;
 
     /// Closes a complaint with the department's opinion.
@@ -106,7 +106,7 @@ pub trait Staff {
     #[with(Access::Staff)]
     async fn decide_complaints(
         &self,
-        #[facet(max_cardinality = AT_ONCE, duplicate_free)] ids: Vec<Id<Complaint>>,
+        #[facet(max_cardinality = MAX_BATCH, duplicate_free)] ids: Vec<Id<Complaint>>,
         decision: Decision,
     ) -> Result<(), Error>;
 

@@ -11,28 +11,32 @@ use crate::Error;
 use crate::imported::Imported;
 
 /// A record of the guide, which has a list of names where its entity has a relation.
-pub trait Entry {
+pub trait GuideRecord {
     type Entity: Entity + Default;
     type Term: Entity;
 
     fn term(name: String) -> Self::Term;
     fn name_of(term: &Self::Term) -> &str;
     fn terms(&self) -> &[String];
-    fn first_flaw(&self) -> Option<Violation>;
-    fn find(&self, shelf: &Repository<Self::Entity>) -> Found<Self::Entity>;
+    fn first_violation(&self) -> Option<Violation>;
+    fn find(&self, entities: &Repository<Self::Entity>) -> Found<Self::Entity>;
 
     /// Gives the entity what it lacks, replaces nothing, and says whether anything was lacking.
-    fn add_to(self, entity: &mut Self::Entity, terms: Vec<Id<Self::Term>>) -> Result<bool, Error>;
+    fn merge_into(
+        self,
+        entity: &mut Self::Entity,
+        terms: Vec<Id<Self::Term>>,
+    ) -> Result<bool, Error>;
 }
 
 type Found<T> = Result<Option<Tracked<T>>, Error>;
 
-pub fn import_all<R: Entry>(
-    shelf: &Repository<R::Entity>,
+pub fn import_all<R: GuideRecord>(
+    entities: &Repository<R::Entity>,
     terms: &Repository<R::Term>,
     records: Vec<R>,
 ) -> Result<Vec<Imported>, Error> {
-    let mut known = by_name::<R>(terms)?;
+    let mut known = term_ids_by_name::<R>(terms)?;
     let import = |record: R| {
         if let Some(refusal) = refusal(&record) {
             return Ok(refusal);
@@ -45,31 +49,31 @@ pub fn import_all<R: Entry>(
             }
             ids.push(known[&folded]);
         }
-        let Some(mut stored) = record.find(shelf)? else {
+        let Some(mut stored) = record.find(entities)? else {
             let mut new = R::Entity::default();
-            record.add_to(&mut new, ids)?;
-            shelf.add(new)?;
+            record.merge_into(&mut new, ids)?;
+            entities.add(new)?;
             return Ok(Imported::Stored);
         };
-        let added = record.add_to(&mut stored.edit(), ids)?;
+        let added = record.merge_into(&mut stored.edit(), ids)?;
         Ok(if added { Imported::Stored } else { Imported::Duplicate })
     };
     records.into_iter().map(import).collect()
 }
 
-pub fn preview_all<R: Entry>(
-    shelf: &Repository<R::Entity>,
+pub fn preview_all<R: GuideRecord>(
+    entities: &Repository<R::Entity>,
     terms: &Repository<R::Term>,
     records: Vec<R>,
 ) -> Result<Vec<Imported>, Error> {
-    let known = by_name::<R>(terms)?;
+    let known = term_ids_by_name::<R>(terms)?;
     let preview = |record: R| {
         if let Some(refusal) = refusal(&record) {
             return Ok(refusal);
         }
         let ids = record.terms().iter().map(|name| known.get(&name.to_lowercase()).copied());
-        let added = match (ids.collect(), record.find(shelf)?) {
-            (Some(ids), Some(stored)) => record.add_to(&mut stored.into_inner(), ids)?,
+        let added = match (ids.collect(), record.find(entities)?) {
+            (Some(ids), Some(stored)) => record.merge_into(&mut stored.into_inner(), ids)?,
             _ => true,
         };
         Ok(if added { Imported::Stored } else { Imported::Duplicate })
@@ -78,17 +82,21 @@ pub fn preview_all<R: Entry>(
 }
 
 /// One record that breaks a facet does not stop the others.
-fn refusal(record: &impl Entry) -> Option<Imported> {
-    record.first_flaw().map(|flaw| Imported::Refused(format!("{}: {}", flaw.path, flaw.message)))
+fn refusal(record: &impl GuideRecord) -> Option<Imported> {
+    record
+        .first_violation()
+        .map(|violation| Imported::Refused(format!("{}: {}", violation.path, violation.message)))
 }
 
 /// "Fever" and "fever" are one symptom.
-fn by_name<R: Entry>(terms: &Repository<R::Term>) -> Result<HashMap<String, Id<R::Term>>, Error> {
+fn term_ids_by_name<R: GuideRecord>(
+    terms: &Repository<R::Term>,
+) -> Result<HashMap<String, Id<R::Term>>, Error> {
     let all = terms.all(Criteria::new())?;
     Ok(all.iter().rev().map(|term| (R::name_of(term).to_lowercase(), term.id())).collect())
 }
 
-fn fill(field: &mut Option<String>, value: Option<String>) -> bool {
+fn fill_if_absent(field: &mut Option<String>, value: Option<String>) -> bool {
     let lacking = field.is_none() && value.is_some();
     if lacking {
         *field = value;
@@ -96,7 +104,7 @@ fn fill(field: &mut Option<String>, value: Option<String>) -> bool {
     lacking
 }
 
-fn link<T: Entity>(relation: &mut Many<T>, ids: Vec<Id<T>>) -> Result<bool, Error> {
+fn add_links<T: Entity>(relation: &mut Many<T>, ids: Vec<Id<T>>) -> Result<bool, Error> {
     let present = relation.get_mut()?;
     let before = present.len();
     for link in ids.into_iter().map(Ref::from) {
@@ -107,7 +115,7 @@ fn link<T: Entity>(relation: &mut Many<T>, ids: Vec<Id<T>>) -> Result<bool, Erro
     Ok(present.len() > before)
 }
 
-impl Entry for HealthUnitRecord {
+impl GuideRecord for HealthUnitRecord {
     type Entity = HealthUnit;
     type Term = Specialty;
 
@@ -123,23 +131,24 @@ impl Entry for HealthUnitRecord {
         &self.specialties
     }
 
-    fn first_flaw(&self) -> Option<Violation> {
+    fn first_violation(&self) -> Option<Violation> {
         self.flaws().into_iter().next()
     }
 
-    fn find(&self, shelf: &Repository<HealthUnit>) -> Found<HealthUnit> {
-        let namesakes = shelf.all(HealthUnit::NAME.eq(&self.name))?;
+    fn find(&self, entities: &Repository<HealthUnit>) -> Found<HealthUnit> {
+        let namesakes = entities.all(HealthUnit::NAME.eq(&self.name))?;
         Ok(namesakes.into_iter().find(|unit| unit.address == self.address))
     }
 
-    fn add_to(self, unit: &mut HealthUnit, terms: Vec<Id<Specialty>>) -> Result<bool, Error> {
+    fn merge_into(self, unit: &mut HealthUnit, terms: Vec<Id<Specialty>>) -> Result<bool, Error> {
         (unit.name, unit.address) = (self.name, self.address);
-        let filled = fill(&mut unit.kind, self.kind) | fill(&mut unit.phone, self.phone);
-        Ok(link(&mut unit.specialties, terms)? | filled)
+        let filled =
+            fill_if_absent(&mut unit.kind, self.kind) | fill_if_absent(&mut unit.phone, self.phone);
+        Ok(add_links(&mut unit.specialties, terms)? | filled)
     }
 }
 
-impl Entry for DiseaseRecord {
+impl GuideRecord for DiseaseRecord {
     type Entity = Disease;
     type Term = Symptom;
 
@@ -155,18 +164,18 @@ impl Entry for DiseaseRecord {
         &self.symptoms
     }
 
-    fn first_flaw(&self) -> Option<Violation> {
+    fn first_violation(&self) -> Option<Violation> {
         self.flaws().into_iter().next()
     }
 
-    fn find(&self, shelf: &Repository<Disease>) -> Found<Disease> {
-        Ok(shelf.first(Disease::NAME.eq(&self.name))?)
+    fn find(&self, entities: &Repository<Disease>) -> Found<Disease> {
+        Ok(entities.first(Disease::NAME.eq(&self.name))?)
     }
 
-    fn add_to(self, disease: &mut Disease, terms: Vec<Id<Symptom>>) -> Result<bool, Error> {
+    fn merge_into(self, disease: &mut Disease, terms: Vec<Id<Symptom>>) -> Result<bool, Error> {
         disease.name = self.name;
-        let filled = fill(&mut disease.reference, self.reference)
-            | fill(disease.description.get_mut()?, self.description);
-        Ok(link(&mut disease.symptoms, terms)? | filled)
+        let filled = fill_if_absent(&mut disease.reference, self.reference)
+            | fill_if_absent(disease.description.get_mut()?, self.description);
+        Ok(add_links(&mut disease.symptoms, terms)? | filled)
     }
 }

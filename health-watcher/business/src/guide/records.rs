@@ -37,7 +37,7 @@ impl HealthUnitRecord {
         let Self { name, kind, address, phone, specialties } = self.clone();
         let unit = HealthUnit { name, kind, address, phone, ..Default::default() };
         let terms = specialties.into_iter().map(|name| Specialty { name, ..Default::default() });
-        flaws(&unit, "specialties", terms)
+        violations(&unit, "specialties", terms)
     }
 }
 
@@ -48,12 +48,16 @@ impl DiseaseRecord {
         let description = description.into();
         let disease = Disease { name, reference, description, ..Default::default() };
         let terms = symptoms.into_iter().map(|name| Symptom { name, ..Default::default() });
-        flaws(&disease, "symptoms", terms)
+        violations(&disease, "symptoms", terms)
     }
 }
 
-fn flaws(entity: &impl Model, list: &str, terms: impl Iterator<Item: Model>) -> Vec<Violation> {
+fn violations(
+    entity: &impl Model,
+    list: &str,
+    terms: impl Iterator<Item: Model>,
+) -> Vec<Violation> {
     let in_list = terms.filter_map(|term| validate(term.view()).err()).flatten().take(1);
-    let in_list = in_list.map(|flaw| Violation::new(list, flaw.facet, flaw.message));
+    let in_list = in_list.map(|violation| Violation::new(list, violation.facet, violation.message));
     validate(entity.view()).err().into_iter().flatten().chain(in_list).collect()
 }

@@ -15,7 +15,7 @@ use crate::complaints::model::{Complaint, Situation};
 
 const WEEKS: i64 = 12;
 /// Where each band of days begins.
-const BANDS: [u32; 6] = [0, 1, 3, 7, 30, 90];
+const BAND_STARTS: [u32; 6] = [0, 1, 3, 7, 30, 90];
 const OUTBREAK_COMPLAINTS: u64 = 3;
 const OUTBREAK_DAYS: i64 = 4;
 const OUTBREAK_WINDOWS: i64 = 7;
@@ -80,8 +80,11 @@ impl SurveillanceService {
     }
 
     fn backlog(&self, at: Timestamp) -> Result<Vec<Band>, Error> {
-        let oldest_first =
-            BANDS[1..].iter().rev().map(|days| at - (i64::from(*days) * 24).hours()).collect();
+        let oldest_first = BAND_STARTS[1..]
+            .iter()
+            .rev()
+            .map(|days| at - (i64::from(*days) * 24).hours())
+            .collect();
         let waiting = Complaint::SITUATION
             .one_of([Situation::Open, Situation::Suspended])
             .and(Complaint::OPENED_AT.lte(at));
@@ -90,11 +93,11 @@ impl SurveillanceService {
             [Complaint::OPENED_AT.group_by_period(oldest_first)],
             1,
         )?;
-        Ok(bands(&groups, |band| BANDS.len() - 1 - band))
+        Ok(bands(&groups, |band| BAND_STARTS.len() - 1 - band))
     }
 
     fn time_to_close(&self, start: Timestamp, end: Timestamp) -> Result<Vec<Band>, Error> {
-        let seconds = BANDS[1..].iter().map(|days| i64::from(*days) * 24 * 3600).collect();
+        let seconds = BAND_STARTS[1..].iter().map(|days| i64::from(*days) * 24 * 3600).collect();
         let closed = Complaint::CLOSED_AT.gte(start).and(Complaint::CLOSED_AT.lt(end));
         let groups = self.complaints.groups(
             closed,
@@ -123,7 +126,7 @@ impl SurveillanceService {
         name: Property<Complaint, Option<String>>,
         until: Date,
     ) -> Result<Vec<Outbreak>, Error> {
-        let mut worst = BTreeMap::<String, Outbreak>::new();
+        let mut largest = BTreeMap::<String, Outbreak>::new();
         for shift in 0..OUTBREAK_DAYS {
             let edges: Vec<_> = (0..=OUTBREAK_WINDOWS)
                 .rev()
@@ -141,12 +144,12 @@ impl SurveillanceService {
                     continue;
                 };
                 let (from, to, count) = (edges[window - 1], edges[window] - 1.day(), group.count);
-                if worst.get(&name).is_none_or(|known| (known.count, known.to) < (count, to)) {
-                    worst.insert(name.clone(), Outbreak { place, name, from, to, count });
+                if largest.get(&name).is_none_or(|known| (known.count, known.to) < (count, to)) {
+                    largest.insert(name.clone(), Outbreak { place, name, from, to, count });
                 }
             }
         }
-        Ok(worst.into_values().collect())
+        Ok(largest.into_values().collect())
     }
 }
 
@@ -157,7 +160,7 @@ fn total(groups: &[Group], wanted: impl Fn(&Group) -> bool) -> u64 {
 fn bands(groups: &[Group], key_of: impl Fn(usize) -> usize) -> Vec<Band> {
     let band = |at: usize| {
         let count = total(groups, |group| group.key(0) == Some(key_of(at) as u64));
-        Band { from_days: BANDS[at], below_days: BANDS.get(at + 1).copied(), count }
+        Band { from_days: BAND_STARTS[at], below_days: BAND_STARTS.get(at + 1).copied(), count }
     };
-    (0..BANDS.len()).map(band).collect()
+    (0..BAND_STARTS.len()).map(band).collect()
 }

@@ -45,7 +45,7 @@ const ZONES: &[(&str, i8)] = &[
 
 /// A date as written, which may still depend on the order of day and month.
 #[derive(Clone, Copy, Debug)]
-pub struct Written {
+pub struct ParsedDate {
     day: Day,
     time: Time,
     offset: Option<Offset>,
@@ -67,13 +67,13 @@ struct Number {
     digits: usize,
 }
 
-impl Written {
+impl ParsedDate {
     pub fn parse(cell: &str) -> Option<Self> {
-        counted(cell).or_else(|| spelled(cell))
+        parse_serial(cell).or_else(|| parse_text(cell))
     }
 
     /// Whether the date reads the same in every order.
-    pub fn is_plain(&self) -> bool {
+    pub fn is_unambiguous(&self) -> bool {
         matches!(self.day, Day::Known(_))
     }
 
@@ -94,7 +94,7 @@ impl Written {
     /// The same date at a time of day that was written in a column of its own.
     pub fn at(self, cell: &str) -> Option<Self> {
         // Spreadsheets may put a date of their own before a time.
-        let clock = spelled(&format!("2000-01-01 {cell}")).or_else(|| spelled(cell))?;
+        let clock = parse_text(&format!("2000-01-01 {cell}")).or_else(|| parse_text(cell))?;
         Some(Self { time: clock.time, offset: clock.offset.or(self.offset), ..self })
     }
 
@@ -121,7 +121,7 @@ fn civil(year: Number, month: i64, day: Number) -> Option<Date> {
 }
 
 /// A spreadsheet's days since 1899, or Unix seconds or milliseconds.
-fn counted(cell: &str) -> Option<Written> {
+fn parse_serial(cell: &str) -> Option<ParsedDate> {
     if !cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.' || byte == b',') {
         return None;
     }
@@ -135,11 +135,11 @@ fn counted(cell: &str) -> Option<Written> {
     };
     let elapsed = SignedDuration::from_millis(milliseconds as i64);
     let civil = epoch.to_datetime(Time::midnight()).checked_add(elapsed).ok()?;
-    Some(Written { day: Day::Known(civil.date()), time: civil.time(), offset })
+    Some(ParsedDate { day: Day::Known(civil.date()), time: civil.time(), offset })
 }
 
 /// Numbers, names and a time in any of their usual arrangements.
-fn spelled(cell: &str) -> Option<Written> {
+fn parse_text(cell: &str) -> Option<ParsedDate> {
     // A zone's name in brackets only repeats the offset before it.
     let (text, zone_named) =
         cell.split_once(['[', '(']).map_or((cell, false), |(text, _)| (text, true));
@@ -191,7 +191,7 @@ fn spelled(cell: &str) -> Option<Written> {
         (None, 3) => Day::Numbers { parts, dashed: text.as_bytes().get(2) == Some(&b'-') },
         _ => return None,
     };
-    Some(Written { day, time: time.unwrap_or(Time::midnight()), offset })
+    Some(ParsedDate { day, time: time.unwrap_or(Time::midnight()), offset })
 }
 
 fn abbreviates(word: &str, name: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::date::Written;
+use super::date::ParsedDate;
 use crate::import::Unreadable;
 use crate::import::error::excerpt;
 
@@ -43,7 +43,7 @@ type Example = Option<(u64, String)>;
 
 /// What the dates of one column have shown so far.
 #[derive(Default)]
-pub struct Evidence {
+pub struct DateOrderDetector {
     /// For each order, the first date that cannot be in it.
     against: [Example; 3],
     /// For each order, the first date on which the other two disagree.
@@ -53,9 +53,10 @@ pub struct Evidence {
     earlier: Example,
 }
 
-impl Evidence {
+impl DateOrderDetector {
     pub fn add(&mut self, line: u64, cell: &str) {
-        let Some(written) = Written::parse(cell).filter(|written| !written.is_plain()) else {
+        let Some(written) = ParsedDate::parse(cell).filter(|written| !written.is_unambiguous())
+        else {
             return;
         };
         let dates =

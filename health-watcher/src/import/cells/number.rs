@@ -29,7 +29,7 @@ fn ungrouped(number: &str, marks: &[char]) -> Option<String> {
 /// A count, which may also be written as `1 200`, `1'200`, `1.2E+03` or `１２００`. `1.200` is
 /// none, since its point may or may not mark thousands.
 pub fn integer(cell: &str) -> Option<i64> {
-    let cell: String = cell.chars().map(narrow).collect();
+    let cell: String = cell.chars().map(to_halfwidth).collect();
     let (sign, magnitude) = cell.strip_prefix('-').map_or((1, &*cell), |rest| (-1, rest));
     let magnitude = match magnitude.split_once(['E', 'e']) {
         Some((mantissa, exponent)) => scaled(mantissa, exponent.parse().ok()?)?,
@@ -41,7 +41,7 @@ pub fn integer(cell: &str) -> Option<i64> {
     Some(sign * magnitude)
 }
 
-fn narrow(wide: char) -> char {
+fn to_halfwidth(wide: char) -> char {
     match wide {
         '０'..='９' => char::from(b'0' + (wide as u32 - '０' as u32) as u8),
         '\u{2009}' => ' ',

@@ -105,7 +105,7 @@ impl Charset {
 
 /// Evidence for each encoding, gathered over the whole file.
 #[derive(Default)]
-pub struct Tally {
+pub struct CharsetDetector {
     /// Records beyond ASCII that are UTF-8 but for a slip, and those that are not.
     utf8: u64,
     other: u64,
@@ -115,7 +115,7 @@ pub struct Tally {
     first_run: Option<u64>,
 }
 
-impl Tally {
+impl CharsetDetector {
     pub fn add(&mut self, line: u64, record: &[u8]) {
         if record.is_ascii() {
             return;

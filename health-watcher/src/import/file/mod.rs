@@ -4,7 +4,7 @@ mod encoding;
 mod records;
 mod source;
 
-pub(super) use encoding::{Charset, Tally, Text};
+pub(super) use encoding::{Charset, CharsetDetector, Text};
 pub(super) use records::{Record, Records};
 pub use source::Source;
 

@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use tower_aspects::model::reflect::{Value, View};
 use tower_aspects::{Handle, Model};
 
-use super::{Target, flaws, meaning};
+use super::{Target, meaning, violations};
 use crate::export::fields::{self, Field};
 use crate::import::{Schema, headers};
 
@@ -113,7 +113,7 @@ impl Target for Complaints {
         };
         describe(&mut complaint, warnings);
         let found = complaint.flaws();
-        flaws::leave_out(&mut complaint, found, warnings)?;
+        violations::leave_out(&mut complaint, found, warnings)?;
         let attendant = text(&values, "attendant.login").map(str::to_owned);
         if complaint.reference.is_none()
             && complaint.fingerprint.is_none()
@@ -163,7 +163,7 @@ fn fill(complaint: &mut Complaint, field: &Field, value: View<'_>) -> Result<(),
         return Err(format!("The complaint is not of the kind {kind}."));
     }
     field.steps.set(complaint.slot(), value).map_err(|mismatch| {
-        flaws::clear(complaint, &field.steps);
+        violations::clear(complaint, &field.steps);
         mismatch.to_string()
     })
 }

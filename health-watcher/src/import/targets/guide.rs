@@ -8,7 +8,7 @@ use health_watcher_business::{
 use tower_aspects::model::reflect::Value;
 use tower_aspects::{Handle, Model};
 
-use super::{Target, flaws};
+use super::{Target, violations};
 use crate::export::fields::{self, Field};
 use crate::import::{Schema, headers};
 
@@ -60,7 +60,7 @@ impl Target for HealthUnits {
         let address = (!parts.is_empty()).then(|| parts.join(", ").replace('\n', ", "));
         let mut unit = HealthUnitRecord { address, ..filled(&self.fields, cells)? };
         let found = unit.flaws();
-        flaws::leave_out(&mut unit, found, warnings).map(|()| unit)
+        violations::leave_out(&mut unit, found, warnings).map(|()| unit)
     }
 
     fn facts(unit: &Self::Record, hasher: &impl BuildHasher) -> Vec<u64> {
@@ -111,7 +111,7 @@ impl Target for Diseases {
     ) -> Result<Self::Record, String> {
         let mut disease: DiseaseRecord = filled(&self.fields, cells)?;
         let found = disease.flaws();
-        flaws::leave_out(&mut disease, found, warnings).map(|()| disease)
+        violations::leave_out(&mut disease, found, warnings).map(|()| disease)
     }
 
     fn facts(disease: &Self::Record, hasher: &impl BuildHasher) -> Vec<u64> {

@@ -1,9 +1,9 @@
 //! What rows become.
 
 mod complaints;
-mod flaws;
 mod guide;
 pub mod meaning;
+mod violations;
 
 use std::hash::BuildHasher;
 

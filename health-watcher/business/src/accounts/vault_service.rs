@@ -13,13 +13,16 @@ use crate::clock::Clock;
 
 /// Implements [`Vault`].
 #[derive(Clone)]
-pub struct Keeper {
+pub struct VaultService {
     employees: Repository<Employee>,
     credentials: Repository<Credential>,
     sessions: Sessions,
 }
 
-impl Vault for Keeper {
+/// The first release's name for [`VaultService`].
+pub type Keeper = VaultService;
+
+impl Vault for VaultService {
     async fn authenticate(&self, token: Secret) -> Result<Option<SignedIn>, Error> {
         self.sessions.authenticate(&token)
     }
@@ -39,7 +42,7 @@ impl Vault for Keeper {
 
     async fn enroll(&self, employee: Employee, hash: Secret) -> Result<Employee, Error> {
         let employee =
-            self.employees.add(Employee { login: canonical(&employee.login), ..employee })?;
+            self.employees.add(Employee { login: normalize_login(&employee.login), ..employee })?;
         self.credentials.add(Credential {
             id: Id::UNSAVED,
             version: 0,
@@ -56,8 +59,8 @@ impl Vault for Keeper {
     }
 }
 
-impl Keeper {
-    /// A keeper of the accounts in `storage`.
+impl VaultService {
+    /// A vault over the accounts in `storage`.
     pub fn new(storage: &Arc<dyn Storage>, clock: Clock) -> Self {
         Self {
             employees: Repository::new(storage.clone()),
@@ -67,10 +70,11 @@ impl Keeper {
     }
 
     fn credential_of(&self, login: &str) -> Result<Option<Tracked<Credential>>, Fault> {
-        self.credentials.first(Credential::EMPLOYEE.then(Employee::LOGIN).eq(canonical(login)))
+        self.credentials
+            .first(Credential::EMPLOYEE.then(Employee::LOGIN).eq(normalize_login(login)))
     }
 }
 
-fn canonical(login: &str) -> String {
+fn normalize_login(login: &str) -> String {
     login.trim().to_lowercase()
 }

@@ -7,10 +7,10 @@ use tower_aspects::model::reflect::{Path, Slot, Value, View};
 /// Takes each flawed value out with a warning, and fails on one that the record cannot do without.
 pub fn leave_out<T: Model>(
     record: &mut T,
-    flaws: Vec<Violation>,
+    violations: Vec<Violation>,
     warnings: &mut Vec<String>,
 ) -> Result<(), String> {
-    for Violation { path, message, .. } in flaws {
+    for Violation { path, message, .. } in violations {
         if !Path::parse(T::SHAPE, &path).is_ok_and(|steps| clear(record, &steps)) {
             return Err(format!("{path}: {message}"));
         }
