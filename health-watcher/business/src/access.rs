@@ -1,6 +1,6 @@
 use tower_aspects::model::Annotation;
 
-/// Who may call a method. Every facade method carries one.
+/// Who may call a method. A facade method without one fails the build.
 #[derive(Annotation, Clone, Copy, Debug, PartialEq, Eq)]
 #[annotation(target(method), required_on(method in facade))]
 pub enum Access {

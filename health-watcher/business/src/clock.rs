@@ -4,7 +4,7 @@ use jiff::tz::TimeZone;
 use tower_aspects::Fault;
 use tower_aspects::model::{Date, Timestamp};
 
-/// The department's time: what it is now, and where its days begin.
+/// The current time, and the time zone in which the department counts its days.
 #[derive(Clone)]
 pub struct Clock {
     now: Arc<dyn Fn() -> Timestamp + Send + Sync>,
@@ -17,7 +17,7 @@ impl Clock {
         Self { now: Arc::new(now), zone }
     }
 
-    /// The time, to the microsecond, which is as finely as it is kept.
+    /// The current time, cut to microseconds, the precision that the stores keep.
     pub fn now(&self) -> Timestamp {
         let now = (self.now)();
         Timestamp::from_microsecond(now.as_microsecond()).unwrap_or(now)

@@ -1,8 +1,20 @@
 //! The entities, rules and facades of Health Watcher.
 //!
 //! Start with the three facades that callers see: [`Citizens`], [`Staff`] and [`Guide`]. [`Desk`]
-//! implements them. Nothing here knows where entities are kept, how a call arrived, or who checked
-//! it: the application's wiring weaves that on.
+//! implements them by handing each method to the service of its subject. Nothing here knows where
+//! entities are kept, how a call arrived, or who checked it: the application's wiring weaves that on.
+//!
+//! Each folder imports only those above it in this table. A subject has its types in `model.rs`, and
+//! its operations in `service.rs`.
+//!
+//! | Folder | Holds |
+//! |---|---|
+//! | `accounts` | Employees, passwords and sessions |
+//! | `guide` | Health units and diseases |
+//! | `complaints` | Complaints, from filing to closing |
+//! | `surveillance` | Trends and possible outbreaks |
+//! | `facades` | The methods that callers see, and who may call each |
+//! | `desk` | Which service answers each method |
 
 mod access;
 mod accounts;
@@ -51,6 +63,7 @@ tower_aspects::rules! {
     deny tower_aspects::LoadLevel, tower_aspects::Load, tower_aspects::sync::flush: "the wiring decides what is loaded and when it is saved";
 }
 
+// Defined at the root because it belongs to no one subject: all return it, and it names a complaint.
 /// Why a call was refused.
 #[derive(Clone, Debug, PartialEq, Model, Failure, thiserror::Error)]
 #[non_exhaustive]

@@ -56,7 +56,7 @@ pub(super) fn past(now: Timestamp, inspectors: &[Employee]) -> Vec<Complaint> {
     complaints
 }
 
-/// The number is in the address and the establishment, so that none of these make an outbreak.
+/// `number` makes the address and the establishment unique, so these never count as an outbreak.
 fn ordinary(number: u32, now: Timestamp, inspectors: &[Employee], rng: &mut Rng) -> Complaint {
     let (category, description, details) = match rng.u8(..10) {
         0..3 => {

@@ -7,9 +7,9 @@ use tower_aspects::model::reflect::{Path, Segment, Shape};
 pub struct Field {
     /// Its JSON path, which is also the name of its column.
     pub path: String,
-    /// The way to it.
+    /// The same path, parsed.
     pub steps: Path,
-    /// What it holds when it is not absent.
+    /// Its type, without the `Option`.
     pub shape: Shape,
 }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-/// Spreadsheets read what follows as text.
+/// Spreadsheets read a cell that starts with this as text.
 const GUARD: char = '\'';
 
 /// Guards `text` if a spreadsheet might run it.

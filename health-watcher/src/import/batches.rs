@@ -13,9 +13,9 @@ use tower_aspects::{Fault, Model};
 
 use super::{Hints, Reader, Source, Target, Unreadable};
 
-/// Short enough that citizens' calls, which share the writer, hardly wait.
+/// A batch holds the database's writer, so it is kept small enough not to delay citizens' calls.
 const BATCH_ROWS: usize = 2_000;
-/// Well within a gRPC message.
+/// Keeps a batch well below gRPC's limit on the size of a message.
 const BATCH_BYTES: usize = 1 << 20;
 
 /// What became of a file's rows. The first three add up to the rows that were read.
@@ -101,7 +101,7 @@ pub struct Import<T> {
 
 struct Batch<R> {
     rows: Vec<PendingRow>,
-    /// One for each row whose outcome is still open.
+    /// One for each row whose outcome the facade must decide.
     records: Vec<R>,
 }
 
@@ -158,7 +158,7 @@ impl<T: Target> Import<T> {
         dry_run: bool,
         sender: &mpsc::Sender<Result<Batch<T::Record>, Unreadable>>,
     ) -> Result<(), Unreadable> {
-        // A dry run leaves nothing in the store by which a repeated row could be known.
+        // A dry run stores nothing, so the store cannot detect a row that the file repeats.
         let mut seen = HashSet::<u64>::new();
         let mut is_repeat = |record: &T::Record| {
             let before = seen.len();
@@ -187,7 +187,7 @@ impl<T: Target> Import<T> {
                 }
             }
         }
-        // If no one is listening, the import has stopped for a reason of its own.
+        // A closed channel means that `run` has already failed, and reports its own error.
         let _ = sender.blocking_send(Ok(Batch { rows, records }));
         Ok(())
     }

@@ -17,7 +17,8 @@ pub struct Schema {
     pub required: &'static str,
     /// The usual names of the columns.
     pub vocabulary: Vocabulary,
-    /// The fields by whose columns our own export is known. Elsewhere those names mean other things.
+    /// A file with all these columns is our own export. In any other file they are ignored, since
+    /// the same names mean other things there.
     pub export_marks: &'static [&'static str],
 }
 
@@ -54,7 +55,8 @@ pub(super) struct Binding {
     pub companion: Option<usize>,
 }
 
-/// The name under which the part of a field that may have a column of its own is mapped.
+/// Some files keep a time of day or a house number in a second column, the field's companion.
+/// Returns the name that `--map` knows it by.
 pub(super) fn companion_of(field: &Field) -> Option<String> {
     match field.shape {
         Shape::Time => Some(format!("{}.time", field.path)),
@@ -87,7 +89,7 @@ impl<'a> Matcher<'a> {
         let paths = schema.fields.iter().map(|field| field.path.clone());
         let mut slots: Vec<_> = paths.chain(companions).map(slot).collect();
         for Mapping { field, column } in mappings {
-            // A list is also known by the path of its names, and an address stands for its street.
+            // `symptoms.name` also means `symptoms`, and `address` means `address.street`.
             let name = normalize(field);
             let spellings = [&name, name.trim_end_matches("name"), &format!("{name}street")];
             let position = |spelling| slots.iter().position(|slot| slot.own_name == spelling);
@@ -137,7 +139,7 @@ impl<'a> Matcher<'a> {
         Ok(self.schema.fields.iter().enumerate().filter_map(bind).collect())
     }
 
-    /// The column of each slot. The surest matches choose first, and a column is recognised once.
+    /// The column of each slot. The best matches are assigned first, and no column is matched twice.
     fn assign(&self, header: &[String]) -> Vec<Option<usize>> {
         let whole: Vec<_> = header.iter().map(|name| normalize(name)).collect();
         // As in "Created (UTC)" or "Problem (formerly Complaint Type)".

@@ -1,8 +1,8 @@
 //! The usual names of columns.
 //!
-//! A header is compared without case, accents or punctuation. A pattern is a run of slots, each with
-//! its choices between bars; a slot that ends in a bar may be left out. A field's patterns go from
-//! the surest to the vaguest.
+//! A header is compared without case, accents or punctuation. A pattern is a sequence of slots, and
+//! a slot is a list of alternatives separated by `|`. A slot that ends in `|` is optional. A field's
+//! patterns are listed from the most specific to the least.
 
 use unicode_normalization::UnicodeNormalization;
 

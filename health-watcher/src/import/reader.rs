@@ -39,7 +39,7 @@ pub struct Row {
     /// A value or none for each field of the schema, or why the row is rejected.
     pub cells: Result<Vec<Option<Value>>, String>,
     /// In a row with no reference, the cells that are not imported, as `column=text` in a fixed
-    /// order. They may be all that tells the row from another.
+    /// order. They go into its fingerprint, since two rows may differ only in them.
     pub others: Vec<String>,
     /// Why values were left out.
     pub warnings: Vec<String>,
@@ -66,7 +66,7 @@ struct Column {
     repair: Repair,
 }
 
-/// What may have happened to a column of text on its way here.
+/// Which damage by spreadsheets and exports to undo in a column of text.
 #[derive(Clone, Copy, PartialEq)]
 enum Repair {
     None,
@@ -121,7 +121,7 @@ impl Reader {
             let zone = if in_utc { TimeZone::UTC } else { hints.zone.clone() };
             let repair = match schema.fields[binding.field].path.as_str() {
                 "reference" => Repair::Code,
-                // Where people say postcode, four digits are a whole one.
+                // A postcode may have four digits, so it must not be padded like a ZIP code.
                 "address.zip" if name.contains("postcode") => Repair::Code,
                 "address.zip" => Repair::Zip,
                 "address.street" => Repair::Street,

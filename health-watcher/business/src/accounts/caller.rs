@@ -4,14 +4,14 @@ use tower_aspects::model::Id;
 
 use super::model::{Employee, Session};
 
-/// Who is calling, as the authorization aspect proved it.
+/// Who is calling. The authorization aspect checks the token and sets this for the call.
 #[derive(Clone, Debug)]
 pub enum Caller {
     /// A member of the public.
     Citizen,
     /// An employee with a valid token.
     Employee(SignedIn),
-    /// Whoever runs a command on the database itself, and so may do anything.
+    /// Someone who runs a command with direct access to the database. They may do anything.
     Operator,
 }
 

@@ -10,7 +10,7 @@ pub trait Passwords: Send + Sync {
     /// A new salted hash.
     fn hash(&self, password: Secret) -> PasswordFuture<'_, Secret>;
 
-    /// Whether `password` is the one that was hashed. With no hash it is not, and takes as long,
-    /// so that timing does not tell which logins exist.
+    /// Whether `password` matches `hash`. Given no hash, it must take as long to answer `false`, so
+    /// that timing does not reveal which logins exist.
     fn verify(&self, password: Secret, hash: Option<Secret>) -> PasswordFuture<'_, bool>;
 }

@@ -6,11 +6,11 @@ use super::model::{Credential, Employee};
 use crate::Error;
 use crate::access::Access;
 
-/// The quick, stored steps of the account workflows, between which passwords are hashed. None of
-/// it is on the network, so hashes never leave the backend.
+/// The steps of the account workflows that need the store. Each is a short transaction, and the slow
+/// hashing happens between them. No method is on the network, so hashes never leave the backend.
 #[facade]
 pub trait Vault {
-    /// Whose token this is, if it is still good.
+    /// The holder of a token, unless it has ended or expired, or they are deactivated.
     #[query]
     #[internal]
     #[with(Access::Backend)]
@@ -22,7 +22,8 @@ pub trait Vault {
     #[with(Access::Backend)]
     async fn find_credential(&self, login: String) -> Result<Option<Credential>, Error>;
 
-    /// A new token for the holder of a credential, unless it has changed since it was checked.
+    /// Issues a token to the holder of a credential. Fails if their password changed, or they were
+    /// deactivated, after the credential was read.
     #[command]
     #[internal]
     #[with(Access::Backend)]

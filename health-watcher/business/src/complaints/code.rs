@@ -21,8 +21,8 @@ impl TrackingCode {
 
     /// A random code that begins with the first two symbols of this one.
     ///
-    /// Codes that are stored together then lie together in their index, where unrelated ones would
-    /// each rewrite a page of it. Whoever holds one still has seventy bits to guess of another.
+    /// An import gives a whole batch one prefix, so that its codes land on a few pages of the index
+    /// and not on one page each. The other seventy bits are still random.
     pub(crate) fn random_with_same_prefix(&self) -> Result<Self, Fault> {
         let Self(mut code) = Self::random()?;
         code.replace_range(..PREFIX_SYMBOLS, &self.0[..PREFIX_SYMBOLS]);

@@ -1,5 +1,7 @@
-//! What a citizen files, with its rules. A required part is an `Option` with `not_null` where an
-//! imported complaint may lack it.
+//! What a citizen files, with its rules.
+//!
+//! A field that is an `Option` with `not_null` is required of citizens, but may be absent from an
+//! imported complaint.
 
 use tower_aspects::Model;
 use tower_aspects::model::Date;

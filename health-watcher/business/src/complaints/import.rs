@@ -10,7 +10,7 @@ use crate::Error;
 use crate::accounts::model::Employee;
 use crate::imported::Imported;
 
-/// A way to recognise a complaint that is stored already.
+/// A record that shares any of these with another complaint is a duplicate of it.
 #[derive(PartialEq, Eq, Hash)]
 enum UniqueKey {
     Code(TrackingCode),
@@ -53,6 +53,7 @@ impl ImportPlan {
         let mut attendants = Attendants { employees, by_login: HashMap::new() };
         let (mut outcomes, mut new) =
             (Vec::with_capacity(records.len()), Vec::with_capacity(records.len()));
+        // Only its prefix is used.
         let batch_code = TrackingCode::random()?;
         for ComplaintRecord { mut complaint, attendant } in records {
             let has_code = !complaint.code.as_str().is_empty();
@@ -83,6 +84,7 @@ impl ImportPlan {
     }
 }
 
+/// The keys of the stored complaints that `records` might duplicate.
 fn stored_keys(
     repository: &Repository<Complaint>,
     records: &[ComplaintRecord],
@@ -96,7 +98,8 @@ fn stored_keys(
             UniqueKey::Fingerprint(fingerprint) => fingerprints.push(fingerprint),
         }
     }
-    // The times keep a file that repeats one reference from loading all its earlier rows.
+    // References are searched only within the batch's dates. Otherwise a file that repeats one
+    // reference would load all its earlier rows for each batch.
     let times = complaints.map(|complaint| complaint.opened_at);
     let (Some(first), Some(last)) = (times.clone().min(), times.max()) else {
         return Ok(HashSet::new());

@@ -116,8 +116,8 @@ impl Complaint {
         }
     }
 
-    /// The facets that it breaks. An imported complaint may lack what a draft requires, so an
-    /// absent value is no flaw.
+    /// The facets that it breaks, except `not_null`: an imported complaint may lack what a draft
+    /// requires.
     pub fn flaws(&self) -> Vec<Violation> {
         let violations = validate(self.view()).err().into_iter().flatten();
         violations.filter(|violation| violation.facet != "not_null").collect()

@@ -1,4 +1,4 @@
-//! A file may have one health unit or disease on several rows, and they add up.
+//! Imports health units and diseases. Several rows about one of them are merged into one entity.
 
 use std::collections::HashMap;
 
@@ -10,7 +10,8 @@ use super::records::{DiseaseRecord, HealthUnitRecord};
 use crate::Error;
 use crate::imported::Imported;
 
-/// A record of the guide, which has a list of names where its entity has a relation.
+/// An imported health unit or disease. Its terms are its specialties or symptoms, which the record
+/// has by name and the entity by id.
 pub trait GuideRecord {
     type Entity: Entity + Default;
     type Term: Entity;
@@ -21,7 +22,7 @@ pub trait GuideRecord {
     fn first_violation(&self) -> Option<Violation>;
     fn find(&self, entities: &Repository<Self::Entity>) -> Found<Self::Entity>;
 
-    /// Gives the entity what it lacks, replaces nothing, and says whether anything was lacking.
+    /// Fills absent fields and adds new terms, but overwrites no value. Returns whether it added any.
     fn merge_into(
         self,
         entity: &mut Self::Entity,
@@ -81,14 +82,14 @@ pub fn preview_all<R: GuideRecord>(
     records.into_iter().map(preview).collect()
 }
 
-/// One record that breaks a facet does not stop the others.
+/// A record that breaks a facet is refused alone, and the rest of its batch is still imported.
 fn refusal(record: &impl GuideRecord) -> Option<Imported> {
     record
         .first_violation()
         .map(|violation| Imported::Refused(format!("{}: {}", violation.path, violation.message)))
 }
 
-/// "Fever" and "fever" are one symptom.
+/// Names are in lower case, so that "Fever" and "fever" are one symptom.
 fn term_ids_by_name<R: GuideRecord>(
     terms: &Repository<R::Term>,
 ) -> Result<HashMap<String, Id<R::Term>>, Error> {

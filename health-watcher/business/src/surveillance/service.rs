@@ -13,11 +13,14 @@ use crate::clock::Clock;
 use crate::complaints::draft::{Address, ComplaintKind, Details, Food};
 use crate::complaints::model::{Complaint, Situation};
 
+/// How many weeks the dashboard covers.
 const WEEKS: i64 = 12;
-/// Where each band of days begins.
+/// The age in days at which each band begins.
 const BAND_STARTS: [u32; 6] = [0, 1, 3, 7, 30, 90];
+/// A possible outbreak is this many food complaints about one place within `OUTBREAK_DAYS`.
 const OUTBREAK_COMPLAINTS: u64 = 3;
 const OUTBREAK_DAYS: i64 = 4;
+/// How far back outbreaks are sought, in windows of `OUTBREAK_DAYS`.
 const OUTBREAK_WINDOWS: i64 = 7;
 
 /// Computes the dashboard. The store does the counting, so no complaint is loaded.
@@ -76,6 +79,7 @@ impl SurveillanceService {
                 special: of(ComplaintKind::Special),
             }
         };
+        // Period 0 is the time before the first Monday.
         Ok(mondays.into_iter().zip(1..).map(week).collect())
     }
 
@@ -119,7 +123,8 @@ impl SurveillanceService {
         Ok(outbreaks)
     }
 
-    /// The store counts by fixed windows. Shifting them a day at a time covers every run of days.
+    /// The largest outbreak at each place. The store can group only by fixed windows, so the query
+    /// is repeated with the windows shifted by one day, which amounts to a sliding window.
     fn outbreaks_by(
         &self,
         place: Place,
@@ -157,6 +162,7 @@ fn total(groups: &[Group], wanted: impl Fn(&Group) -> bool) -> u64 {
     groups.iter().filter(|group| wanted(group)).map(|group| group.count).sum()
 }
 
+/// `key_of` maps the index of a band to the key of its group.
 fn bands(groups: &[Group], key_of: impl Fn(usize) -> usize) -> Vec<Band> {
     let band = |at: usize| {
         let count = total(groups, |group| group.key(0) == Some(key_of(at) as u64));

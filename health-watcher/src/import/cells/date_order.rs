@@ -46,9 +46,9 @@ type Example = Option<(u64, String)>;
 pub struct DateOrderDetector {
     /// For each order, the first date that cannot be in it.
     against: [Example; 3],
-    /// For each order, the first date on which the other two disagree.
+    /// For each order, the first date that the other two orders read differently.
     disputed_without: [Example; 3],
-    /// The last date that ruled an order out, and the one before it.
+    /// The last two dates that ruled an order out, for the message when no order is left.
     latest: Example,
     earlier: Example,
 }
@@ -85,7 +85,7 @@ impl DateOrderDetector {
         self.against[order as usize].is_none()
     }
 
-    /// The order of this column. Where its own dates leave a choice, the file's other columns decide.
+    /// The order of this column. If its own dates allow several, the file's other columns decide.
     pub fn decide(&self, column: &str, file: &[&Self]) -> Result<DateOrder, Unreadable> {
         let mut orders: Vec<_> =
             DateOrder::ALL.into_iter().filter(|order| self.allows(*order)).collect();

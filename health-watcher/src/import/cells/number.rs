@@ -8,7 +8,7 @@ fn is_digits(text: &str) -> bool {
 
 /// The digits of a whole number written as `2119`, `2119.0`, `2119,00` or `2,119`.
 pub fn digits(cell: &str) -> Option<Cow<'_, str>> {
-    // Three zeros are as likely to be thousands.
+    // The zeros of `2,000` may be thousands, so exactly three are not dropped as a fraction.
     let whole = [".0", ",0", ".00", ",00"].iter().find_map(|zeros| cell.strip_suffix(zeros));
     let whole = whole.unwrap_or(cell);
     if is_digits(whole) {

@@ -1,4 +1,4 @@
-//! Text as it was meant, without what saving added to it.
+//! Cleans a cell of the padding, control characters and placeholders that programs add.
 
 use std::borrow::Cow;
 
@@ -33,7 +33,7 @@ fn trim(cell: &str) -> &str {
     literal.filter(|text| text.chars().all(|c| c.is_alphanumeric() || c == '-')).unwrap_or(cell)
 }
 
-/// The distinct names in a list. Commas separate only where nothing stronger does.
+/// The distinct names in a list. It is split at commas only if it has no other separator.
 pub fn names(cell: &str) -> Vec<String> {
     let strong = [';', '|', '\n'];
     let separators = if cell.contains(strong) { &strong[..] } else { &[','] };

@@ -106,10 +106,10 @@ impl Charset {
 /// Evidence for each encoding, gathered over the whole file.
 #[derive(Default)]
 pub struct CharsetDetector {
-    /// Records beyond ASCII that are UTF-8 but for a slip, and those that are not.
+    /// Counts of the non-ASCII records: those that are UTF-8, allowing a stray byte or two, and the rest.
     utf8: u64,
     other: u64,
-    /// Among the other records: bytes beyond ASCII, and those of them that stand in long runs.
+    /// In the rest: the non-ASCII bytes, and how many of them are in runs of four or more.
     high: usize,
     in_runs: usize,
     first_run: Option<u64>,
@@ -136,7 +136,7 @@ impl CharsetDetector {
 
     pub fn charset(&self) -> Result<Charset, Unreadable> {
         match self.first_run {
-            // Western words have an accent here and there; in other scripts every letter is high.
+            // Windows-1252 text has isolated non-ASCII bytes. Long runs mean another script.
             Some(line) if self.in_runs * 2 > self.high => Err(Unreadable::Encoding { line }),
             _ if self.other > self.utf8 => Ok(Charset::Windows1252),
             _ => Ok(Charset::Utf8),

@@ -145,7 +145,7 @@ fn filled<T: Model>(fields: &[Field], cells: Vec<Option<Value>>) -> Result<T, St
     Ok(record)
 }
 
-/// That the entry with this key exists, has each of these optional values, and each of these terms.
+/// One hash for the entry itself, one for each optional field that is present, and one for each term.
 fn facts(
     key: impl Hash,
     optional: [&Option<String>; 2],

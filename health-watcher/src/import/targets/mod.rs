@@ -33,7 +33,8 @@ pub trait Target: Send + 'static {
         warnings: &mut Vec<String>,
     ) -> Result<Self::Record, String>;
 
-    /// A hash of each thing that the record tells. If a file has told them all, it adds nothing.
+    /// A hash of each piece of information in the record. A dry run counts the record as a duplicate
+    /// if earlier rows had all of them.
     fn facts(record: &Self::Record, hasher: &impl BuildHasher) -> Vec<u64>;
 
     /// Stores the records in one transaction.

@@ -1,10 +1,10 @@
-//! One value that breaks a facet would have the backend refuse its whole row.
+//! Drops the values that break a facet, so that the backend does not refuse their whole row.
 
 use tower_aspects::Model;
 use tower_aspects::model::Violation;
 use tower_aspects::model::reflect::{Path, Slot, Value, View};
 
-/// Takes each flawed value out with a warning, and fails on one that the record cannot do without.
+/// Clears each invalid value with a warning. Fails if one of them is required.
 pub fn leave_out<T: Model>(
     record: &mut T,
     violations: Vec<Violation>,
