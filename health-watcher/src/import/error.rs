@@ -2,8 +2,7 @@
 
 use std::io;
 
-use super::file::MAX_ROW_BYTES;
-use super::layout::MAX_COLUMNS;
+use super::limits::{MAX_COLUMNS, MAX_ROW_BYTES};
 
 /// A fault of the whole file. It is found before the first row is stored.
 #[derive(Debug, thiserror::Error)]

@@ -6,14 +6,12 @@ use super::Unreadable;
 use super::cells::text::clean;
 use super::columns::Matcher;
 use super::file::{Charset, Record, Records, Text};
+use super::limits::MAX_COLUMNS;
 
 const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 
 /// How many rows may stand above the header.
 const TITLE_ROWS: usize = 30;
-
-/// The widest header.
-pub const MAX_COLUMNS: usize = 2000;
 
 pub struct Layout {
     pub delimiter: u8,

@@ -10,6 +10,7 @@ mod error;
 mod file;
 mod headers;
 mod layout;
+mod limits;
 mod reader;
 mod targets;
 
@@ -17,6 +18,7 @@ pub use batches::{Counts, Destination, Import, Notice, Stopped};
 pub use cells::date_order::DateOrder;
 pub use columns::{Mapping, Schema};
 pub use error::Unreadable;
-pub use file::{MAX_CELL_BYTES, MAX_ROW_BYTES, Source};
+pub use file::Source;
+pub use limits::{MAX_CELL_BYTES, MAX_ROW_BYTES};
 pub use reader::{Hints, Reader, Row};
 pub use targets::{Complaints, Diseases, HealthUnits, Target, meaning};

@@ -13,9 +13,10 @@ use super::cells::place::{self, Location};
 use super::cells::{number, text};
 use super::columns::{Binding, Mapping, Matcher, Schema, companion_of};
 use super::error::{Unreadable, excerpt};
-use super::file::{Charset, CharsetDetector, MAX_CELL_BYTES, Record, Records, Source, Text};
+use super::file::{Charset, CharsetDetector, Record, Records, Source, Text};
 use super::headers::normalize;
 use super::layout::Layout;
+use super::limits::MAX_CELL_BYTES;
 use crate::export::formula;
 
 /// What the user says about a file.

@@ -8,8 +8,9 @@ use std::io::Read;
 
 use memchr::{memchr, memchr2, memchr2_iter};
 
-use super::{Charset, MAX_ROW_BYTES};
-use crate::import::Unreadable;
+use super::Charset;
+use crate::import::error::Unreadable;
+use crate::import::limits::MAX_ROW_BYTES;
 
 const CHUNK: usize = 64 << 10;
 
