@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use health_watcher_business::{
     Access, Action, CitizensFacade, Clock, Complaint, Desk, Disease, GuideFacade, HealthUnit,
-    Keeper, Specialty, Staff, StaffFacade, Symptom, VaultFacade,
+    Specialty, Staff, StaffFacade, Symptom, VaultFacade, VaultService,
 };
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
@@ -181,7 +181,7 @@ fn vault(
         // A sign-in that races a change of password must not leave a session behind.
         .with(commands(), Transaction::read_write(store).isolation(Isolation::Serializable))
         .with(commands(), SyncState::validated())
-        .around(Keeper::new(&store.storage(), clock.clone()))
+        .around(VaultService::new(&store.storage(), clock.clone()))
 }
 
 /// The guide is read by everyone and seldom changes.
