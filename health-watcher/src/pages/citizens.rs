@@ -55,11 +55,11 @@ pub(super) async fn report(parameters: Parameters) -> Answer {
 }
 
 /// The form carries its own idempotency key, so sending it twice files one complaint.
-pub(super) async fn file(site: State, posted: Posted) -> Answer {
+pub(super) async fn file(state: State, posted: Posted) -> Answer {
     let mut key = posted.get(KEY_FIELD).map_or_else(IdempotencyKey::random, IdempotencyKey::new)?;
     let mut form = Form::<Draft>::new();
     if let Ok(draft) = form.read(&posted) {
-        match flow::with(key.clone(), site.citizens.file_complaint(draft))
+        match flow::with(key.clone(), state.citizens.file_complaint(draft))
             .await
             .map_err(Problem::from)
         {
@@ -92,18 +92,18 @@ fn show(form: Form<Draft>, key: &IdempotencyKey) -> Answer {
     FormPage::new("File a complaint", lead).show(form)
 }
 
-pub(super) async fn filed(site: State, parameters: Parameters) -> Answer {
+pub(super) async fn filed(state: State, parameters: Parameters) -> Answer {
     let code = TrackingCode::parse(parameters.get("code")).ok_or(Error::UnknownCode)?;
     // Check the code, so that a made-up URL cannot show a receipt.
-    site.citizens.track_complaint(code.to_string()).await?;
+    state.citizens.track_complaint(code.to_string()).await?;
     page("Your complaint is filed", &Receipt { code })
 }
 
-pub(super) async fn track(site: State, parameters: Parameters) -> Answer {
+pub(super) async fn track(state: State, parameters: Parameters) -> Answer {
     let typed = parameters.get("code");
     let code = TrackingCode::parse(typed).map(|code| code.to_string());
     let progress = match &code {
-        Some(code) => match site.citizens.track_complaint(code.clone()).await {
+        Some(code) => match state.citizens.track_complaint(code.clone()).await {
             Err(Error::UnknownCode) => None,
             found => Some(found?),
         },
@@ -111,6 +111,7 @@ pub(super) async fn track(site: State, parameters: Parameters) -> Answer {
     };
     let unknown = progress.is_none() && !typed.is_empty();
     let code = code.filter(|_| !unknown).unwrap_or_else(|| typed.to_owned());
-    let answer = page("Track a complaint", &Tracking { code, progress, calendar: &site.calendar })?;
+    let answer =
+        page("Track a complaint", &Tracking { code, progress, calendar: &state.calendar })?;
     Ok((if unknown { StatusCode::NOT_FOUND } else { StatusCode::OK }, answer).into_response())
 }

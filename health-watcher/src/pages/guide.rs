@@ -68,7 +68,7 @@ fn specialties_by_name(size: u32) -> Criteria<Specialty> {
     Criteria::new().sort(Specialty::NAME.ascending()).page_size(size)
 }
 
-pub(super) async fn units(site: State, parameters: Parameters) -> Answer {
+pub(super) async fn units(state: State, parameters: Parameters) -> Answer {
     let text = parameters.get("q");
     let mut criteria = Criteria::new().sort(HealthUnit::NAME.ascending());
     if !text.is_empty() {
@@ -78,9 +78,9 @@ pub(super) async fn units(site: State, parameters: Parameters) -> Answer {
     if let Some(id) = parameters.parse::<Id<Specialty>>("specialty", "a specialty’s number")? {
         criteria = criteria.and(HealthUnit::SPECIALTIES.then(Specialty::ID).eq(id));
     }
-    let found = site.guide.list_health_units(parameters.numbered(criteria)?).await?;
+    let found = state.guide.list_health_units(parameters.numbered(criteria)?).await?;
     let choices =
-        all_matches(specialties_by_name(1_000), |criteria| site.guide.list_specialties(criteria));
+        all_matches(specialties_by_name(1_000), |criteria| state.guide.list_specialties(criteria));
     let choices: Vec<_> = choices.map_ok(|choice| (choice.id, choice.name)).try_collect().await?;
     let specialty = Select::new("specialty", "Specialty", parameters.get("specialty"));
     let content = Units {
@@ -93,23 +93,24 @@ pub(super) async fn units(site: State, parameters: Parameters) -> Answer {
     page("Health units", &content)
 }
 
-pub(super) async fn unit(site: State, Path(id): Path<Id<HealthUnit>>) -> Answer {
-    let unit = site.guide.get_health_unit(id).await?;
+pub(super) async fn unit(state: State, Path(id): Path<Id<HealthUnit>>) -> Answer {
+    let unit = state.guide.get_health_unit(id).await?;
     page(&unit.name, &UnitPage { unit: &unit, specialties: related(&unit.specialties)? })
 }
 
-pub(super) async fn specialties(site: State, parameters: Parameters) -> Answer {
-    let found = site.guide.list_specialties(parameters.numbered(specialties_by_name(120))?).await?;
+pub(super) async fn specialties(state: State, parameters: Parameters) -> Answer {
+    let found =
+        state.guide.list_specialties(parameters.numbered(specialties_by_name(120))?).await?;
     page(
         "Specialties",
         &Specialties { pager: Pager::new(&found, &parameters), specialties: found.items },
     )
 }
 
-pub(super) async fn diseases(site: State, parameters: Parameters) -> Answer {
+pub(super) async fn diseases(state: State, parameters: Parameters) -> Answer {
     let text = parameters.get("q");
     let criteria = parameters.numbered(Criteria::new().sort(Disease::NAME.ascending()))?;
-    let found = site.guide.search_diseases(text.to_owned(), criteria).await?;
+    let found = state.guide.search_diseases(text.to_owned(), criteria).await?;
     let diseases = found.items.iter().map(|disease| Ok((disease, related(&disease.symptoms)?)));
     let content = Diseases {
         text,
@@ -120,8 +121,8 @@ pub(super) async fn diseases(site: State, parameters: Parameters) -> Answer {
     page("Diseases", &content)
 }
 
-pub(super) async fn disease(site: State, Path(id): Path<Id<Disease>>) -> Answer {
-    let disease = site.guide.get_disease(id).await?;
+pub(super) async fn disease(state: State, Path(id): Path<Id<Disease>>) -> Answer {
+    let disease = state.guide.get_disease(id).await?;
     let description = disease.description.get().map_err(Fault::from)?.as_deref();
     page(
         &disease.name,

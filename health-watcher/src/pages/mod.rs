@@ -39,7 +39,7 @@ pub struct PageSettings {
 }
 
 /// The state of every handler.
-pub(crate) struct Site {
+pub(crate) struct PageState {
     citizens: Handle<CitizensFacade>,
     staff: Handle<StaffFacade>,
     guide: Handle<GuideFacade>,
@@ -47,22 +47,22 @@ pub(crate) struct Site {
     secure: bool,
 }
 
-type State = axum::extract::State<Arc<Site>>;
+type State = axum::extract::State<Arc<PageState>>;
 
 /// Every page, and the answer to any address that nothing else serves.
 pub(crate) fn routes(facades: &Facades, settings: &PageSettings) -> anyhow::Result<Routes> {
-    let site = Site {
+    let state = PageState {
         citizens: facades.citizens.clone(),
         staff: facades.staff.clone(),
         guide: facades.guide.clone(),
         calendar: Calendar::new(settings.zone.clone()),
         secure: settings.secure,
     };
-    Ok(handlers().merge(tables::editor(&site).routes()?).with_state(Arc::new(site)))
+    Ok(handlers().merge(tables::editor(&state).routes()?).with_state(Arc::new(state)))
 }
 
 /// The pages but for the guide's editor. Their join points are known before any facade is woven.
-pub(crate) fn handlers() -> Routes<Arc<Site>> {
+pub(crate) fn handlers() -> Routes<Arc<PageState>> {
     use staff::{complaint, dashboard, queue, selection};
 
     Routes::new()

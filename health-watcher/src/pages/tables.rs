@@ -3,10 +3,10 @@ use health_watcher_business::GuideFacade;
 use tower_aspects_distribution::forms::{Crud, Editor};
 
 use super::aspects::{CSRF_FIELD, csrf_token};
-use super::{Site, frame};
+use super::{PageState, frame};
 
 /// The maintenance pages of the health guide's four tables.
-pub(super) fn editor(site: &Site) -> Editor {
+pub(super) fn editor(state: &PageState) -> Editor {
     let health_units = Crud::new(GuideFacade::LIST_HEALTH_UNITS, GuideFacade::GET_HEALTH_UNIT)
         .create(GuideFacade::CREATE_HEALTH_UNIT)
         .update(GuideFacade::UPDATE_HEALTH_UNIT)
@@ -27,9 +27,9 @@ pub(super) fn editor(site: &Site) -> Editor {
         frame::framed(&screen.title, &screen.body).into_response()
     })
     .hidden(|_| vec![(CSRF_FIELD.to_owned(), csrf_token())])
-    .time_zone(site.calendar.zone().clone())
-    .expose_with("health-units", &site.guide, health_units)
-    .expose_with("specialties", &site.guide, specialties)
-    .expose_with("diseases", &site.guide, diseases)
-    .expose_with("symptoms", &site.guide, symptoms)
+    .time_zone(state.calendar.zone().clone())
+    .expose_with("health-units", &state.guide, health_units)
+    .expose_with("specialties", &state.guide, specialties)
+    .expose_with("diseases", &state.guide, diseases)
+    .expose_with("symptoms", &state.guide, symptoms)
 }

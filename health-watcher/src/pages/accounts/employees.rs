@@ -18,10 +18,10 @@ struct Employees {
     employees: Vec<Employee>,
 }
 
-pub async fn list(site: State, parameters: Parameters) -> Answer {
+pub async fn list(state: State, parameters: Parameters) -> Answer {
     let criteria =
         Criteria::new().sort(Employee::ACTIVE.descending()).sort(Employee::NAME.ascending());
-    let found = site.staff.list_employees(parameters.numbered(criteria)?).await?;
+    let found = state.staff.list_employees(parameters.numbered(criteria)?).await?;
     page("Employees", &Employees { pager: Pager::new(&found, &parameters), employees: found.items })
 }
 
@@ -35,17 +35,17 @@ fn new_page(form: Form<NewEmployee>) -> Answer {
         .show(form.submit("Add the employee"))
 }
 
-pub async fn blank(site: State) -> Answer {
+pub async fn blank(state: State) -> Answer {
     // Check access now, so that a user who may not add employees does not fill in the form for
     // nothing.
-    site.staff.list_employees(Criteria::new().page_size(1).cursor("")).await?;
+    state.staff.list_employees(Criteria::new().page_size(1).cursor("")).await?;
     new_page(Form::new())
 }
 
-pub async fn add(site: State, posted: Posted) -> Answer {
+pub async fn add(state: State, posted: Posted) -> Answer {
     let mut form = Form::new();
     if let Ok(employee) = form.read(&posted) {
-        match site.staff.add_employee(employee).await {
+        match state.staff.add_employee(employee).await {
             Ok(_) => return Ok(Notice::EmployeeAdded.at(ADDRESS)),
             Err(error) => form.refuse(&error.into()),
         }
@@ -61,16 +61,16 @@ fn edit_page(employee: &Employee, form: Form<Employee>) -> Answer {
     FormPage::new(&employee.name, &lead).back(ADDRESS, "Employees").slim().show(form.submit("Save"))
 }
 
-pub async fn edit(site: State, Path(id): Path<Id<Employee>>) -> Answer {
-    let employee = site.staff.get_employee(id).await?;
+pub async fn edit(state: State, Path(id): Path<Id<Employee>>) -> Answer {
+    let employee = state.staff.get_employee(id).await?;
     edit_page(&employee, Form::editing(&employee))
 }
 
-pub async fn save(site: State, Path(id): Path<Id<Employee>>, posted: Posted) -> Answer {
-    let employee = site.staff.get_employee(id).await?;
+pub async fn save(state: State, Path(id): Path<Id<Employee>>, posted: Posted) -> Answer {
+    let employee = state.staff.get_employee(id).await?;
     let mut form = Form::editing(&employee);
     if let Ok(change) = form.read_change(&posted) {
-        match site.staff.update_employee(change).await {
+        match state.staff.update_employee(change).await {
             Ok(_) => return Ok(Notice::Saved.at(ADDRESS)),
             Err(error) => form.refuse(&error.into()),
         }

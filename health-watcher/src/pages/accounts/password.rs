@@ -41,11 +41,11 @@ pub async fn show() -> Answer {
     own_page(Form::new())
 }
 
-pub async fn change(site: State, posted: Posted) -> Answer {
+pub async fn change(state: State, posted: Posted) -> Answer {
     let mut form = Form::new();
     if let Ok(OwnPassword { current_password, new_password, repeated }) = form.read(&posted) {
         let changed = if new_password == repeated {
-            site.staff.change_password(current_password, new_password).await
+            state.staff.change_password(current_password, new_password).await
         } else {
             let path = OwnPassword::REPEATED.path().name(OwnPassword::SHAPE);
             Err(Fault::from(Violation::new(path, "same", "The two new passwords differ.")).into())
@@ -70,15 +70,15 @@ fn reset_page(employee: &Employee, form: Form<OthersPassword>) -> Answer {
     FormPage::new("Reset a password", &lead).back(employees::ADDRESS, "Employees").slim().show(form)
 }
 
-pub async fn show_reset(site: State, Path(id): Path<Id<Employee>>) -> Answer {
-    reset_page(&site.staff.get_employee(id).await?, Form::new())
+pub async fn show_reset(state: State, Path(id): Path<Id<Employee>>) -> Answer {
+    reset_page(&state.staff.get_employee(id).await?, Form::new())
 }
 
-pub async fn reset(site: State, Path(id): Path<Id<Employee>>, posted: Posted) -> Answer {
-    let employee = site.staff.get_employee(id).await?;
+pub async fn reset(state: State, Path(id): Path<Id<Employee>>, posted: Posted) -> Answer {
+    let employee = state.staff.get_employee(id).await?;
     let mut form = Form::new();
     if let Ok(OthersPassword { password }) = form.read(&posted) {
-        match site.staff.reset_password(employee.login.clone(), password).await {
+        match state.staff.reset_password(employee.login.clone(), password).await {
             Ok(()) => return Ok(Notice::PasswordReset.at(employees::ADDRESS)),
             Err(error) => form.refuse(&error.into()),
         }

@@ -36,20 +36,20 @@ pub async fn show(parameters: Parameters) -> Answer {
 }
 
 pub async fn submit(
-    site: State,
+    state: State,
     parameters: Parameters,
     headers: HeaderMap,
     posted: Posted,
 ) -> Answer {
     let mut form = Form::new();
     if let Ok(SignIn { login, password }) = form.read(&posted) {
-        match site.staff.sign_in(login, password).await {
+        match state.staff.sign_in(login, password).await {
             Ok(pass) => {
                 // Behind a proxy that ends TLS, only the browser knows that it uses HTTPS.
                 let https = headers
                     .get(ORIGIN)
                     .is_some_and(|origin| origin.as_bytes().starts_with(b"https:"));
-                let cookie = remember_session(&pass.token, site.secure || https);
+                let cookie = remember_session(&pass.token, state.secure || https);
                 return Ok(
                     (cookie, Redirect::to(staff_address(parameters.get("next")))).into_response()
                 );
@@ -60,7 +60,7 @@ pub async fn submit(
     page(form, &parameters)
 }
 
-pub async fn sign_out(site: State) -> Answer {
-    site.staff.sign_out().await?;
+pub async fn sign_out(state: State) -> Answer {
+    state.staff.sign_out().await?;
     Ok((forget_session(), Notice::SignedOut.at(ADDRESS)).into_response())
 }

@@ -56,11 +56,11 @@ fn address_of(id: Id<Complaint>) -> String {
     format!("/staff/complaints/{id}")
 }
 
-pub async fn show(site: State, Path(id): Path<Id<Complaint>>) -> Answer {
-    let (complaint, here) = (site.staff.get_complaint(id).await?, address_of(id));
+pub async fn show(state: State, Path(id): Path<Id<Complaint>>) -> Answer {
+    let (complaint, here) = (state.staff.get_complaint(id).await?, address_of(id));
     let actions = match complaint.situation {
         Situation::Closed => None,
-        _ => Some(Actions::on(&site, std::slice::from_ref(&complaint), &here).await?),
+        _ => Some(Actions::on(&state, std::slice::from_ref(&complaint), &here).await?),
     };
     let content = ComplaintPage {
         complaint: &complaint,
@@ -68,7 +68,7 @@ pub async fn show(site: State, Path(id): Path<Id<Complaint>>) -> Answer {
         address: labelled_values(complaint.address.view()),
         reporter: labelled_values(complaint.reporter.view()),
         actions,
-        calendar: &site.calendar,
+        calendar: &state.calendar,
     };
     page(&format!("Complaint {id}"), &content)
 }
@@ -89,23 +89,23 @@ fn edit_page(id: Id<Complaint>, form: Form<Complaint>) -> Answer {
     FormPage::new(&title, lead).back(&address_of(id), &back).show(form)
 }
 
-pub async fn edit(site: State, Path(id): Path<Id<Complaint>>) -> Answer {
-    let complaint = site.staff.get_complaint(id).await?;
+pub async fn edit(state: State, Path(id): Path<Id<Complaint>>) -> Answer {
+    let complaint = state.staff.get_complaint(id).await?;
     if complaint.situation == Situation::Closed {
         return Err(Error::Closed { id }.into());
     }
     edit_page(id, form_for(&complaint))
 }
 
-pub async fn save(site: State, Path(id): Path<Id<Complaint>>, posted: Posted) -> Answer {
-    let complaint = site.staff.get_complaint(id).await?;
+pub async fn save(state: State, Path(id): Path<Id<Complaint>>, posted: Posted) -> Answer {
+    let complaint = state.staff.get_complaint(id).await?;
     let mut form = form_for(&complaint);
     let change = form.read_change(&posted);
     if complaint.situation == Situation::Closed {
         // Otherwise the form would advise saving again, which cannot work.
         form.refuse(&Error::Closed { id }.into());
     } else if let Ok(change) = change {
-        match site.staff.update_complaint(change).await {
+        match state.staff.update_complaint(change).await {
             Ok(_) => return Ok(Notice::Saved.at(&address_of(id))),
             Err(error) => form.refuse(&error.into()),
         }

@@ -5,7 +5,7 @@ use tower_aspects::model::{Criteria, Date};
 use super::charts::{BandChart, WeeklyChart, total};
 use crate::pages::frame::{Answer, page};
 use crate::pages::listing::Parameters;
-use crate::pages::{Site, State};
+use crate::pages::{PageState, State};
 
 #[derive(Template)]
 #[template(path = "staff/dashboard.html")]
@@ -25,14 +25,14 @@ struct Headline {
     note: String,
 }
 
-pub async fn show(site: State, parameters: Parameters) -> Answer {
+pub async fn show(state: State, parameters: Parameters) -> Answer {
     let until = parameters.parse("until", "a date such as 2024-03-31")?;
-    let figures = site.staff.dashboard(until).await?;
+    let figures = state.staff.dashboard(until).await?;
     let weekly = WeeklyChart::new(&figures.weeks);
     let content = Overview {
         figures: &figures,
         headlines: headlines(&figures),
-        latest: if weekly.is_empty() { latest_day(&site).await? } else { None },
+        latest: if weekly.is_empty() { latest_day(&state).await? } else { None },
         weekly,
         backlog: BandChart::new("Complaints that are not closed, by age", &figures.backlog),
         time_to_close: BandChart::new(
@@ -43,10 +43,10 @@ pub async fn show(site: State, parameters: Parameters) -> Answer {
     page("Dashboard", &content)
 }
 
-async fn latest_day(site: &Site) -> Result<Option<Date>, Error> {
+async fn latest_day(state: &PageState) -> Result<Option<Date>, Error> {
     let newest = Criteria::new().sort(Complaint::OPENED_AT.descending()).page_size(1).cursor("");
-    let found = site.staff.list_complaints(newest).await?;
-    Ok(found.items.first().map(|one| site.calendar.zone().to_datetime(one.opened_at).date()))
+    let found = state.staff.list_complaints(newest).await?;
+    Ok(found.items.first().map(|one| state.calendar.zone().to_datetime(one.opened_at).date()))
 }
 
 fn headlines(figures: &Dashboard) -> [Headline; 4] {

@@ -77,8 +77,8 @@ fn criteria(parameters: &Parameters, zone: &TimeZone) -> Result<Criteria<Complai
     Ok(Criteria::read(own.chain(other_filters), zone)?)
 }
 
-pub async fn show(site: State, parameters: Parameters) -> Answer {
-    let (text, criteria) = (parameters.get("q"), criteria(&parameters, site.calendar.zone())?);
+pub async fn show(state: State, parameters: Parameters) -> Answer {
+    let (text, criteria) = (parameters.get("q"), criteria(&parameters, state.calendar.zone())?);
     // Page numbers need a count, which reads every match. So broad views page by cursor.
     let is_broad =
         parameters.pairs().all(|(name, _)| matches!(name, "situation" | "sortBy" | "cursor"));
@@ -88,11 +88,11 @@ pub async fn show(site: State, parameters: Parameters) -> Answer {
         parameters.numbered(criteria)?
     };
     let found = match text {
-        "" => site.staff.list_complaints(criteria).await?,
-        _ => site.staff.search_complaints(text.to_owned(), criteria).await?,
+        "" => state.staff.list_complaints(criteria).await?,
+        _ => state.staff.search_complaints(text.to_owned(), criteria).await?,
     };
     let me = flow::get::<Viewer>().map(|viewer| viewer.employee.id);
-    let (mine, others): (Vec<_>, Vec<_>) = site
+    let (mine, others): (Vec<_>, Vec<_>) = state
         .staff
         .list_attendants()
         .await?
@@ -118,7 +118,7 @@ pub async fn show(site: State, parameters: Parameters) -> Answer {
         ],
         sort: select("sortBy", "Sort by").of(ORDERS),
         other_filters: other_filters(&parameters).collect(),
-        rows: Rows { complaints: &found.items, selectable: true, calendar: &site.calendar },
+        rows: Rows { complaints: &found.items, selectable: true, calendar: &state.calendar },
         pager: Pager::new(&found, &parameters),
         here: parameters.address(),
         in_every_situation: parameters.first_page().with("situation", "all").address(),
@@ -128,10 +128,10 @@ pub async fn show(site: State, parameters: Parameters) -> Answer {
 }
 
 /// Every page of the queue as it is filtered, streamed.
-pub async fn download(site: State, parameters: Parameters) -> Answer {
-    let criteria = criteria(&parameters, site.calendar.zone())?;
+pub async fn download(state: State, parameters: Parameters) -> Answer {
+    let criteria = criteria(&parameters, state.calendar.zone())?;
     let rows =
-        export::matching(site.staff.clone(), parameters.get("q").to_owned(), criteria).await?;
+        export::matching(state.staff.clone(), parameters.get("q").to_owned(), criteria).await?;
     let body = Body::from_stream(stream::iter([Ok(export::BYTE_ORDER_MARK.to_vec())]).chain(rows));
     let headers = [
         (CONTENT_TYPE, "text/csv; charset=utf-8"),

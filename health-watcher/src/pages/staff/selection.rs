@@ -12,7 +12,7 @@ use super::rows::Rows;
 use crate::pages::aspects::{Notice, staff_address};
 use crate::pages::frame::{Answer, page};
 use crate::pages::listing::{Parameters, Select};
-use crate::pages::{Site, State};
+use crate::pages::{PageState, State};
 
 const MAX_SELECTED: u32 = 1_000;
 
@@ -31,7 +31,7 @@ impl askama::filters::HtmlSafe for Actions<'_> {}
 
 impl<'a> Actions<'a> {
     pub async fn on(
-        site: &Site,
+        state: &PageState,
         complaints: &'a [Complaint],
         back: &'a str,
     ) -> Result<Self, Problem> {
@@ -40,7 +40,7 @@ impl<'a> Actions<'a> {
         let shared = complaints.first().and_then(|first| first.attendant.as_ref());
         let shared = shared
             .filter(|&shared| complaints.iter().all(|one| one.attendant.as_ref() == Some(shared)));
-        let attendants = site.staff.list_attendants().await?;
+        let attendants = state.staff.list_attendants().await?;
         // A deactivated attendant is no longer an option, so is not preselected.
         let shared = shared.map(Ref::id).filter(|id| attendants.iter().any(|one| one.id == *id));
         let attendant = Select::new(
@@ -71,7 +71,7 @@ fn unreadable(what: &str) -> Fault {
 }
 
 async fn selected<'a>(
-    site: &Site,
+    state: &PageState,
     ids: impl Iterator<Item = &'a str>,
 ) -> Result<Vec<Complaint>, Problem> {
     let ids: Result<Vec<Id<Complaint>>, _> = ids.map(str::parse).collect();
@@ -87,7 +87,7 @@ async fn selected<'a>(
     }
     let criteria =
         Criteria::from(Complaint::ID.one_of(ids.clone())).page_size(MAX_SELECTED).cursor("");
-    let found = site.staff.list_complaints(criteria).await?.items;
+    let found = state.staff.list_complaints(criteria).await?.items;
     match ids.iter().find(|id| found.iter().all(|complaint| complaint.id != **id)) {
         Some(id) => {
             Err(Fault::new(FaultKind::NotFound, format!("There is no complaint {id}.")).into())
@@ -96,8 +96,8 @@ async fn selected<'a>(
     }
 }
 
-async fn posted_selection(site: &Site, posted: &Posted) -> Result<Vec<Complaint>, Problem> {
-    let complaints = selected(site, posted.all("id")).await?;
+async fn posted_selection(state: &PageState, posted: &Posted) -> Result<Vec<Complaint>, Problem> {
+    let complaints = selected(state, posted.all("id")).await?;
     if complaints.is_empty() { Err(unreadable("any complaint").into()) } else { Ok(complaints) }
 }
 
@@ -106,30 +106,30 @@ fn back(posted: &Posted) -> &str {
 }
 
 fn selection_page(
-    site: &Site,
+    state: &PageState,
     complaints: &[Complaint],
     actions: Actions<'_>,
     refusal: Option<String>,
 ) -> Answer {
-    let rows = Rows { complaints, selectable: false, calendar: &site.calendar };
+    let rows = Rows { complaints, selectable: false, calendar: &state.calendar };
     page("Selected complaints", &Selection { rows, actions, refusal })
 }
 
-pub async fn show(site: State, parameters: Parameters) -> Answer {
+pub async fn show(state: State, parameters: Parameters) -> Answer {
     let ids: Vec<_> =
         parameters.pairs().filter(|(name, _)| *name == "id").map(|(_, id)| id).collect();
-    let complaints = selected(&site, ids.into_iter()).await?;
-    let actions = Actions::on(&site, &complaints, staff_address(parameters.get("back"))).await?;
-    selection_page(&site, &complaints, actions, None)
+    let complaints = selected(&state, ids.into_iter()).await?;
+    let actions = Actions::on(&state, &complaints, staff_address(parameters.get("back"))).await?;
+    selection_page(&state, &complaints, actions, None)
 }
 
 /// Only edits the tracked complaints. The route's `SyncRemote` aspect sends the edits, all or none,
 /// before the redirect.
-pub async fn assign(site: State, posted: Posted) -> Answer {
+pub async fn assign(state: State, posted: Posted) -> Answer {
     let attendant =
         posted.get("attendant").filter(|id| !id.is_empty()).map(str::parse::<Id<Employee>>);
     let attendant = attendant.transpose().map_err(|_| unreadable("an employee"))?;
-    for mut complaint in posted_selection(&site, &posted).await? {
+    for mut complaint in posted_selection(&state, &posted).await? {
         // The version that the employee saw, so that a colleague's assignment is not overwritten unseen.
         let seen =
             posted.get(&format!("version.{}", complaint.id)).and_then(|seen| seen.parse().ok());
@@ -139,21 +139,21 @@ pub async fn assign(site: State, posted: Posted) -> Answer {
     Ok(Notice::Assigned.at(back(&posted)))
 }
 
-pub async fn close(site: State, posted: Posted) -> Answer {
+pub async fn close(state: State, posted: Posted) -> Answer {
     let opinion = posted.get("opinion").unwrap_or_default().trim().to_owned();
-    decide(&site, &posted, Decision::Close { opinion }).await
+    decide(&state, &posted, Decision::Close { opinion }).await
 }
 
-pub async fn suspend(site: State, posted: Posted) -> Answer {
-    decide(&site, &posted, Decision::Suspend).await
+pub async fn suspend(state: State, posted: Posted) -> Answer {
+    decide(&state, &posted, Decision::Suspend).await
 }
 
-pub async fn resume(site: State, posted: Posted) -> Answer {
-    decide(&site, &posted, Decision::Resume).await
+pub async fn resume(state: State, posted: Posted) -> Answer {
+    decide(&state, &posted, Decision::Resume).await
 }
 
-async fn decide(site: &Site, posted: &Posted, decision: Decision) -> Answer {
-    let complaints = posted_selection(site, posted).await?;
+async fn decide(state: &PageState, posted: &Posted, decision: Decision) -> Answer {
+    let complaints = posted_selection(state, posted).await?;
     let (notice, already) = match decision {
         Decision::Suspend => (Notice::Suspended, Some(Situation::Suspended)),
         Decision::Resume => (Notice::Resumed, Some(Situation::Open)),
@@ -162,14 +162,14 @@ async fn decide(site: &Site, posted: &Posted, decision: Decision) -> Answer {
     // A selection may mix open and suspended complaints; those that are already as asked stay so.
     let ids =
         complaints.iter().filter(|one| Some(one.situation) != already).map(|one| one.id).collect();
-    let Err(error) = site.staff.decide_complaints(ids, decision).await else {
+    let Err(error) = state.staff.decide_complaints(ids, decision).await else {
         return Ok(notice.at(back(posted)));
     };
     let refusal = refusal_message(&error);
-    let actions = Actions::on(site, &complaints, back(posted)).await?;
+    let actions = Actions::on(state, &complaints, back(posted)).await?;
     let actions = Actions { opinion: posted.get("opinion").unwrap_or_default(), ..actions };
     let problem = Problem::from(error);
-    Ok((problem.status(), selection_page(site, &complaints, actions, Some(refusal))?)
+    Ok((problem.status(), selection_page(state, &complaints, actions, Some(refusal))?)
         .into_response())
 }
 
