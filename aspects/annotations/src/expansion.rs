@@ -32,7 +32,7 @@ pub fn check_item(host: &str, item: &syn::Item) -> syn::Result<()> {
                 usage.id = id;
             }
         }
-        findings.extend(node.unpack_carriers());
+        findings.extend(framework::unpack_carriers(node));
     }
     tree.nodes[root].usages.insert(0, host);
     findings.extend(rules.check(&tree, |_| true));

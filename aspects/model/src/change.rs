@@ -1,7 +1,11 @@
 use std::fmt;
 
-use crate::reflect::{Field, Path, Role, Shape, View, generic_record};
-use crate::{Entity, Id, Model, Property, Violation, Violations};
+use crate::generic_record::generic_record;
+use crate::query::property::Property;
+use crate::reflect::id::Id;
+use crate::reflect::model::{Entity, Model};
+use crate::reflect::{Field, Path, Role, Shape, View};
+use crate::violation::{Violation, Violations};
 
 /// An edit from outside: an id, the version that was seen, and the changed fields.
 ///

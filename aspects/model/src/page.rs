@@ -1,5 +1,6 @@
-use crate::Model;
-use crate::reflect::{Field, Role, generic_record};
+use crate::generic_record::generic_record;
+use crate::reflect::model::Model;
+use crate::reflect::{Field, Role};
 
 /// One page of a list.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,7 +1,10 @@
 use std::fmt;
 
+use crate::deferred::Deferred;
+use crate::reflect::id::Id;
+use crate::reflect::model::{Entity, Model};
+use crate::reflect::not_loaded::NotLoaded;
 use crate::reflect::{Fields, Link, Optional, Shape, Slot, View};
-use crate::{Deferred, Entity, Id, Model, NotLoaded};
 
 /// A many-to-many relation. Saving it stores the links, never the entities at their ends.
 pub type Many<T> = Deferred<Vec<Ref<T>>>;

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::Model;
+use crate::reflect::model::Model;
 use crate::reflect::{Shape, Slot, View};
 
 /// Text that is never logged, queried or kept for replay: a password, a hash, a token.

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::Model;
+use tower_aspects_macros::StandaloneModel as Model;
 
 /// One value that breaks one rule.
 #[derive(Clone, Debug, PartialEq, Eq, Model)]

@@ -9,7 +9,8 @@ use std::{
 };
 
 use super::{
-    Checker, Diagnostic, Error, Report, Unregistered, about,
+    Checker, Diagnostic, Report, Unregistered,
+    error::{Error, about},
     sources::{Crates, cargo},
 };
 

@@ -1,6 +1,7 @@
 //! The whole-program checker: find the crates, read them, bind names, apply the rules, report.
 
 mod build_script;
+mod error;
 mod program;
 mod report;
 mod sources;
@@ -8,11 +9,12 @@ mod validator;
 
 use std::{
     collections::{BTreeMap, BTreeSet},
-    fmt, io,
+    fmt,
     path::{Path, PathBuf},
     thread,
 };
 
+pub use error::Error;
 pub use program::Value;
 pub use report::{Diagnostic, Location, Related, Report, Severity};
 pub use validator::{Annotation, Element, Site, Validator, Violation};
@@ -31,16 +33,6 @@ pub fn check() {
 #[derive(Default)]
 pub struct Checker {
     validators: BTreeMap<String, Box<dyn Validator>>,
-}
-
-/// Why a check could not run. Faults in the source are [`Diagnostic`]s instead.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum Error {
-    /// Cargo failed, with this message.
-    Cargo(String),
-    /// A file, a process or a thread was unavailable.
-    Io(io::Error),
 }
 
 /// What to do about a validator that a rule names and nobody registered.
@@ -113,26 +105,4 @@ impl fmt::Debug for Checker {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("Checker").field("validators", &self.validators.keys()).finish()
     }
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Cargo(message) => formatter.write_str(message),
-            Self::Io(error) => error.fmt(formatter),
-        }
-    }
-}
-
-impl std::error::Error for Error {}
-
-impl From<io::Error> for Error {
-    fn from(error: io::Error) -> Self {
-        Self::Io(error)
-    }
-}
-
-/// An I/O error that names its file.
-fn about(path: &Path) -> impl Fn(io::Error) -> io::Error {
-    move |error| io::Error::new(error.kind(), format!("cannot use {}: {error}", path.display()))
 }

@@ -10,7 +10,7 @@ use std::{
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 
-use super::{Unregistered, Value, about, program::Program};
+use super::{Unregistered, Value, error::about, program::Program};
 use crate::{
     finding::{Finding, near_miss},
     rules::Kind,

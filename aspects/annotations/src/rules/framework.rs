@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 
 use super::{Declarations, Definition};
+use crate::{finding::Finding, tree::Node};
 
 pub(crate) const SOURCE: &str = include_str!("framework.rules");
 
@@ -32,4 +33,19 @@ pub(crate) fn definitions(tokens: TokenStream) -> syn::Result<Vec<Definition>> {
         }
     }
     Ok(definitions)
+}
+
+/// Puts the annotations that ride in each `#[with(...)]` after it.
+pub(crate) fn unpack_carriers(node: &mut Node<'_>) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for usage in std::mem::take(&mut node.usages) {
+        let carried = is(&usage.id, "with").then(|| usage.carried());
+        node.usages.push(usage);
+        match carried {
+            Some(Ok(carried)) => node.usages.extend(carried),
+            Some(Err(errors)) => findings.extend(Finding::each_of("syntax", errors)),
+            None => {}
+        }
+    }
+    findings
 }

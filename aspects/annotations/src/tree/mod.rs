@@ -12,8 +12,6 @@ pub use syntax::{Syntax, Target};
 pub(crate) use usage::path_of;
 pub(crate) use usage::{Argument, Form, Usage, leaves, segments};
 
-use crate::{finding::Finding, rules::framework};
-
 pub(crate) struct Node<'a> {
     pub syntax: Syntax<'a>,
     pub parent: Option<usize>,
@@ -80,20 +78,5 @@ impl Node<'_> {
     /// The annotations on the element itself, not those nested in another's values.
     pub fn direct(&self) -> impl Iterator<Item = &Usage> {
         self.usages.iter().filter(|usage| usage.form != Form::Nested)
-    }
-
-    /// Puts the annotations that ride in each `#[with(...)]` after it.
-    pub fn unpack_carriers(&mut self) -> Vec<Finding> {
-        let mut findings = Vec::new();
-        for usage in std::mem::take(&mut self.usages) {
-            let carried = framework::is(&usage.id, "with").then(|| usage.carried());
-            self.usages.push(usage);
-            match carried {
-                Some(Ok(carried)) => self.usages.extend(carried),
-                Some(Err(errors)) => findings.extend(Finding::each_of("syntax", errors)),
-                None => {}
-            }
-        }
-        findings
     }
 }

@@ -1,10 +1,18 @@
-//! `#[facet(...)]`, in stages: parse, check what the tokens alone decide, generate.
+//! Reads `#[facet(...)]`, and checks what its tokens alone decide.
 
-mod catalog;
+pub mod catalog;
 mod consistency;
-mod generate;
-mod parse;
+pub mod parse;
 mod pattern;
 
-pub use generate::{describe, verdict};
-pub use parse::{Declared, parse};
+use syn::Attribute;
+
+pub use self::parse::Declared;
+use crate::errors::Errors;
+
+/// The facets of one field.
+pub fn read(attrs: &[Attribute], errors: &mut Errors) -> Vec<Declared> {
+    let facets = parse::parse(attrs, errors);
+    consistency::check(&facets, errors);
+    facets
+}

@@ -87,7 +87,7 @@ pub fn parse(attrs: &[Attribute], errors: &mut Errors) -> Vec<Declared> {
             merge(&mut all, Declared { message: message.clone(), ..facet }, errors);
         }
     }
-    super::consistency::check(&all, errors);
+
     all
 }
 

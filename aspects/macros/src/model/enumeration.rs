@@ -3,10 +3,12 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::{DataEnum, DeriveInput, Fields};
 
+use super::member::members;
 use super::options::{ON_ENUM_OR_VARIANT, Options};
-use super::record::{self, as_model};
+use super::paths::as_model;
+use super::{facets, record};
 use crate::errors::Errors;
-use crate::{docs, facet, with};
+use crate::{docs, with};
 
 /// The pieces of the impls, each with an entry per variant that needs one.
 #[derive(Default)]
@@ -171,7 +173,7 @@ impl Parts {
                 quote!(#model::reflect::Shape::Unit)
             }
             fields @ Fields::Named(_) => {
-                let members = record::members(fields, errors);
+                let members = members(fields, errors);
                 let described = record::fields(&members, model, errors);
                 let (record, list) =
                     (format_ident!("__RECORD_{at}"), format_ident!("__FIELDS_{at}"));
@@ -186,7 +188,7 @@ impl Parts {
                 let idents = members.iter().map(|member| member.ident);
                 let bound = (0..members.len()).map(|at| format_ident!("__field_{at}"));
                 let bound: Vec<_> = bound.map(|ident| quote!(#ident)).collect();
-                let verdict = facet::verdict(&members, &bound, &quote!(#name::#list), model);
+                let verdict = facets::verdict(&members, &bound, &quote!(#name::#list), model);
                 self.verdicts.push(quote!(Self::#ident { #(#idents: #bound),* } => #verdict));
                 let mut blanks = Vec::new();
                 for (at, member) in members.iter().enumerate() {

@@ -1,9 +1,12 @@
 //! `#[derive(Model)]`.
 
 mod enumeration;
+mod facets;
+mod member;
 mod options;
+mod paths;
 mod query;
-pub mod record;
+mod record;
 mod structure;
 
 use proc_macro2::TokenStream;

@@ -6,7 +6,8 @@ use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::{Attribute, Expr, Token};
 
-use super::record::{Member, as_model};
+use super::member::Member;
+use super::paths::as_model;
 use crate::errors::Errors;
 
 /// The names in a query string that are not fields.

@@ -1,60 +1,20 @@
-use heck::{ToLowerCamelCase, ToShoutySnakeCase};
+use heck::ToShoutySnakeCase;
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote, quote_spanned};
+use quote::{format_ident, quote};
 use syn::ext::IdentExt;
-use syn::spanned::Spanned;
 use syn::{Ident, Type, Visibility};
 
-use super::options::{ON_FIELD, Options};
+use super::facets;
+use super::member::Member;
+use super::paths::as_model;
 use crate::errors::Errors;
-use crate::{docs, facet, with};
-
-/// A named field of a struct or a variant.
-pub struct Member<'a> {
-    pub ident: &'a Ident,
-    pub field: &'a syn::Field,
-    pub wire_name: String,
-    pub options: Options,
-    pub facets: Vec<facet::Declared>,
-}
-
-pub fn members<'a>(fields: &'a syn::Fields, errors: &mut Errors) -> Vec<Member<'a>> {
-    let mut members = Vec::<Member>::new();
-    for field in fields {
-        let Some(ident) = &field.ident else { continue };
-        let options = Options::parse(&field.attrs, ON_FIELD, errors);
-        let wire_name = options
-            .text("rename")
-            .unwrap_or_else(|| ident.unraw().to_string().to_lower_camel_case());
-        if members.iter().any(|earlier| earlier.wire_name == wire_name) {
-            errors.at(ident, format!("two fields have the wire name `{wire_name}`"));
-        }
-        let facets = facet::parse(&field.attrs, errors);
-        members.push(Member { ident, field, wire_name, options, facets });
-    }
-    members
-}
-
-/// `path` as if it were written at `tokens`, so that rustc's errors about it point there.
-pub fn at(path: &TokenStream, tokens: &impl Spanned) -> TokenStream {
-    let moved = |mut token: proc_macro2::TokenTree| {
-        token.set_span(tokens.span());
-        token
-    };
-    path.clone().into_iter().map(moved).collect()
-}
-
-/// The trait `Model` as `ty` implements it.
-pub fn as_model(ty: &Type, model: &TokenStream) -> TokenStream {
-    let model = at(model, ty);
-    quote_spanned!(ty.span()=> <#ty as #model::Model>)
-}
+use crate::{docs, with};
 
 /// An expression for the constant `&[Field]` of these members.
 pub fn fields(members: &[Member], model: &TokenStream, errors: &mut Errors) -> TokenStream {
     let describe = |member: &Member| {
         let Member { ident, field, wire_name, options, .. } = member;
-        let facets = facet::describe(member, members, model, errors);
+        let facets = facets::describe(member, members, model, errors);
         let name = ident.unraw().to_string();
         let doc = docs::text(&field.attrs);
         let ty = as_model(&field.ty, model);

@@ -3,10 +3,12 @@ use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{DeriveInput, Ident};
 
+use super::member::{Member, members};
 use super::options::{ON_STRUCT, Options};
-use super::record::{self, Member, as_model};
+use super::paths::as_model;
+use super::{facets, record};
 use crate::errors::{Errors, unknown};
-use crate::{docs, facet, with};
+use crate::{docs, with};
 
 /// A one-field tuple struct stands for its field.
 pub fn newtype(
@@ -44,7 +46,7 @@ pub fn named(
 ) -> TokenStream {
     let name = &input.ident;
     let options = Options::parse(&input.attrs, ON_STRUCT, errors);
-    let members = record::members(fields, errors);
+    let members = members(fields, errors);
     let described = record::fields(&members, model, errors);
     let title = options.text("rename").unwrap_or_else(|| name.to_string());
     let doc = docs::text(&input.attrs);
@@ -57,7 +59,7 @@ pub fn named(
     let types: Vec<_> = members.iter().map(|member| as_model(&member.field.ty, model)).collect();
     let at: Vec<_> = (0..members.len()).collect();
     let values: Vec<_> = idents.iter().map(|ident| quote!(&self.#ident)).collect();
-    let verdict = facet::verdict(&members, &values, &quote!(#name::__FIELDS), model);
+    let verdict = facets::verdict(&members, &values, &quote!(#name::__FIELDS), model);
     let properties = members.iter().enumerate().map(|(at, Member { ident, field, .. })| {
         record::property(&field.vis, ident, at, &field.ty, model)
     });

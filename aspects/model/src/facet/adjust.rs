@@ -8,7 +8,8 @@ use jiff::SignedDuration;
 use super::chain::Scope;
 use super::rules::count;
 use super::sets::{Key, Set};
-use super::{Facet, Kind, Remedy};
+use crate::reflect::facet::Facet;
+use crate::reflect::facet_kind::Kind;
 use crate::reflect::{Field, Shape, Value, View};
 
 /// What `value`, which breaks `facet`, should become.
@@ -157,4 +158,38 @@ fn clamp(field: &Field, kind: Kind, bound: View<'_>, scope: Scope<'_>) -> Option
         // The next float after a bound is nothing that a person would choose.
         _ => (!is_open).then_some(Value::Float(number)),
     }
+}
+
+/// What a repair does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remedy {
+    /// Moves a value to the nearest one within its bounds.
+    Clamp,
+    /// Rounds a number.
+    Round,
+    /// Cuts the end off text or a list.
+    Cut,
+    /// Takes the spaces off both ends of text.
+    Trim,
+    /// Keeps the first of equal items.
+    DropDuplicates,
+    /// Drops the items that are not allowed.
+    DropInvalid,
+    /// Sorts a list.
+    Sort,
+    /// Appends the required items.
+    AddMissing,
+    /// Takes the values that the field must equal.
+    Copy,
+    /// Makes the related entity refer back.
+    AddInverse,
+    /// Takes the default.
+    Default,
+    /// Takes one of the valid values.
+    Candidate,
+    /// Empties an `Option`.
+    Clear,
+    /// Does what a [`CustomFacet`](super::CustomFacet) proposed.
+    Custom,
 }

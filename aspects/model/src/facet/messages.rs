@@ -1,7 +1,7 @@
 use std::collections::HashMap;
 
-use super::declare::Dynamic;
-use super::{Facet, Kind};
+use crate::reflect::facet::{Dynamic, Facet};
+use crate::reflect::facet_kind::Kind;
 use crate::reflect::{Field, Record, View};
 
 /// A facet that a value breaks, for which a sentence is wanted.

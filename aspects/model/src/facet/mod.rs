@@ -5,29 +5,27 @@
 
 mod adjust;
 mod chain;
-mod custom;
-mod declarations;
+mod consistency;
 #[doc(hidden)]
-pub mod declare;
-mod declared;
+pub mod expansion;
+mod field_check;
 mod format;
-mod kind;
 mod manager;
 mod messages;
-mod pattern;
-mod place;
+mod operand;
 mod repair;
 mod rules;
 mod sets;
 mod validation;
 
-pub use custom::CustomFacet;
-pub use declarations::check_declarations;
-pub use declared::{Facet, Facets};
-pub use kind::Kind;
+pub use crate::reflect::custom_facet::CustomFacet;
+pub use crate::reflect::facet::{Facet, Facets};
+pub use crate::reflect::facet_kind::Kind;
+pub use adjust::Remedy;
+pub use consistency::check_declarations;
+pub use field_check::check_value;
 pub use manager::{ConstraintManager, EntityKey};
 pub use messages::{Breach, Catalog, English, Messages};
-pub use place::check_value;
-pub use repair::{Remedy, Repair, repairs};
+pub use repair::{Repair, repairs};
 pub(crate) use validation::is_valid_record;
 pub use validation::{Validator, body_parameter, validate};

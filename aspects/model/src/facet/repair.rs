@@ -1,48 +1,16 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use super::adjust::{adjust, members};
+use super::adjust::{Remedy, adjust, members};
 use super::chain::{Graph, Scope};
-use super::{Kind, place, validate};
-use crate::Violation;
+use super::field_check;
+use super::validation::validate;
+use crate::reflect::facet_kind::Kind;
 use crate::reflect::{self, Field, Mismatch, Object, Shape, Value, View};
+use crate::violation::Violation;
 
 /// How many values are offered to choose from.
 const MOST_CANDIDATES: usize = 20;
-
-/// What a repair does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Remedy {
-    /// Moves a value to the nearest one within its bounds.
-    Clamp,
-    /// Rounds a number.
-    Round,
-    /// Cuts the end off text or a list.
-    Cut,
-    /// Takes the spaces off both ends of text.
-    Trim,
-    /// Keeps the first of equal items.
-    DropDuplicates,
-    /// Drops the items that are not allowed.
-    DropInvalid,
-    /// Sorts a list.
-    Sort,
-    /// Appends the required items.
-    AddMissing,
-    /// Takes the values that the field must equal.
-    Copy,
-    /// Makes the related entity refer back.
-    AddInverse,
-    /// Takes the default.
-    Default,
-    /// Takes one of the valid values.
-    Candidate,
-    /// Empties an `Option`.
-    Clear,
-    /// Does what a [`CustomFacet`](super::CustomFacet) proposed.
-    Custom,
-}
 
 /// A proposed value that satisfies every facet of its field. Nothing changes until it is applied.
 #[derive(Clone, Debug, PartialEq)]
@@ -103,7 +71,7 @@ pub fn repairs(root: &dyn Object) -> Vec<Repair> {
     let violations = validate(View::Record(root)).err().unwrap_or_default();
     let mut fields = HashSet::new();
     let firsts = violations.iter().filter(|violation| {
-        place::owner_of(root, &violation.path)
+        field_check::owner_of(root, &violation.path)
             .is_some_and(|(above, _, at)| fields.insert((above, at)))
     });
     firsts.flat_map(|violation| propose(root, violation, None)).collect()
@@ -114,13 +82,13 @@ pub(super) fn propose(
     violation: &Violation,
     graph: Option<&dyn Graph>,
 ) -> Vec<Repair> {
-    let Some((above, owner, at)) = place::owner_of(root, &violation.path) else {
+    let Some((above, owner, at)) = field_check::owner_of(root, &violation.path) else {
         return Vec::new();
     };
     let (field, scope) = (&owner.record().fields[at], Scope { owner, graph });
     let path = [above, field.wire_name].join(if above.is_empty() { "" } else { "." });
     let default = field.facets.get(Kind::Default).and_then(|facet| facet.value_in(scope));
-    let is_valid = |value: &Value| place::check_in(root, &path, value.view(), graph).is_ok();
+    let is_valid = |value: &Value| field_check::check_in(root, &path, value.view(), graph).is_ok();
     let candidates = candidates(field, scope).into_iter().filter(is_valid).take(MOST_CANDIDATES);
     let proposals = (adjusted(field, owner.field(at).to_value(), scope).into_iter())
         .chain(default.map(|value| (value, Remedy::Default)))

@@ -3,10 +3,11 @@
 use std::cmp::Ordering;
 
 use super::chain::Scope;
-use super::declare::{Constant, Dynamic};
+use super::format;
 use super::sets::{Set, is_duplicate_free};
-use super::{Facet, Kind, format, pattern};
-use crate::reflect::{List, View};
+use crate::reflect::facet::{Constant, Dynamic, Facet};
+use crate::reflect::facet_kind::Kind;
+use crate::reflect::{List, View, pattern};
 
 impl Facet {
     /// Whether the field's whole `value` is valid.

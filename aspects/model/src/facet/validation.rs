@@ -2,9 +2,10 @@ use std::fmt::Write;
 
 use super::chain::{Graph, Scope};
 use super::format::has_nul;
-use super::{Breach, English, Facet, Messages};
+use super::messages::{Breach, English, Messages};
+use crate::reflect::facet::Facet;
 use crate::reflect::{Field, Fields, List, Record, Role, Shape, View};
-use crate::{Violation, Violations};
+use crate::violation::{Violation, Violations};
 
 /// A list of a million bad items is refused as soon as this many are known.
 const MOST_VIOLATIONS: usize = 1000;

@@ -24,9 +24,10 @@ mod write;
 use jiff::tz::TimeZone;
 use serde::de::DeserializeSeed;
 
+use self::read::{Place, Reading, Target};
+use crate::reflect::model::Model;
 use crate::reflect::{Object, Shape, Slot, View};
-use crate::{Model, Violations};
-use read::{Place, Reading, Target};
+use crate::violation::Violations;
 #[doc(hidden)]
 pub use record::fill_left_out;
 pub use write::Json;

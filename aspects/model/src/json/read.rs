@@ -9,7 +9,7 @@ use super::scalar::{self, Scalar};
 use super::{MAX_DEPTH, MAX_VIOLATIONS, patch, record};
 use crate::query::Query;
 use crate::reflect::{Described, Record, Role, Shape, Slot};
-use crate::{Violation, Violations};
+use crate::violation::{Violation, Violations};
 
 /// What lasts for one document.
 pub(super) struct Reading<'a> {

@@ -172,7 +172,8 @@ pub(super) fn relation<'de, A: MapAccess<'de>>(
     while let Some(Key(key)) = entries.next_key()? {
         if key == "id" {
             found = true;
-            let (shape, slot) = (<i64 as crate::Model>::SHAPE, Slot::Id(link.id_mut()));
+            let (shape, slot) =
+                (<i64 as crate::reflect::model::Model>::SHAPE, Slot::Id(link.id_mut()));
             entries.next_value_seed(Target { reading, place, shape, slot, patch: false })?;
         } else {
             entries.next_value::<IgnoredAny>()?;

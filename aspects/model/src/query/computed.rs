@@ -1,6 +1,9 @@
-use super::{Key, Order, Sort};
+use super::criteria::Order;
+use super::property::Property;
+use crate::annotation::Annotation;
+use crate::reflect::model::Model;
+use crate::reflect::query::{Key, Sort};
 use crate::reflect::{Field, Path, Shape};
-use crate::{Annotation, Model, Property};
 
 /// Lets callers sort by something computed from the field that it is on.
 ///

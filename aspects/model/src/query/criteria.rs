@@ -1,9 +1,11 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::{Filter, Position, Query, QueryError, Sort, TimeZone};
+use jiff::tz::TimeZone;
+
+use crate::reflect::model::{Entity, Model};
+use crate::reflect::query::{Filter, Position, Query, QueryError, Sort};
 use crate::reflect::{Shape, Slot, View};
-use crate::{Entity, Model};
 
 /// Which entities of type `T` are wanted, in what order, and which page of them.
 ///

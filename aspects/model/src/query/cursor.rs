@@ -1,6 +1,6 @@
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 
-use super::{Key, Position, Query, QueryError, Sort};
+use crate::reflect::query::{Key, Position, Query, QueryError, Sort};
 use crate::reflect::{Described, Record, Shape, Value};
 
 /// A cursor holds the order that it was made for, and the last row's sort keys as text.

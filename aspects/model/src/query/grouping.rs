@@ -1,8 +1,11 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use jiff::Timestamp;
+
+use super::property::Property;
+use crate::reflect::model::Model;
 use crate::reflect::{Path, Value};
-use crate::{Model, Property, Timestamp};
 
 /// What rows are grouped by. Paths stay inside the entity: no lists, no relations. A row whose
 /// value is absent has the key `Null`.
@@ -44,6 +47,13 @@ impl<T> fmt::Debug for GroupBy<T> {
 impl<T> From<GroupBy<T>> for Grouping {
     fn from(typed: GroupBy<T>) -> Self {
         typed.0
+    }
+}
+
+impl<T, V: Model> Property<T, V> {
+    /// Groups rows by this value.
+    pub fn group(self) -> GroupBy<T> {
+        Grouping::Value(self.path().clone()).typed()
     }
 }
 

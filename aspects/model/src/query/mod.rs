@@ -20,11 +20,12 @@ mod grouping;
 pub mod limits;
 mod operand;
 mod operator;
+pub(crate) mod property;
 mod public;
 mod read;
-mod syntax;
 mod write;
 
+pub use crate::reflect::query::{Filter, Key, Position, Query, QueryError, Sort, Test};
 pub use computed::SortKey;
 pub use criteria::{Condition, Criteria, Order};
 pub use grouping::{Group, GroupBy, Grouping};
@@ -32,7 +33,6 @@ pub use jiff::tz::TimeZone;
 pub use public::PublicField;
 #[doc(hidden)]
 pub use read::decode;
-pub use syntax::{Filter, Key, Position, Query, QueryError, Sort, Test};
 
 /// The rows in a page unless the caller says otherwise.
 pub const DEFAULT_PAGE_SIZE: u32 = 30;

@@ -1,12 +1,13 @@
 //! The right-hand side of a filter: `OPERATOR:VALUE;VALUE`.
 
+use jiff::civil::Date;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 
+use super::limits;
 use super::operator::Operator;
-use super::{Filter, Test, limits};
-use crate::Date;
+use crate::reflect::query::{Filter, Test};
 use crate::reflect::{Path, Shape, Value};
 
 /// The parts of `text` between unescaped `separator`s, with their escapes still in them.

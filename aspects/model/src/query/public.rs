@@ -1,8 +1,9 @@
 //! What a model lets callers filter and sort by, under which names.
 
 use super::computed::{Function, SortKey};
+use super::limits;
 use super::operator::Operator;
-use super::{QueryError, limits};
+use crate::reflect::query::QueryError;
 use crate::reflect::{Described, Path, Record, Segment, Shape};
 
 /// Something that callers may filter or sort by.
@@ -143,7 +144,7 @@ impl Purpose {
             message += &format!(" The choices are {}.", names.join(", "));
         }
         if self == Self::Filter {
-            names.extend(super::read::RESERVED.map(str::to_owned));
+            names.extend(RESERVED.map(str::to_owned));
         }
         // A distance is costly, and is at least the difference in length.
         names.retain(|name| name.chars().count().abs_diff(text.chars().count()) <= 2);
@@ -205,3 +206,14 @@ impl Purpose {
         }
     }
 }
+
+/// The names in a query string that are not fields. The derive refuses a filter of such a name:
+///
+/// ```compile_fail
+/// #[derive(Clone, tower_aspects_model::Model)]
+/// struct Editor {
+///     #[model(filter)]
+///     cursor: u32,
+/// }
+/// ```
+pub(super) const RESERVED: [&str; 5] = ["sortBy", "pageSize", "pageNumber", "cursor", "anyOf"];

@@ -3,19 +3,9 @@ use percent_encoding::percent_decode_str;
 
 use super::computed::Function;
 use super::public::{Purpose, public_name};
-use super::{Filter, Key, MAX_PAGE_SIZE, Position, Query, QueryError, Sort, Test, limits, operand};
+use super::{MAX_PAGE_SIZE, limits, operand};
+use crate::reflect::query::{Filter, Key, Position, Query, QueryError, Sort, Test};
 use crate::reflect::{Described, Record, Segment, Shape};
-
-/// The names in a query string that are not fields. The derive refuses a filter of such a name:
-///
-/// ```compile_fail
-/// #[derive(Clone, tower_aspects_model::Model)]
-/// struct Editor {
-///     #[model(filter)]
-///     cursor: u32,
-/// }
-/// ```
-pub(super) const RESERVED: [&str; 5] = ["sortBy", "pageSize", "pageNumber", "cursor", "anyOf"];
 
 /// Further from zero, a distance could overflow in a database.
 const FARTHEST: f64 = 1e30;

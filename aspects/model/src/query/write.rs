@@ -1,6 +1,7 @@
 use super::computed::{Function, SortKey};
+use super::operand;
 use super::public::public_name;
-use super::{Filter, Key, Position, Query, QueryError, Sort, Test, operand};
+use crate::reflect::query::{Filter, Key, Position, Query, QueryError, Sort, Test};
 use crate::reflect::{Described, Path, Record, Segment, Shape};
 
 impl Query {

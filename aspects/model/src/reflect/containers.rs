@@ -1,7 +1,9 @@
 use std::collections::{BTreeMap, HashMap};
 
-use super::{List, ListMut, Map, MapMut, Optional, Shape, Slot, View};
-use crate::Model;
+use super::model::Model;
+use super::shape::Shape;
+use super::slot::{ListMut, MapMut, Optional, Slot};
+use super::view::{List, Map, View};
 
 /// Binary data. A `Vec<u8>` is a list of numbers instead.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

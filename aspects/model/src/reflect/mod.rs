@@ -5,9 +5,17 @@
 //! store should refuse a shape that it does not know.
 
 pub(crate) mod containers;
+pub(crate) mod custom_facet;
+pub(crate) mod facet;
+pub(crate) mod facet_kind;
+pub(crate) mod id;
+pub(crate) mod lookup;
+pub(crate) mod model;
+pub(crate) mod not_loaded;
 mod part;
 mod path;
-pub(crate) mod place;
+pub(crate) mod pattern;
+pub(crate) mod query;
 mod record;
 mod scalars;
 mod shape;
@@ -16,11 +24,10 @@ mod text;
 mod value;
 mod view;
 
+pub use lookup::{get, set};
 #[doc(hidden)]
 pub use part::Part;
 pub use path::{Path, Segment, UnknownField};
-pub use place::{get, set};
-pub(crate) use record::generic_record;
 pub use record::{Enumeration, Field, Queryable, Record, Role, Variant};
 pub use shape::{Described, IntKind, Shape};
 pub use slot::{ChoiceMut, IntSlot, Link, ListMut, MapMut, Mismatch, Object, Optional, Slot};

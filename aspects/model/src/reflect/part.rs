@@ -1,4 +1,4 @@
-use super::Shape;
+use super::shape::Shape;
 
 /// A field or a variant, with the parts that lie inline in it.
 ///

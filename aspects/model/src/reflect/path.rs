@@ -1,7 +1,10 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::{Field, Fields, Mismatch, Shape, Slot, Variant, View};
+use super::record::{Field, Variant};
+use super::shape::Shape;
+use super::slot::{Mismatch, Slot};
+use super::view::{Fields, View};
 
 /// A way from a model to one of its parts. Each step is the position of a field or a variant;
 /// options, lists and relations are passed through.

@@ -1,7 +1,12 @@
 use std::io::Write;
 
-use super::{IntKind, IntSlot, Mismatch, Shape, Slot, View};
-use crate::{Date, Model, Timestamp};
+use jiff::Timestamp;
+use jiff::civil::Date;
+
+use super::model::Model;
+use super::shape::{IntKind, Shape};
+use super::slot::{IntSlot, Mismatch, Slot};
+use super::view::View;
 
 macro_rules! scalar {
     ($type:ty, $shape:expr, $blank:expr, $slot:ident, |$this:ident| $view:expr) => {

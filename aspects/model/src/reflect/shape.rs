@@ -2,7 +2,7 @@ use std::any::TypeId;
 use std::fmt;
 use std::ops::Deref;
 
-use super::{Enumeration, Record};
+use super::record::{Enumeration, Record};
 
 /// What a type is made of.
 #[derive(Clone, Copy, Debug)]

@@ -1,8 +1,11 @@
 use std::any::Any;
 
-use super::{Choice, Fields, List, View};
-use crate::query::Query;
-use crate::{Date, NotLoaded, Timestamp};
+use jiff::Timestamp;
+use jiff::civil::Date;
+
+use super::not_loaded::NotLoaded;
+use super::query::Query;
+use super::view::{Choice, Fields, List, View};
 
 /// A value of any model, borrowed for writing.
 #[non_exhaustive]

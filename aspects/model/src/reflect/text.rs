@@ -1,7 +1,11 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
+use jiff::Timestamp;
+use jiff::civil::Date;
 
-use super::{Mismatch, Shape, Value, View};
-use crate::{Date, Timestamp};
+use super::shape::Shape;
+use super::slot::Mismatch;
+use super::value::Value;
+use super::view::View;
 
 impl Value {
     /// The start of the year 0000, before which RFC 3339 cannot write a time.

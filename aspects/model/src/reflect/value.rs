@@ -1,9 +1,12 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::{Choice, Enumeration, Fields, List, Map, Record, View};
-use crate::query::Query;
-use crate::{Date, Timestamp};
+use jiff::Timestamp;
+use jiff::civil::Date;
+
+use super::query::Query;
+use super::record::{Enumeration, Record};
+use super::view::{Choice, Fields, List, Map, View};
 
 /// An owned value of any model: a [`View`] that borrows nothing.
 #[derive(Clone)]

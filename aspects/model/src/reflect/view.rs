@@ -2,9 +2,12 @@ use std::any::Any;
 use std::cmp::Ordering;
 use std::fmt;
 
-use super::{Enumeration, Record, Variant};
-use crate::query::Query;
-use crate::{Date, Model, Timestamp};
+use jiff::Timestamp;
+use jiff::civil::Date;
+
+use super::model::Model;
+use super::query::Query;
+use super::record::{Enumeration, Record, Variant};
 
 /// A borrowed value of any model. `Some` and a loaded `Deferred` show as what they hold.
 #[derive(Clone, Copy)]

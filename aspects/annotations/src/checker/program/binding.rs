@@ -30,7 +30,7 @@ impl Program<'_> {
                     self.tree.nodes[index].usages[position].id = id;
                 }
             }
-            let mut found = self.tree.nodes[index].unpack_carriers();
+            let mut found = framework::unpack_carriers(&mut self.tree.nodes[index]);
             let mut usages = std::mem::take(&mut self.tree.nodes[index].usages);
             let node = &self.tree.nodes[index];
             let mut nested = Vec::new();

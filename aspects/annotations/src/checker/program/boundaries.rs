@@ -6,9 +6,9 @@ use syn::{Ident, ext::IdentExt};
 use super::{
     Program,
     names::{Namespace, is_within, written},
+    reader::Mention,
 };
 use crate::{
-    checker::sources::Mention,
     finding::{Finding, near_miss},
     rules::{Boundary, Reference},
 };

@@ -4,14 +4,18 @@ mod binding;
 mod boundaries;
 mod definitions;
 mod names;
+mod reader;
 mod value;
 mod value_rules;
 
 use typed_arena::Arena;
 pub use value::Value;
 
-use self::names::Names;
-use super::sources::{Crates, Files, Mention, Reader};
+use self::{
+    names::Names,
+    reader::{Mention, Reader},
+};
+use super::sources::{Crates, Files};
 use crate::{
     finding::Finding,
     rules::{Boundary, Definition, Rulebook},

@@ -8,7 +8,7 @@ use std::{
 
 use super::metadata::{CargoTarget, Metadata, Package};
 use crate::{
-    checker::{Error, about},
+    checker::error::{Error, about},
     rules::framework,
 };
 

@@ -9,7 +9,7 @@ use std::{
 
 use serde::Deserialize;
 
-use crate::checker::Error;
+use crate::checker::error::Error;
 
 #[derive(Deserialize)]
 pub(super) struct Metadata {

@@ -6,8 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use crate::facet::chain::Graph;
+use crate::reflect::id::Id;
+use crate::reflect::model::Entity;
 use crate::reflect::{Fields, Link, Object, Record, Shape, Slot, View};
-use crate::{Entity, Id};
 
 /// Names an entity of any type. An [`Id`] converts into one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -3,15 +3,20 @@ mod graph;
 use std::any::{Any, TypeId};
 use std::collections::{BTreeMap, BTreeSet};
 
-pub use graph::EntityKey;
-use graph::{Entities, Read, Reading};
-
+use self::graph::{Entities, Read, Reading};
+use super::adjust::Remedy;
 use super::chain::Scope;
-use super::declare::Dynamic;
+use super::field_check;
+use super::messages::{English, Messages};
+use super::repair::{self, Repair};
 use super::validation::Walk;
-use super::{English, Kind, Messages, Remedy, Repair, place, repair};
+use crate::reflect::facet::{Dynamic, Facet};
+use crate::reflect::facet_kind::Kind;
+use crate::reflect::id::Id;
+use crate::reflect::model::Entity;
 use crate::reflect::{self, Field, Mismatch, Object, Record, Shape, Value, View};
-use crate::{Entity, Id, Violation, Violations};
+use crate::violation::{Violation, Violations};
+pub use graph::EntityKey;
 
 /// One field of one entity: the unit that is checked.
 type Check = (EntityKey, usize);
@@ -100,7 +105,7 @@ impl ConstraintManager {
 
     fn link_back(&self, entity: EntityKey, violation: &Violation) -> Option<(EntityKey, Repair)> {
         let object = &**self.entities.objects.get(&entity)?;
-        let (_, owner, at) = place::owner_of(object, &violation.path)?;
+        let (_, owner, at) = field_check::owner_of(object, &violation.path)?;
         let field = &owner.record().fields[at];
         let facet =
             field.facets.get(Kind::InverseProperty).filter(|it| it.name() == violation.facet)?;
@@ -125,7 +130,7 @@ impl ConstraintManager {
             Some(order) => super::adjust::adjust(field, order, &value, scope)?.0,
             None => value,
         };
-        place::check_in(&*target, field.wire_name, value.view(), Some(&reading)).ok()?;
+        field_check::check_in(&*target, field.wire_name, value.view(), Some(&reading)).ok()?;
         let (path, value) = (field.wire_name.to_owned(), value.unlinked());
         Some((key, Repair { path, value, remedy: Remedy::AddInverse }))
     }
@@ -206,7 +211,7 @@ fn reads(field: &Field, record: &Record, sibling: usize) -> bool {
 /// Whether the field or a model embedded in it has a facet whose reads cannot be seen.
 fn runs_code(field: &Field, seen: &mut Vec<(TypeId, &'static str)>) -> bool {
     let is_code =
-        |it: &super::Facet| it.kind == Kind::Custom || matches!(it.dynamic, Dynamic::Computed(_));
+        |it: &Facet| it.kind == Kind::Custom || matches!(it.dynamic, Dynamic::Computed(_));
     field.facets.iter().any(is_code) || embeds_code(field.shape, seen)
 }
 

@@ -1,6 +1,8 @@
 use std::any::Any;
 
-use crate::reflect::{Fields, Shape, Value, View};
+use super::shape::Shape;
+use super::value::Value;
+use super::view::{Fields, View};
 
 /// A facet type of your own, declared as `#[facet(custom(MultipleOf(5)))]`. The expression must be
 /// a constant.

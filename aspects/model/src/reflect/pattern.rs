@@ -15,19 +15,19 @@ impl Pattern {
     }
 
     #[inline]
-    pub(super) fn source(&self) -> &'static str {
+    pub(crate) fn source(&self) -> &'static str {
         self.source
     }
 
     #[inline]
-    pub(super) fn matches(&self, text: &str) -> bool {
+    pub(crate) fn matches(&self, text: &str) -> bool {
         let compiled = self.compiled.get_or_init(|| compile(self.source));
         compiled.as_ref().is_some_and(|regex| regex.is_match(text))
     }
 }
 
 /// The pattern for JSON Schema, which knows fewer escapes than Rust.
-pub(super) fn anchored(source: &str) -> String {
+pub(crate) fn anchored(source: &str) -> String {
     let (mut plain, mut in_class, mut letters) = (String::new(), false, source.chars());
     while let Some(letter) = letters.next() {
         match (letter, if letter == '\\' { letters.next() } else { None }) {
@@ -43,7 +43,7 @@ pub(super) fn anchored(source: &str) -> String {
     format!("^(?:{plain})$")
 }
 
-pub(super) fn compile(source: &str) -> Option<Regex> {
+pub(crate) fn compile(source: &str) -> Option<Regex> {
     // Alone first, or `a)|(b` would slip out of the anchors.
     Regex::new(source).ok()?;
     Regex::new(&format!("^(?:{})$", as_in_ecmascript(source))).ok()

@@ -1,6 +1,7 @@
 //! Values by the paths that violations use, such as `visits[2].address.zip`.
 
-use super::{Mismatch, Object, Slot, View};
+use super::slot::{Mismatch, Object, Slot};
+use super::view::View;
 
 pub(crate) enum Step<'a> {
     Name(&'a str),

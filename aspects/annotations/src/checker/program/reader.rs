@@ -13,8 +13,8 @@ use syn::{
 };
 use typed_arena::Arena;
 
+use super::Program;
 use crate::{
-    checker::program::Program,
     finding::Finding,
     tree::{Condition, Syntax, effective},
 };

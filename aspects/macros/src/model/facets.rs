@@ -1,3 +1,5 @@
+//! Generates the descriptions and the checks of a field's facets.
+
 use heck::ToUpperCamelCase;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -5,10 +7,11 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Expr, Ident};
 
-use super::catalog::Takes;
-use super::parse::{Declared, Dynamic, Literal, chain};
+use super::member::Member;
+use super::paths::{as_model, at};
 use crate::errors::{Errors, unknown};
-use crate::model::record::{Member, as_model, at};
+use crate::facet::catalog::Takes;
+use crate::facet::parse::{Declared, Dynamic, Literal, chain};
 
 /// An expression for the constant `Facets` of `member`, with the checks that only rustc can make.
 pub fn describe(
@@ -23,7 +26,7 @@ pub fn describe(
     let checks = site.checks;
     quote! {{
         #(#checks)*
-        #model::facet::declare::facets(&const { [#(#facets),*] })
+        #model::facet::expansion::facets(&const { [#(#facets),*] })
     }}
 }
 
@@ -35,14 +38,14 @@ pub fn verdict(
     fields: &TokenStream,
     model: &TokenStream,
 ) -> TokenStream {
-    let declare = quote!(#model::facet::declare);
+    let expansion = quote!(#model::facet::expansion);
     let tests = members.iter().zip(values).enumerate().map(|(field, (member, value))| {
         let ty = as_model(&member.field.ty, model);
         let facets = 0..member.facets.len();
         quote! {{
             let __view = #ty::view(#value);
-            #(#declare::holds(&const { #declare::nth(#fields, #field, #facets) }, __view, self) &&)*
-            #declare::is_valid(__view)
+            #(#expansion::holds(&const { #expansion::nth(#fields, #field, #facets) }, __view, self) &&)*
+            #expansion::is_valid(__view)
         }}
     });
     quote!(true #(&& #tests)*)
@@ -65,14 +68,14 @@ impl Site<'_> {
 
     fn facet(&mut self, facet: &Declared) -> TokenStream {
         let (model, ty, name) = (self.model, self.ty.clone(), facet.entry.name);
-        let declare = quote!(#model::facet::declare);
+        let expansion = quote!(#model::facet::expansion);
         let variant = format_ident!("{}", name.trim_end_matches("_by").to_upper_camel_case());
         let kind = quote!(#model::facet::Kind::#variant);
         let applies = format!("`{name}` applies to {}", facet.entry.applies_to);
         self.require(facet.key.span(), quote!(#kind.applies_to(#ty::SHAPE)), &applies);
         if name == "ordered" {
             let advice = "these items have no order of their own; write `ordered_by = field`";
-            self.require(facet.key.span(), quote!(#declare::has_order(#ty::SHAPE)), advice);
+            self.require(facet.key.span(), quote!(#expansion::has_order(#ty::SHAPE)), advice);
         }
         let constant = facet.constant.as_ref().map(|value| self.constant(facet, value));
         let dynamic = facet.dynamic.as_ref().map(|source| self.dynamic(facet, &kind, source));
@@ -81,24 +84,24 @@ impl Site<'_> {
             Some(message) => quote!(::core::option::Option::Some(#message)),
             None => quote!(::core::option::Option::None),
         };
-        quote!(#declare::facet(#kind, #ty::SHAPE, #declare::Constant::#constant, #declare::Dynamic::#dynamic, #message))
+        quote!(#expansion::facet(#kind, #ty::SHAPE, #expansion::Constant::#constant, #expansion::Dynamic::#dynamic, #message))
     }
 
     /// A variant of `Constant`.
     fn constant(&mut self, facet: &Declared, value: &Expr) -> TokenStream {
         let (model, ty, span) = (at(self.model, value), self.ty.clone(), value.span());
-        let declare = quote_spanned!(span=> #model::facet::declare);
+        let expansion = quote_spanned!(span=> #model::facet::expansion);
         let (view, whole) = (quote!(#model::reflect::View), &self.member.field.ty);
         let lazy = |make: TokenStream| {
             quote!(Lazy(|| {
-                static __ONCE: #declare::Once = #declare::Once::empty();
+                static __ONCE: #expansion::Once = #expansion::Once::empty();
                 __ONCE.get(|| #make)
             }))
         };
         let is_array = matches!(value, Expr::Array(_));
         let is_literal = Literal::of(value).is_some();
         if facet.entry.takes == Takes::Value && (is_literal || is_array) {
-            let fits = quote!(#declare::is_list(#ty::SHAPE) == #is_array);
+            let fits = quote!(#expansion::is_list(#ty::SHAPE) == #is_array);
             self.require(span, fits, "the default is not of the field's type");
         }
         match (facet.entry.takes, value) {
@@ -106,10 +109,10 @@ impl Site<'_> {
             (Takes::Count, _) if is_literal => quote!(Literal(#view::Int(#value))),
             (Takes::Count, _) => quote!(Literal(#view::Int((#value) as i128))),
             (Takes::Text, _) => quote!(Literal(#view::Text(#value))),
-            (Takes::Names, _) => lazy(quote!(#declare::values::<::std::string::String>(#value))),
+            (Takes::Names, _) => lazy(quote!(#expansion::values::<::std::string::String>(#value))),
             (Takes::Custom, _) => quote!(Custom(&const { #value })),
             (Takes::Pattern, _) => quote!(Pattern(|| {
-                static __PATTERN: #declare::Pattern = #declare::Pattern::new(#value);
+                static __PATTERN: #expansion::Pattern = #expansion::Pattern::new(#value);
                 &__PATTERN
             })),
             (Takes::Chain | Takes::ItemChain, _) => {
@@ -126,7 +129,7 @@ impl Site<'_> {
                 let (paths, names) = (paths.elems.iter(), paths.elems.iter().map(last_name));
                 self.checks
                     .push(quote!(let _ = |it: &#ty::Inner| matches!(it, #(#paths { .. })|*);));
-                lazy(quote!(#declare::variants(#ty::SHAPE, &[#(#names),*])))
+                lazy(quote!(#expansion::variants(#ty::SHAPE, &[#(#names),*])))
             }
             (_, Expr::Array(array)) if Literal::all_of(value).is_some() => {
                 let items: Vec<_> = array.elems.iter().map(|item| self.literal(item)).collect();
@@ -134,14 +137,14 @@ impl Site<'_> {
                 quote!(Literal(#view::List(&const { let items: [#view; #count] = [#(#items),*]; items })))
             }
             (Takes::Values, _) | (_, Expr::Array(_)) => {
-                lazy(quote_spanned!(span=> #declare::values::<#ty::Inner>(#value)))
+                lazy(quote_spanned!(span=> #expansion::values::<#ty::Inner>(#value)))
             }
             _ if is_literal => {
                 let literal = self.literal(value);
                 quote!(Literal(#literal))
             }
-            (Takes::Value, _) => lazy(quote_spanned!(span=> #declare::value::<#whole>(#value))),
-            _ => lazy(quote_spanned!(span=> #declare::value::<#ty::Inner>(#value))),
+            (Takes::Value, _) => lazy(quote_spanned!(span=> #expansion::value::<#whole>(#value))),
+            _ => lazy(quote_spanned!(span=> #expansion::value::<#ty::Inner>(#value))),
         }
     }
 
@@ -156,7 +159,7 @@ impl Site<'_> {
             None => quote!(Null),
         };
         let view = quote!(#model::reflect::View::#case);
-        let fits = quote!(#model::facet::declare::fits(#view, #ty::SHAPE));
+        let fits = quote!(#model::facet::expansion::fits(#view, #ty::SHAPE));
         self.require(expr.span(), fits, "the field's type has no such value");
         view
     }
@@ -164,7 +167,7 @@ impl Site<'_> {
     /// A variant of `Dynamic`.
     fn dynamic(&mut self, facet: &Declared, kind: &TokenStream, source: &Dynamic) -> TokenStream {
         let (model, ty) = (self.model, self.ty.clone());
-        let declare = quote!(#model::facet::declare);
+        let expansion = quote!(#model::facet::expansion);
         match source {
             Dynamic::Field(names) => {
                 let is_typed = matches!(facet.entry.takes, Takes::Value | Takes::Variants)
@@ -175,26 +178,26 @@ impl Site<'_> {
                     return quote!(Chain(#text));
                 }
                 let source = as_model(&self.siblings[first].field.ty, model);
-                let feeds = quote!(#declare::feeds(#source::SHAPE, #kind, #ty::SHAPE));
+                let feeds = quote!(#expansion::feeds(#source::SHAPE, #kind, #ty::SHAPE));
                 let message = format!("a field of this type cannot set `{}`", facet.entry.name);
                 self.require(names[0].span(), feeds, &message);
                 quote!(Sibling(#first))
             }
             Dynamic::Computed(function) => {
-                let result = quote!(#declare::apply(__owner, #function));
+                let result = quote!(#expansion::apply(__owner, #function));
                 let item = match facet.entry.takes {
                     Takes::Flag => quote!(bool),
                     Takes::Text | Takes::Names | Takes::Pattern => quote!(::std::string::String),
                     _ => quote!(#ty::Inner),
                 };
                 let operand = match facet.entry.takes {
-                    Takes::Count => quote!(#declare::count(#result)),
+                    Takes::Count => quote!(#expansion::count(#result)),
                     _ => quote_spanned!(function.span()=> #result.operand::<#item>()),
                 };
                 quote!(Computed(|__owner, __take| {
                     #[allow(unused_imports)]
-                    use #declare::Operand as _;
-                    #declare::typed::<Self>(__owner, |__owner| __take(#operand))
+                    use #expansion::Operand as _;
+                    #expansion::typed::<Self>(__owner, |__owner| __take(#operand))
                 }))
             }
         }
@@ -223,7 +226,7 @@ impl Site<'_> {
         let it = Ident::new("__it", typed_end.map_or_else(Span::call_site, Ident::span));
         self.checks.push(quote! {
             let _ = |#it: &#start::Inner| {
-                #(let #it = #model::facet::declare::reach(&#it.#steps)?;)*
+                #(let #it = #model::facet::expansion::reach(&#it.#steps)?;)*
                 #end
                 ::core::option::Option::Some(())
             };

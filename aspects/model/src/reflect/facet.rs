@@ -3,20 +3,22 @@ use std::fmt;
 
 use heck::ToSnakeCase;
 
-use super::chain::Scope;
-use super::declare::{Constant, Dynamic};
-use super::{CustomFacet, Kind};
-use crate::reflect::{Field, Fields, Shape, Value, View};
+use super::custom_facet::CustomFacet;
+use super::facet_kind::Kind;
+use super::pattern::Pattern;
+use super::record::{Field, Record, Variant};
+use super::shape::Shape;
+use super::view::{Fields, View};
 
 /// One facet on one field.
 #[derive(Clone, Copy)]
 pub struct Facet {
-    pub(super) kind: Kind,
+    pub(crate) kind: Kind,
     /// The type of the field that carries it, by which a graph looks up relations.
-    pub(super) shape: Shape,
-    pub(super) constant: Constant,
-    pub(super) dynamic: Dynamic,
-    pub(super) message: Option<&'static str>,
+    pub(crate) shape: Shape,
+    pub(crate) constant: Constant,
+    pub(crate) dynamic: Dynamic,
+    pub(crate) message: Option<&'static str>,
 }
 
 impl Facet {
@@ -46,47 +48,11 @@ impl Facet {
         if let Dynamic::Sibling(at) = self.dynamic { Some(at) } else { None }
     }
 
-    /// The value for this instance. `None` if the facet does not hold for it.
-    pub fn value(&self, owner: &dyn Fields) -> Option<Value> {
-        self.value_in(Scope::of(owner))
-    }
-
     /// The user's own facet, if this is one.
     pub fn custom(&self) -> Option<&'static dyn CustomFacet> {
         match self.constant {
             Constant::Custom(custom) => Some(custom),
             _ => None,
-        }
-    }
-
-    pub(super) fn value_in(&self, scope: Scope<'_>) -> Option<Value> {
-        let mut value = None;
-        self.with_operand(scope, &mut |operand| value = Some(operand.to_value()));
-        value.filter(|value| !matches!(value, Value::Null | Value::Unloaded))
-    }
-
-    /// Whether the verdict depends on nothing but the field's value.
-    pub(super) fn stands_alone(&self) -> bool {
-        !self.is_dynamic()
-            && !self.kind.is_chained()
-            && !matches!(self.kind, Kind::InverseProperty | Kind::Custom)
-    }
-
-    pub(super) fn with_operand(&self, scope: Scope<'_>, take: &mut dyn FnMut(View<'_>)) {
-        let mut take = |dynamic: View<'_>| take(self.or_constant(dynamic));
-        match self.dynamic {
-            Dynamic::None => take(View::Null),
-            Dynamic::Sibling(at) => take(scope.owner.field(at)),
-            Dynamic::Chain(chain) => take(scope.one(View::Record(scope.owner), Shape::Unit, chain)),
-            Dynamic::Computed(compute) => compute(scope.owner, &mut take),
-        }
-    }
-
-    #[inline]
-    pub(super) fn or_constant<'a>(&self, dynamic: View<'a>) -> View<'a> {
-        match dynamic {
-            View::Null => self.constant.view(),
-            given => given,
         }
     }
 }
@@ -102,7 +68,7 @@ impl fmt::Debug for Facet {
 
 /// The facets on one field, in source order.
 #[derive(Clone, Copy, Debug)]
-pub struct Facets(pub(super) &'static [Facet]);
+pub struct Facets(pub(crate) &'static [Facet]);
 
 impl Facets {
     pub(crate) const NONE: Self = Self(&[]);
@@ -162,14 +128,14 @@ impl Field {
     }
 }
 
-impl crate::reflect::Variant {
+impl Variant {
     /// The variant's name in words.
     pub fn label(&self) -> String {
         in_words(self.name)
     }
 }
 
-impl crate::reflect::Record {
+impl Record {
     /// The type's name in words.
     pub fn label(&self) -> String {
         in_words(self.name)
@@ -180,4 +146,40 @@ fn in_words(name: &str) -> String {
     let words = name.to_snake_case().replace('_', " ");
     let mut letters = words.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// A facet's static value.
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub enum Constant {
+    None,
+    Literal(View<'static>),
+    Lazy(fn() -> View<'static>),
+    Pattern(fn() -> &'static Pattern),
+    Custom(&'static dyn CustomFacet),
+}
+
+impl Constant {
+    #[inline]
+    pub(crate) fn view(&self) -> View<'static> {
+        match *self {
+            Self::None => View::Null,
+            Self::Literal(view) => view,
+            Self::Lazy(view) => view(),
+            Self::Pattern(pattern) => View::Text(pattern().source()),
+            Self::Custom(_) => View::Bool(true),
+        }
+    }
+}
+
+pub type Compute = fn(&dyn Fields, &mut dyn FnMut(View<'_>));
+
+/// Where an instance gives a facet its value.
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub enum Dynamic {
+    None,
+    Sibling(usize),
+    Chain(&'static str),
+    Computed(Compute),
 }

@@ -4,43 +4,13 @@ use std::any::Any;
 use std::sync::OnceLock;
 
 use super::chain::Scope;
-pub use super::pattern::Pattern;
 pub use super::validation::is_valid;
-use super::{CustomFacet, Facet, Facets, Kind};
-use crate::Model;
+pub use crate::reflect::facet::{Constant, Dynamic};
+use crate::reflect::facet::{Facet, Facets};
+use crate::reflect::facet_kind::Kind;
+use crate::reflect::model::Model;
+pub use crate::reflect::pattern::Pattern;
 use crate::reflect::{Field, Fields, List, Shape, Slot, Value, View};
-
-#[derive(Clone, Copy)]
-pub enum Constant {
-    None,
-    Literal(View<'static>),
-    Lazy(fn() -> View<'static>),
-    Pattern(fn() -> &'static Pattern),
-    Custom(&'static dyn CustomFacet),
-}
-
-impl Constant {
-    #[inline]
-    pub(super) fn view(&self) -> View<'static> {
-        match *self {
-            Self::None => View::Null,
-            Self::Literal(view) => view,
-            Self::Lazy(view) => view(),
-            Self::Pattern(pattern) => View::Text(pattern().source()),
-            Self::Custom(_) => View::Bool(true),
-        }
-    }
-}
-
-pub type Compute = fn(&dyn Fields, &mut dyn FnMut(View<'_>));
-
-#[derive(Clone, Copy)]
-pub enum Dynamic {
-    None,
-    Sibling(usize),
-    Chain(&'static str),
-    Computed(Compute),
-}
 
 pub const fn facet(
     kind: Kind,

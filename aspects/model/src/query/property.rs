@@ -1,8 +1,9 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use crate::Model;
-use crate::query::{Condition, Filter, Grouping, Key, Order, Sort, Test};
+use super::criteria::{Condition, Order};
+use crate::reflect::model::Model;
+use crate::reflect::query::{Filter, Key, Sort, Test};
 use crate::reflect::{Path, Value};
 
 /// A typed path from a `T` to a `V`. The derive makes one constant per field and per variant with
@@ -109,11 +110,6 @@ impl<T, V: Model> Property<T, V> {
     /// Largest first, absent values last.
     pub fn descending(self) -> Order<T> {
         Order::new(Sort { key: Key::Field(self.0), descending: true })
-    }
-
-    /// Groups rows by this value.
-    pub fn group(self) -> crate::query::GroupBy<T> {
-        Grouping::Value(self.0).typed()
     }
 }
 

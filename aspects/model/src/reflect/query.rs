@@ -1,6 +1,9 @@
-use crate::reflect::{Described, IntKind, Path, Record, Shape, Value};
+use super::path::Path;
+use super::record::Record;
+use super::shape::{Described, IntKind, Shape};
+use super::value::Value;
 
-/// [`Criteria`](super::Criteria) without its type: what stores and transports read.
+/// [`Criteria`](crate::Criteria) without its type: what stores and transports read.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Query {

@@ -1,5 +1,8 @@
-use crate::Id;
-use crate::reflect::{Described, Object, Record, Shape, Slot, View};
+use super::id::Id;
+use super::record::Record;
+use super::shape::{Described, Shape};
+use super::slot::{Object, Slot};
+use super::view::View;
 
 /// A type that describes itself, so that generic code can check, compare, store and send it.
 ///

@@ -1,11 +1,11 @@
 //! The field that the path of a violation leads to.
 
-use super::English;
 use super::chain::Graph;
+use super::messages::English;
 use super::validation::Walk;
-use crate::reflect::place::{Step, steps, write};
+use crate::reflect::lookup::{Step, steps, write};
 use crate::reflect::{Fields, Object, View, get};
-use crate::{Violation, Violations};
+use crate::violation::{Violation, Violations};
 
 /// Whether `value` would be valid for the field at `path` of `root`, which is left as it is.
 pub fn check_value<'v>(

@@ -3,10 +3,11 @@ use std::cmp::Ordering;
 use std::collections::HashSet;
 
 use super::chain::Scope;
-use super::declare::has_order;
-use super::{Kind, validate};
+use super::expansion::has_order;
+use super::validation::validate;
+use crate::reflect::facet_kind::Kind;
 use crate::reflect::{Field, Record, Shape, View};
-use crate::{Violation, Violations};
+use crate::violation::{Violation, Violations};
 
 const RANGES: [(Kind, Kind); 6] = [
     (Kind::MinLength, Kind::MaxLength),

@@ -5,8 +5,10 @@ use std::marker::PhantomData;
 use std::num::ParseIntError;
 use std::str::FromStr;
 
-use crate::reflect::{Shape, Slot, View};
-use crate::{Entity, Model};
+use super::model::{Entity, Model};
+use super::shape::Shape;
+use super::slot::Slot;
+use super::view::View;
 
 /// The identity of an entity of type `T`.
 pub struct Id<T>(pub(crate) i64, PhantomData<fn() -> T>);

@@ -1,4 +1,4 @@
-use crate::reflect::Shape;
+use super::shape::Shape;
 
 macro_rules! kinds {
     ($($(#[$doc:meta])* $variant:ident $name:literal)*) => {
@@ -81,7 +81,7 @@ kinds! {
     Label "label"
     /// What a number counts or measures.
     Unit "unit"
-    /// A [`CustomFacet`](super::CustomFacet).
+    /// A [`CustomFacet`](crate::facet::CustomFacet).
     Custom "custom"
 }
 
