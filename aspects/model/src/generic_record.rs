@@ -34,6 +34,10 @@ macro_rules! generic_record {
                 Self::DESCRIPTION
             }
 
+            fn is_valid(&self) -> bool {
+                $crate::facet::is_valid_record(self)
+            }
+
             fn field(&self, at: usize) -> $crate::reflect::View<'_> {
                 match at {
                     $($at => self.$field.view(),)*

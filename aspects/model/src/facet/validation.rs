@@ -121,7 +121,7 @@ fn is_valid_part(value: View<'_>) -> bool {
     is_valid(value)
 }
 
-/// [`Fields::is_valid`] for a record that no derive has written it for.
+/// [`Fields::is_valid`] for this crate's generic records, which the derive cannot describe.
 pub(crate) fn is_valid_record(owner: &(impl Fields + ?Sized)) -> bool {
     let record = owner.record();
     if let Role::Change(_) = record.role {

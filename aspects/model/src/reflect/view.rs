@@ -68,7 +68,7 @@ pub trait Fields: Any + Send + Sync {
     /// The quick part of validation: `true` proves the record valid, `false` calls for a closer look.
     #[doc(hidden)]
     fn is_valid(&self) -> bool {
-        crate::facet::is_valid_record(self)
+        false
     }
 }
 
