@@ -2,10 +2,10 @@
 
 use proc_macro2::TokenStream;
 
-pub use crate::rules::{Definition, FieldDefinition, Shape};
+pub use crate::rules::{Definition, FieldDefinition, FieldList};
 use crate::{
     finding::{Finding, combine},
-    rules::{Declarations, Rulebook, framework},
+    rules::{Declarations, RuleSet, framework},
     tree::{Condition, Form, Syntax, Tree, Usage},
 };
 
@@ -18,7 +18,7 @@ pub fn check_item(host: &str, item: &syn::Item) -> syn::Result<()> {
     host.id = framework::id(&host.name());
     tree.nodes[root].usages.retain(|usage| usage.name() != host.name());
 
-    let mut rules = Rulebook::default();
+    let mut rules = RuleSet::default();
     rules.extend(framework::definitions(framework::SOURCE.parse()?)?);
     let mut findings = Vec::new();
     for node in &mut tree.nodes {
@@ -32,7 +32,7 @@ pub fn check_item(host: &str, item: &syn::Item) -> syn::Result<()> {
                 usage.id = id;
             }
         }
-        findings.extend(framework::unpack_carriers(node));
+        findings.extend(framework::unpack_with_attributes(node));
     }
     tree.nodes[root].usages.insert(0, host);
     findings.extend(rules.check(&tree, |_| true));

@@ -13,7 +13,7 @@ pub fn expand(input: &DeriveInput, model: &TokenStream) -> TokenStream {
     errors.keep(check_item("Annotation", &input.clone().into()));
     let defaults = match (errors.keep(Definition::of_item(input)), &input.data) {
         (Some(definition), Data::Struct(DataStruct { fields: Fields::Named(fields), .. })) => {
-            definition.shapes.first().map(|shape| defaults(input, fields, &shape.fields))
+            definition.field_lists.first().map(|list| defaults(input, fields, &list.fields))
         }
         _ => None,
     };

@@ -12,10 +12,10 @@ use crate::errors::Errors;
 
 /// The `#[with(...)]` attributes among `attrs`, as a constant `Annotations`.
 pub fn annotations(attrs: &[Attribute], model: &TokenStream, errors: &mut Errors) -> TokenStream {
-    let carriers = attrs.iter().filter(|attr| attr.path().is_ident("with"));
+    let attributes = attrs.iter().filter(|attr| attr.path().is_ident("with"));
     let parse =
         |attr: &Attribute| attr.parse_args_with(Punctuated::<Expr, Token![,]>::parse_terminated);
-    let values = carriers.filter_map(|attr| errors.keep(parse(attr))).flatten().map(|value| {
+    let values = attributes.filter_map(|attr| errors.keep(parse(attr))).flatten().map(|value| {
         let (span, value) = (value.span(), with_defaults(value));
         quote_spanned!(span=> &const { #value })
     });
@@ -66,25 +66,25 @@ fn completed(literal: &ExprStruct) -> TokenStream {
 
 /// `#[annotated]`: takes the carriers off an item and its members, and has rustc check their values.
 pub fn annotated(arguments: TokenStream, mut item: Item) -> TokenStream {
-    let mut carriers = Carriers::default();
+    let mut attributes = WithAttributes::default();
     if !arguments.is_empty() {
-        carriers
+        attributes
             .errors
             .at(arguments, "`#[annotated]` takes no arguments; they go in `#[with(...)]`");
     }
-    carriers.errors.keep(check_item("annotated", &item));
-    visit_mut::visit_item_mut(&mut carriers, &mut item);
-    let Carriers { errors, constants } = carriers;
+    attributes.errors.keep(check_item("annotated", &item));
+    visit_mut::visit_item_mut(&mut attributes, &mut item);
+    let WithAttributes { errors, constants } = attributes;
     quote!(#errors #item #constants)
 }
 
 #[derive(Default)]
-struct Carriers {
+struct WithAttributes {
     errors: Errors,
     constants: TokenStream,
 }
 
-impl VisitMut for Carriers {
+impl VisitMut for WithAttributes {
     fn visit_attributes_mut(&mut self, attrs: &mut Vec<Attribute>) {
         if attrs.iter().any(|attr| attr.path().is_ident("with")) {
             let model = quote!(::tower_aspects::model);

@@ -10,7 +10,7 @@ use std::{
 
 use super::{
     Checker, Diagnostic, Report, Unregistered,
-    error::{Error, about},
+    error::{Error, naming_path},
     sources::{Crates, cargo},
 };
 
@@ -44,7 +44,7 @@ impl Checker {
         if let Ok(folder) = variable(REPORTS) {
             let path = folder.join(variable("CARGO_PKG_NAME")?);
             let json = serde_json::to_vec(&outcome.report).map_err(std::io::Error::from)?;
-            fs::write(&path, json).map_err(about(&path))?;
+            fs::write(&path, json).map_err(naming_path(&path))?;
         }
         // Cargo runs a failed script again anyway, and would print these lines above the errors.
         if outcome.report.is_ok() {
@@ -67,9 +67,9 @@ pub(super) fn run_through_cargo(
     // A new name each time is also what makes Cargo run the scripts again.
     let moment = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
     let folder = env::temp_dir().join(format!("cargo-aspects-{}-{moment}", process::id()));
-    fs::create_dir(&folder).map_err(about(&folder))?;
+    fs::create_dir(&folder).map_err(naming_path(&folder))?;
     let diagnostics = collect(manifest, packages, &folder);
-    fs::remove_dir_all(&folder).map_err(about(&folder))?;
+    fs::remove_dir_all(&folder).map_err(naming_path(&folder))?;
     diagnostics
 }
 

@@ -30,6 +30,6 @@ impl From<io::Error> for Error {
 }
 
 /// An I/O error that names its file.
-pub(super) fn about(path: &Path) -> impl Fn(io::Error) -> io::Error {
+pub(super) fn naming_path(path: &Path) -> impl Fn(io::Error) -> io::Error {
     move |error| io::Error::new(error.kind(), format!("cannot use {}: {error}", path.display()))
 }

@@ -42,7 +42,7 @@ enum Unregistered {
     Defer,
 }
 
-struct Outcome {
+struct CheckResult {
     report: Report,
     /// The packages with deferred validators.
     deferred: BTreeSet<String>,
@@ -65,7 +65,7 @@ impl Checker {
     /// are reached by running `cargo check` on the packages that need them.
     pub fn check_workspace(&self, manifest: impl AsRef<Path>) -> Result<Report, Error> {
         let crates = Crates::of_workspace(manifest.as_ref())?;
-        let Outcome { mut report, deferred, .. } = self.run(&crates, Unregistered::Defer)?;
+        let CheckResult { mut report, deferred, .. } = self.run(&crates, Unregistered::Defer)?;
         if !deferred.is_empty() {
             report.extend(build_script::run_through_cargo(manifest.as_ref(), &deferred)?);
         }
@@ -79,7 +79,7 @@ impl Checker {
     }
 
     // A thread of its own gives the parser room, and frees proc-macro2's source map when it ends.
-    fn run(&self, crates: &Crates, unregistered: Unregistered) -> Result<Outcome, Error> {
+    fn run(&self, crates: &Crates, unregistered: Unregistered) -> Result<CheckResult, Error> {
         thread::scope(|scope| {
             let builder = thread::Builder::new().stack_size(STACK_BYTES);
             let worker = builder.spawn_scoped(scope, || self.apply(crates, unregistered))?;
@@ -87,7 +87,7 @@ impl Checker {
         })
     }
 
-    fn apply(&self, crates: &Crates, unregistered: Unregistered) -> Outcome {
+    fn apply(&self, crates: &Crates, unregistered: Unregistered) -> CheckResult {
         let arena = typed_arena::Arena::new();
         let (program, mut findings) = Program::read(crates, &arena);
         findings.extend(program.check());
@@ -97,7 +97,7 @@ impl Checker {
         let mut report = Report::new(program.files.count(), program.files.lines());
         report.extend(findings.iter().map(|finding| Diagnostic::new(finding, &program.files)));
         let inputs = program.files.paths().chain(validated.inputs).collect();
-        Outcome { report, deferred: validated.deferred, inputs }
+        CheckResult { report, deferred: validated.deferred, inputs }
     }
 }
 

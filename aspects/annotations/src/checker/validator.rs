@@ -10,10 +10,10 @@ use std::{
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 
-use super::{Unregistered, Value, error::about, program::Program};
+use super::{Unregistered, Value, error::naming_path, program::Program};
 use crate::{
     finding::{Finding, near_miss},
-    rules::Kind,
+    rules::RuleKind,
     tree::{Node, Syntax, Usage},
 };
 
@@ -85,7 +85,7 @@ impl<'a> Site<'a> {
         let Element { program, node } = self.element();
         let full = program.crates.all[node.krate].folder.join(&path);
         self.inputs.borrow_mut().insert(full.clone());
-        fs::read_to_string(&full).map_err(about(path.as_ref()))
+        fs::read_to_string(&full).map_err(naming_path(path.as_ref()))
     }
 }
 
@@ -185,7 +185,7 @@ pub(super) fn run(
     for (node, usage, definition) in program.uses().filter(|(node, ..)| program.is_checked(node)) {
         let annotation = Annotation { element: Element { program, node }, usage };
         for rule in &definition.rules {
-            let Kind::Validator(name) = &rule.kind else { continue };
+            let RuleKind::Validator(name) = &rule.kind else { continue };
             if let Some(validator) = validators.get(name) {
                 let violations = validator.check(&Site { annotation, inputs: &inputs });
                 validated.findings.extend(violations.into_iter().map(|Violation(finding)| {

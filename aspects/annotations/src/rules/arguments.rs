@@ -13,13 +13,15 @@ pub(super) fn repeated_keys<'a>(
     usage: &Usage,
     mut definitions: impl Iterator<Item = &'a Definition>,
 ) -> Vec<Finding> {
-    let shape = definitions.find_map(|definition| definition.shape_of(usage));
-    if shape.is_none() && usage.expression.is_none() {
+    let field_list = definitions.find_map(|definition| definition.fields_of(usage));
+    if field_list.is_none() && usage.expression.is_none() {
         return Vec::new();
     }
-    let arguments = usage.arguments(shape.is_some_and(|it| it.is_named())).unwrap_or_default();
+    let arguments = usage.arguments(field_list.is_some_and(|it| it.is_named())).unwrap_or_default();
     let is_declared = |argument: &Argument| {
-        shape.is_none_or(|shape| shape.fields.iter().any(|field| field.key == argument.key))
+        field_list.is_none_or(|field_list| {
+            field_list.fields.iter().any(|field| field.key == argument.key)
+        })
     };
     let repeats = arguments.iter().enumerate().filter_map(|(index, argument)| {
         let first = arguments[..index].iter().find(|earlier| earlier.key == argument.key)?;
@@ -32,39 +34,40 @@ pub(super) fn repeated_keys<'a>(
 pub(super) fn check(definition: &Definition, usage: &Usage) -> Vec<Finding> {
     let name = usage.name();
     let defined = |finding: Finding| finding.related(definition.name.span(), "defined here");
-    let Some(shape) = definition.shape_of(usage) else {
+    let Some(field_list) = definition.fields_of(usage) else {
         // Any other member may be a constructor or an associated constant.
-        let variants = definition.shapes.iter().filter_map(|shape| shape.variant.as_deref());
-        let slip = usage.member.as_deref().filter(|it| is_camel_case(it)).and_then(|member| {
+        let variants =
+            definition.field_lists.iter().filter_map(|field_list| field_list.variant.as_deref());
+        let typo = usage.member.as_deref().filter(|it| is_camel_case(it)).and_then(|member| {
             let message = format!("`{name}` has no variant `{member}`");
             let help = near_miss(member, variants)?;
             Some(defined(Finding::new("key", usage.span(), message).help(help)))
         });
-        return slip.into_iter().collect();
+        return typo.into_iter().collect();
     };
-    let Some(arguments) = usage.arguments(shape.is_named()) else { return Vec::new() };
-    let keys: Vec<_> = shape.fields.iter().map(|field| field.key.as_str()).collect();
+    let Some(arguments) = usage.arguments(field_list.is_named()) else { return Vec::new() };
+    let keys: Vec<_> = field_list.fields.iter().map(|field| field.key.as_str()).collect();
     let mut findings = Vec::new();
     let mut has_unknown = false;
     for Argument { key, span, value } in &arguments {
-        if let Some(field) = shape.fields.iter().find(|field| field.key == *key) {
+        if let Some(field) = field_list.fields.iter().find(|field| field.key == *key) {
             let mismatches = value.iter().flat_map(leaves).filter_map(|leaf| {
                 let (expected, found) = (kind_of_type(&field.ty)?, kind_of_literal(leaf)?);
                 let message = format!("`{key}` of `{name}` takes {expected}, not {found}");
                 (expected != found).then(|| Finding::new("type", leaf.span(), message))
             });
             findings.extend(mismatches.map(|it| it.related(field.ty.span(), "declared here")));
-        } else if !shape.is_open {
+        } else if !field_list.is_open {
             has_unknown = true;
             let (message, help) = match () {
                 () if keys.is_empty() => (format!("`{name}` takes no arguments"), None),
-                () if !shape.is_named() => (format!("`{name}` takes no such argument"), None),
+                () if !field_list.is_named() => (format!("`{name}` takes no such argument"), None),
                 () => (format!("`{name}` has no key `{key}`"), suggest(key, &keys)),
             };
             findings.push(defined(Finding::new("key", *span, message).help(help)));
         }
     }
-    for field in shape.fields.iter().filter(|field| field.default.is_none() && !has_unknown) {
+    for field in field_list.fields.iter().filter(|field| field.default.is_none() && !has_unknown) {
         let is_optional = usage.form == Form::Attribute && last_name(&field.ty) == "Option";
         if !is_optional && arguments.iter().all(|argument| argument.key != field.key) {
             let message = format!("`{name}` needs a value for `{}`", field.key);

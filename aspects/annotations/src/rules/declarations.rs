@@ -8,7 +8,7 @@ use syn::{
     token,
 };
 
-use super::{Definition, Reference, Shape, rule::one_of};
+use super::{Definition, FieldList, Reference, rule::one_of};
 use crate::finding::combine;
 
 syn::custom_keyword!(except);
@@ -49,7 +49,7 @@ impl Parse for Declarations {
                 let mut definition = Definition::new(input.parse()?);
                 definition.is_exported = public.is_some();
                 definition.read_rules(&attributes, &mut errors);
-                definition.shapes.extend(shape(input, &mut errors)?);
+                definition.field_lists.extend(field_list(input, &mut errors)?);
                 declarations.attributes.push(definition);
             } else {
                 stray.extend(public.map(|token| token.span));
@@ -63,7 +63,7 @@ impl Parse for Declarations {
 }
 
 /// `;`, `(Type, ...);` or `{ key: Type, .. }`.
-fn shape(input: ParseStream, errors: &mut Vec<syn::Error>) -> syn::Result<Option<Shape>> {
+fn field_list(input: ParseStream, errors: &mut Vec<syn::Error>) -> syn::Result<Option<FieldList>> {
     let content;
     let mut fields = Vec::new();
     let mut is_open = false;
@@ -83,7 +83,7 @@ fn shape(input: ParseStream, errors: &mut Vec<syn::Error>) -> syn::Result<Option
     } else {
         return input.parse::<Token![;]>().map(|_| None);
     }
-    Ok(Some(Shape { is_open, ..Shape::read(&fields, errors) }))
+    Ok(Some(FieldList { is_open, ..FieldList::read(&fields, errors) }))
 }
 
 impl Boundary {

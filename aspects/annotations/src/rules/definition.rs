@@ -7,7 +7,7 @@ use syn::{
     Attribute, Data, DeriveInput, Expr, Ident, Token, Type, ext::IdentExt, parse::ParseStream,
 };
 
-use super::rule::{Kind, Reference, Rule, ValueRule, one_of};
+use super::rule::{Reference, Rule, RuleKind, ValueRule, one_of};
 use crate::{finding::combine, tree::Usage};
 
 /// The fields and rules of an annotation.
@@ -15,7 +15,7 @@ pub struct Definition {
     pub(crate) name: Reference,
     pub(crate) rules: Vec<Rule>,
     /// One for a struct, one for each variant of an enum, none if arguments are not checked.
-    pub shapes: Vec<Shape>,
+    pub field_lists: Vec<FieldList>,
     pub(crate) is_exported: bool,
     /// The crates that it binds; all of them if `None`.
     pub(crate) crates: Option<BTreeSet<usize>>,
@@ -24,7 +24,7 @@ pub struct Definition {
 }
 
 /// The fields of a struct or of a variant.
-pub struct Shape {
+pub struct FieldList {
     pub(crate) variant: Option<String>,
     /// In the order of their declaration.
     pub fields: Vec<FieldDefinition>,
@@ -52,19 +52,23 @@ impl Definition {
         let mut definition = Self::new(syn::Path::from(item.ident.clone()).into());
         definition.read_rules(&item.attrs, &mut errors);
         match &item.data {
-            Data::Struct(data) => definition.shapes.push(Shape::read(&data.fields, &mut errors)),
-            Data::Enum(data) => definition.shapes.extend(data.variants.iter().map(|it| Shape {
-                variant: Some(it.ident.unraw().to_string()),
-                ..Shape::read(&it.fields, &mut errors)
-            })),
+            Data::Struct(data) => {
+                definition.field_lists.push(FieldList::read(&data.fields, &mut errors))
+            }
+            Data::Enum(data) => {
+                definition.field_lists.extend(data.variants.iter().map(|it| FieldList {
+                    variant: Some(it.ident.unraw().to_string()),
+                    ..FieldList::read(&it.fields, &mut errors)
+                }))
+            }
             Data::Union(data) => {
                 let message = "an annotation is a struct or an enum";
                 errors.push(syn::Error::new(data.union_token.span, message));
             }
         }
-        for shape in &definition.shapes {
-            let is_fixed = shape.variant.is_some() || !shape.is_named();
-            let defaults = shape.fields.iter().filter_map(|field| field.default.as_ref());
+        for field_list in &definition.field_lists {
+            let is_fixed = field_list.variant.is_some() || !field_list.is_named();
+            let defaults = field_list.fields.iter().filter_map(|field| field.default.as_ref());
             errors.extend(defaults.filter(|_| is_fixed).map(|default| {
                 syn::Error::new_spanned(
                     default,
@@ -72,16 +76,16 @@ impl Definition {
                 )
             }));
         }
-        if !definition.rules.iter().any(|rule| rule.kind == Kind::Repeatable) {
+        if !definition.rules.iter().any(|rule| rule.kind == RuleKind::Repeatable) {
             let span = item.ident.span();
-            definition.rules.push(Rule { kind: Kind::Once, names: Vec::new(), span });
+            definition.rules.push(Rule { kind: RuleKind::Once, names: Vec::new(), span });
         }
         combine(errors).map(|()| definition)
     }
 
     pub(crate) fn new(name: Reference) -> Self {
-        let (rules, shapes) = (Vec::new(), Vec::new());
-        Self { name, rules, shapes, is_exported: true, crates: None, scope: 0 }
+        let (rules, field_lists) = (Vec::new(), Vec::new());
+        Self { name, rules, field_lists, is_exported: true, crates: None, scope: 0 }
     }
 
     pub(super) fn read_rules(&mut self, attributes: &[Attribute], errors: &mut Vec<syn::Error>) {
@@ -92,14 +96,14 @@ impl Definition {
                 Err(error) => errors.push(error),
             }
         }
-        let targets = self.rules.iter().filter(|rule| matches!(rule.kind, Kind::Target(_)));
+        let targets = self.rules.iter().filter(|rule| matches!(rule.kind, RuleKind::Target(_)));
         let message = "`target` is given twice; list all the targets in one";
         errors.extend(targets.skip(1).map(|rule| syn::Error::new(rule.span, message)));
     }
 
     /// Every name of another annotation in the rules.
     pub(crate) fn references(&mut self) -> impl Iterator<Item = &mut Reference> {
-        let fields = self.shapes.iter_mut().flat_map(|shape| &mut shape.fields);
+        let fields = self.field_lists.iter_mut().flat_map(|field_list| &mut field_list.fields);
         let referred =
             fields.flat_map(|field| &mut field.rules).filter_map(|(rule, _)| match rule {
                 ValueRule::RefersTo(annotation, _) => Some(annotation),
@@ -108,12 +112,12 @@ impl Definition {
         self.rules.iter_mut().flat_map(|rule| &mut rule.names).chain(referred)
     }
 
-    pub(crate) fn shape_of(&self, usage: &Usage) -> Option<&Shape> {
-        self.shapes.iter().find(|shape| shape.variant == usage.member)
+    pub(crate) fn fields_of(&self, usage: &Usage) -> Option<&FieldList> {
+        self.field_lists.iter().find(|field_list| field_list.variant == usage.member)
     }
 }
 
-impl Shape {
+impl FieldList {
     pub(super) fn read<'a>(
         fields: impl IntoIterator<Item = &'a syn::Field>,
         errors: &mut Vec<syn::Error>,

@@ -36,7 +36,7 @@ pub(crate) fn definitions(tokens: TokenStream) -> syn::Result<Vec<Definition>> {
 }
 
 /// Puts the annotations that ride in each `#[with(...)]` after it.
-pub(crate) fn unpack_carriers(node: &mut Node<'_>) -> Vec<Finding> {
+pub(crate) fn unpack_with_attributes(node: &mut Node<'_>) -> Vec<Finding> {
     let mut findings = Vec::new();
     for usage in std::mem::take(&mut node.usages) {
         let carried = is(&usage.id, "with").then(|| usage.carried());

@@ -12,10 +12,10 @@ use std::collections::BTreeMap;
 #[cfg(feature = "checker")]
 pub(crate) use declarations::Boundary;
 pub(crate) use declarations::Declarations;
-pub use definition::{Definition, FieldDefinition, Shape};
+pub use definition::{Definition, FieldDefinition, FieldList};
 #[cfg(feature = "checker")]
 pub(crate) use rule::ValueRule;
-pub(crate) use rule::{Kind, Reference, Rule};
+pub(crate) use rule::{Reference, Rule, RuleKind};
 
 use crate::{
     finding::Finding,
@@ -25,9 +25,9 @@ use crate::{
 /// The definitions, by the full path of their annotation. One annotation may have several, since
 /// rules can be attached to it from outside.
 #[derive(Default)]
-pub(crate) struct Rulebook(BTreeMap<String, Vec<Definition>>);
+pub(crate) struct RuleSet(BTreeMap<String, Vec<Definition>>);
 
-impl Rulebook {
+impl RuleSet {
     pub fn extend(&mut self, definitions: impl IntoIterator<Item = Definition>) {
         for definition in definitions {
             self.0.entry(definition.name.id.clone()).or_default().push(definition);
@@ -47,7 +47,8 @@ impl Rulebook {
     /// The macros that read the helper attribute `id`.
     pub fn hosts(&self, id: &str) -> impl Iterator<Item = &str> + use<'_> {
         let rules = self.0.get(id).into_iter().flatten().flat_map(|it| &it.rules);
-        let hosts = rules.filter(|rule| rule.kind == Kind::HelperOf).flat_map(|rule| &rule.names);
+        let hosts =
+            rules.filter(|rule| rule.kind == RuleKind::HelperOf).flat_map(|rule| &rule.names);
         hosts.map(|host| host.id.as_str())
     }
 
@@ -60,8 +61,8 @@ impl Rulebook {
                 for definition in self.of(&usage.id, node.krate) {
                     findings.extend(arguments::check(definition, usage));
                     if usage.form != Form::Nested {
-                        let place = structure::Place { rules: self, tree, node, position };
-                        findings.extend(place.check(definition));
+                        let check = structure::UsageCheck { rules: self, tree, node, position };
+                        findings.extend(check.check(definition));
                     }
                 }
             }

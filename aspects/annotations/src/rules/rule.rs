@@ -28,7 +28,7 @@ pub(crate) struct Reference {
 }
 
 #[derive(Clone, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum RuleKind {
     Target(Vec<Target>),
     Inside,
     HelperOf,
@@ -45,7 +45,7 @@ pub(crate) enum Kind {
 
 #[derive(Clone)]
 pub(crate) struct Rule {
-    pub kind: Kind,
+    pub kind: RuleKind,
     /// Alternatives, any of which counts.
     pub names: Vec<Reference>,
     pub span: Span,
@@ -107,8 +107,8 @@ impl Rule {
         let word = one_of(input, "rule", &Self::WORDS)?;
         let bare = |kind, span| Self { kind, names: Vec::new(), span };
         match word.to_string().as_str() {
-            "once" => return Ok(vec![bare(Kind::Once, word.span())]),
-            "repeatable" => return Ok(vec![bare(Kind::Repeatable, word.span())]),
+            "once" => return Ok(vec![bare(RuleKind::Once, word.span())]),
+            "repeatable" => return Ok(vec![bare(RuleKind::Repeatable, word.span())]),
             _ => {}
         }
         let content;
@@ -119,13 +119,13 @@ impl Rule {
         }
         if word == "target" {
             let targets = content.parse_terminated(target, Token![,])?;
-            return Ok(vec![bare(Kind::Target(targets.into_iter().collect()), span)]);
+            return Ok(vec![bare(RuleKind::Target(targets.into_iter().collect()), span)]);
         }
         let mut rules = Vec::new();
         while !content.is_empty() {
             let kind = Self::kind(&word, &content)?;
             let names = match kind {
-                Kind::Validator(_) => Vec::new(),
+                RuleKind::Validator(_) => Vec::new(),
                 _ => Reference::alternatives(&content)?,
             };
             rules.push(Self { kind, names, span });
@@ -136,17 +136,17 @@ impl Rule {
         Ok(rules)
     }
 
-    fn kind(word: &Ident, input: ParseStream) -> syn::Result<Kind> {
+    fn kind(word: &Ident, input: ParseStream) -> syn::Result<RuleKind> {
         Ok(match word.to_string().as_str() {
-            "inside" => Kind::Inside,
-            "helper_of" => Kind::HelperOf,
-            "requires" => Kind::Requires,
-            "prohibits" => Kind::Prohibits,
-            "above" => Kind::Above,
-            "below" => Kind::Below,
-            "every" => Kind::Every((target(input)?, input.parse::<has>()?).0),
-            "required_on" => Kind::RequiredOn((target(input)?, input.parse::<Token![in]>()?).0),
-            _ => Kind::Validator(input.parse::<Ident>()?.to_string()),
+            "inside" => RuleKind::Inside,
+            "helper_of" => RuleKind::HelperOf,
+            "requires" => RuleKind::Requires,
+            "prohibits" => RuleKind::Prohibits,
+            "above" => RuleKind::Above,
+            "below" => RuleKind::Below,
+            "every" => RuleKind::Every((target(input)?, input.parse::<has>()?).0),
+            "required_on" => RuleKind::RequiredOn((target(input)?, input.parse::<Token![in]>()?).0),
+            _ => RuleKind::Validator(input.parse::<Ident>()?.to_string()),
         })
     }
 }

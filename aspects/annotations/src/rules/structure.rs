@@ -1,26 +1,26 @@
 //! Rules on where an annotation stands, and next to what.
 
-use super::{Definition, Kind, Reference, Rule, Rulebook};
+use super::{Definition, Reference, Rule, RuleKind, RuleSet};
 use crate::{
     finding::{Finding, either, near_miss},
     tree::{Condition, Form, Node, Target, Tree, Usage},
 };
 
 /// One annotation in its surroundings.
-pub(super) struct Place<'a> {
-    pub rules: &'a Rulebook,
+pub(super) struct UsageCheck<'a> {
+    pub rules: &'a RuleSet,
     pub tree: &'a Tree<'a>,
     pub node: &'a Node<'a>,
     pub position: usize,
 }
 
-impl Place<'_> {
+impl UsageCheck<'_> {
     pub fn check(&self, definition: &Definition) -> Vec<Finding> {
         let apply = |rule: &Rule| {
             self.apply(rule).into_iter().map(|it| it.declared_at(rule.span)).collect::<Vec<_>>()
         };
         let (targets, others): (Vec<_>, Vec<_>) =
-            definition.rules.iter().partition(|rule| matches!(rule.kind, Kind::Target(_)));
+            definition.rules.iter().partition(|rule| matches!(rule.kind, RuleKind::Target(_)));
         // On the wrong kind of item, the other rules would only repeat the finding.
         let misplaced: Vec<_> = targets.into_iter().flat_map(apply).collect();
         if misplaced.is_empty() { others.into_iter().flat_map(apply).collect() } else { misplaced }
@@ -33,16 +33,16 @@ impl Place<'_> {
     fn apply(&self, rule: &Rule) -> Vec<Finding> {
         let outwards = || self.tree.outwards(self.node);
         let finding = match &rule.kind {
-            Kind::Target(targets) => self.target(targets),
-            Kind::Inside => self.needs("inside", "must be inside", rule, outwards().skip(1)),
-            Kind::HelperOf => self.needs("inside", "has no effect without", rule, outwards()),
-            Kind::Requires => self.needs("requires", "requires", rule, outwards().take(1)),
-            Kind::Prohibits => return self.prohibits(rule),
-            Kind::Above => self.order("above", rule, &self.node.usages[..self.position]),
-            Kind::Below => self.order("below", rule, &self.node.usages[self.position + 1..]),
-            Kind::Every(target) => return self.every(*target, rule),
-            Kind::Once => self.once(),
-            Kind::RequiredOn(_) | Kind::Repeatable | Kind::Validator(_) => None,
+            RuleKind::Target(targets) => self.target(targets),
+            RuleKind::Inside => self.needs("inside", "must be inside", rule, outwards().skip(1)),
+            RuleKind::HelperOf => self.needs("inside", "has no effect without", rule, outwards()),
+            RuleKind::Requires => self.needs("requires", "requires", rule, outwards().take(1)),
+            RuleKind::Prohibits => return self.prohibits(rule),
+            RuleKind::Above => self.order("above", rule, &self.node.usages[..self.position]),
+            RuleKind::Below => self.order("below", rule, &self.node.usages[self.position + 1..]),
+            RuleKind::Every(target) => return self.every(*target, rule),
+            RuleKind::Once => self.once(),
+            RuleKind::RequiredOn(_) | RuleKind::Repeatable | RuleKind::Validator(_) => None,
         };
         finding.into_iter().collect()
     }
@@ -67,8 +67,8 @@ impl Place<'_> {
         let usage = self.usage();
         let candidates: Vec<_> = holders.flat_map(Node::direct).collect();
         let message = || format!("`{}` {verb} {}", usage.name(), listed(&rule.names));
-        let lack = lacking(&usage.condition, &rule.names, &candidates)?;
-        Some(lack.explain(Finding::new(code, usage.span(), message())))
+        let missing = find_missing(&usage.condition, &rule.names, &candidates)?;
+        Some(missing.explain(Finding::new(code, usage.span(), message())))
     }
 
     fn prohibits(&self, rule: &Rule) -> Vec<Finding> {
@@ -93,7 +93,7 @@ impl Place<'_> {
 
     fn is_prohibited_by(&self, other: &Usage) -> bool {
         let mut rules = self.rules.of(&other.id, self.node.krate).flat_map(|it| &it.rules);
-        rules.any(|rule| rule.kind == Kind::Prohibits && names(&rule.names, self.usage()))
+        rules.any(|rule| rule.kind == RuleKind::Prohibits && names(&rule.names, self.usage()))
     }
 
     fn order(&self, side: &str, rule: &Rule, wrong_side: &[Usage]) -> Option<Finding> {
@@ -118,13 +118,16 @@ impl Place<'_> {
         let findings =
             members.filter(|member| member.syntax.target() == target).filter_map(|member| {
                 let candidates: Vec<_> = member.direct().collect();
-                let lack =
-                    lacking(&member.condition.and(&usage.condition), &rule.names, &candidates)?;
+                let missing = find_missing(
+                    &member.condition.and(&usage.condition),
+                    &rule.names,
+                    &candidates,
+                )?;
                 let (word, name) = (target.word(), member.syntax.name());
                 let message = format!("{word} `{name}` needs {}", listed(&rule.names));
                 let finding = Finding::new("required", member.syntax.name_span(), message)
                     .related(usage.span(), format!("every {word} in this `{}` does", usage.name()));
-                Some(lack.explain(finding))
+                Some(missing.explain(finding))
             });
         findings.collect()
     }
@@ -140,13 +143,17 @@ impl Place<'_> {
 }
 
 /// Why none of the wanted annotations is there.
-enum Lack<'a> {
+enum Missing<'a> {
     InSomeConfigurations(&'a Usage),
     Misspelt(&'a Usage, String),
     Absent,
 }
 
-fn lacking<'a>(when: &Condition, wanted: &[Reference], present: &[&'a Usage]) -> Option<Lack<'a>> {
+fn find_missing<'a>(
+    when: &Condition,
+    wanted: &[Reference],
+    present: &[&'a Usage],
+) -> Option<Missing<'a>> {
     let found: Vec<_> = present.iter().filter(|usage| names(wanted, usage)).collect();
     let conditions: Vec<_> = found.iter().map(|usage| &usage.condition).collect();
     // A name that could not be resolved has been reported at the rule.
@@ -155,14 +162,20 @@ fn lacking<'a>(when: &Condition, wanted: &[Reference], present: &[&'a Usage]) ->
     }
     let spellings: Vec<_> = wanted.iter().map(Reference::to_string).collect();
     let mut unresolved = present.iter().filter(|usage| !usage.id.contains("::"));
-    let slip = unresolved.find_map(|usage| {
+    let typo = unresolved.find_map(|usage| {
         let help = near_miss(&usage.name(), spellings.iter().map(String::as_str))?;
-        Some(Lack::Misspelt(usage, help))
+        Some(Missing::Misspelt(usage, help))
     });
-    Some(found.first().map(|it| Lack::InSomeConfigurations(it)).or(slip).unwrap_or(Lack::Absent))
+    Some(
+        found
+            .first()
+            .map(|it| Missing::InSomeConfigurations(it))
+            .or(typo)
+            .unwrap_or(Missing::Absent),
+    )
 }
 
-impl Lack<'_> {
+impl Missing<'_> {
     fn explain(self, finding: Finding) -> Finding {
         match self {
             Self::InSomeConfigurations(usage) => {

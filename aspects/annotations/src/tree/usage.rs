@@ -15,7 +15,7 @@ pub(crate) enum Form {
     /// `#[derive(Name)]`
     Derive,
     /// `#[with(Name { .. })]`
-    Carried,
+    InWith,
     /// A value of another annotation.
     Nested,
 }
@@ -86,7 +86,7 @@ impl Usage {
         let expressions = list.parse_args_with(Punctuated::<Expr, Token![,]>::parse_terminated)?;
         let expected = "expected an annotation: `Name`, `Name(value)` or `Name { key: value }`";
         let carried = expressions.iter().map(|expression| {
-            Self::of_expression(expression, Form::Carried, &self.condition)
+            Self::of_expression(expression, Form::InWith, &self.condition)
                 .ok_or_else(|| syn::Error::new(expression.span(), expected))
         });
         carried.collect()

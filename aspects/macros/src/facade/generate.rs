@@ -4,12 +4,12 @@ use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Attribute, FnArg, Ident, ItemTrait, ReturnType, TraitItem, parse_quote};
 
-use super::parse::{KINDS, Method};
+use super::parse::{METHOD_KINDS, Method};
 use crate::errors::Errors;
 use crate::{docs, with};
 
 fn is_ours(attr: &Attribute) -> bool {
-    KINDS
+    METHOD_KINDS
         .iter()
         .chain(&["internal", "with", "facet", "model"])
         .any(|name| attr.path().is_ident(name))

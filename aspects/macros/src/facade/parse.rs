@@ -6,7 +6,7 @@ use syn::{
 
 use crate::errors::Errors;
 
-pub const KINDS: [&str; 3] = ["query", "command", "workflow"];
+pub const METHOD_KINDS: [&str; 3] = ["query", "command", "workflow"];
 
 pub struct Method<'a> {
     pub item: &'a TraitItemFn,
@@ -68,7 +68,7 @@ fn method<'a>(item: &'a TraitItemFn, errors: &mut Errors) -> Option<Method<'a>> 
         errors.at(attr, "a facade has one contract in every build; put optional methods in a facade of their own");
     }
     let has = |name: &str| item.attrs.iter().any(|attr| attr.path().is_ident(name));
-    let kind = KINDS.into_iter().find(|kind| has(kind));
+    let kind = METHOD_KINDS.into_iter().find(|kind| has(kind));
     let parameters = parameters(sig, errors);
     let (result, error) = outcome(sig, errors)?;
     Some(Method { item, kind: kind?, internal: has("internal"), parameters, result, error })

@@ -1,6 +1,6 @@
 /// How a facet's value is written.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Takes {
+pub enum ValueForm {
     Flag,
     Count,
     Bound,
@@ -17,9 +17,9 @@ pub enum Takes {
     Custom,
 }
 
-pub struct Entry {
+pub struct FacetSpec {
     pub name: &'static str,
-    pub takes: Takes,
+    pub form: ValueForm,
     /// The types it applies to, in words.
     pub applies_to: &'static str,
 }
@@ -29,41 +29,41 @@ const ORDERED: &str = "numbers, times and dates; text has `min_length` and `max_
 const LIST: &str = "a list";
 const ANY: &str = "any type";
 
-const fn entry(name: &'static str, takes: Takes, applies_to: &'static str) -> Entry {
-    Entry { name, takes, applies_to }
+const fn spec(name: &'static str, form: ValueForm, applies_to: &'static str) -> FacetSpec {
+    FacetSpec { name, form, applies_to }
 }
 
-pub const CATALOG: &[Entry] = &[
-    entry("default", Takes::Value, ANY),
-    entry("min_length", Takes::Count, "text and bytes"),
-    entry("max_length", Takes::Count, "text and bytes"),
-    entry("fraction_digits", Takes::Count, "f32 and f64"),
-    entry("min_cardinality", Takes::Count, "a list or a map"),
-    entry("max_cardinality", Takes::Count, "a list or a map"),
-    entry("valid_variants", Takes::Variants, "an enum"),
-    entry("invalid_variants", Takes::Variants, "an enum"),
-    entry("min", Takes::Bound, ORDERED),
-    entry("max", Takes::Bound, ORDERED),
-    entry("min_exclusive", Takes::Bound, ORDERED),
-    entry("max_exclusive", Takes::Bound, ORDERED),
-    entry("valid_values", Takes::Values, ANY),
-    entry("required_values", Takes::Values, LIST),
-    entry("invalid_values", Takes::Values, ANY),
-    entry("not_null", Takes::Flag, "an Option; any other type is never null"),
-    entry("inverse_property", Takes::ItemChain, "a Ref, or a list of them"),
-    entry("equal_property", Takes::Chain, ANY),
-    entry("unequal_property", Takes::Chain, ANY),
-    entry("valid_values_property", Takes::Chain, ANY),
-    entry("required_values_property", Takes::Chain, LIST),
-    entry("invalid_values_property", Takes::Chain, ANY),
-    entry("pattern", Takes::Pattern, TEXT),
-    entry("ordered", Takes::Flag, LIST),
-    entry("ordered_by", Takes::ItemChain, LIST),
-    entry("duplicate_free", Takes::Flag, LIST),
-    entry("valid_values_names", Takes::Names, ANY),
-    entry("email", Takes::Flag, TEXT),
-    entry("url", Takes::Flag, TEXT),
-    entry("label", Takes::Text, ANY),
-    entry("unit", Takes::Text, "numbers"),
-    entry("custom", Takes::Custom, ANY),
+pub const CATALOG: &[FacetSpec] = &[
+    spec("default", ValueForm::Value, ANY),
+    spec("min_length", ValueForm::Count, "text and bytes"),
+    spec("max_length", ValueForm::Count, "text and bytes"),
+    spec("fraction_digits", ValueForm::Count, "f32 and f64"),
+    spec("min_cardinality", ValueForm::Count, "a list or a map"),
+    spec("max_cardinality", ValueForm::Count, "a list or a map"),
+    spec("valid_variants", ValueForm::Variants, "an enum"),
+    spec("invalid_variants", ValueForm::Variants, "an enum"),
+    spec("min", ValueForm::Bound, ORDERED),
+    spec("max", ValueForm::Bound, ORDERED),
+    spec("min_exclusive", ValueForm::Bound, ORDERED),
+    spec("max_exclusive", ValueForm::Bound, ORDERED),
+    spec("valid_values", ValueForm::Values, ANY),
+    spec("required_values", ValueForm::Values, LIST),
+    spec("invalid_values", ValueForm::Values, ANY),
+    spec("not_null", ValueForm::Flag, "an Option; any other type is never null"),
+    spec("inverse_property", ValueForm::ItemChain, "a Ref, or a list of them"),
+    spec("equal_property", ValueForm::Chain, ANY),
+    spec("unequal_property", ValueForm::Chain, ANY),
+    spec("valid_values_property", ValueForm::Chain, ANY),
+    spec("required_values_property", ValueForm::Chain, LIST),
+    spec("invalid_values_property", ValueForm::Chain, ANY),
+    spec("pattern", ValueForm::Pattern, TEXT),
+    spec("ordered", ValueForm::Flag, LIST),
+    spec("ordered_by", ValueForm::ItemChain, LIST),
+    spec("duplicate_free", ValueForm::Flag, LIST),
+    spec("valid_values_names", ValueForm::Names, ANY),
+    spec("email", ValueForm::Flag, TEXT),
+    spec("url", ValueForm::Flag, TEXT),
+    spec("label", ValueForm::Text, ANY),
+    spec("unit", ValueForm::Text, "numbers"),
+    spec("custom", ValueForm::Custom, ANY),
 ];

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use syn::Expr;
 
-use super::parse::{Declared, Literal};
+use super::parse::{Literal, ParsedFacet};
 use crate::errors::Errors;
 
 const RANGES: &[(&str, &str)] = &[
@@ -16,8 +16,8 @@ const RANGES: &[(&str, &str)] = &[
     ("min_exclusive", "max_exclusive"),
 ];
 
-pub fn check(facets: &[Declared], errors: &mut Errors) {
-    let named = |name: &str| facets.iter().find(|facet| facet.entry.name == name);
+pub fn check(facets: &[ParsedFacet], errors: &mut Errors) {
+    let named = |name: &str| facets.iter().find(|facet| facet.spec.name == name);
     let constant = |name: &str| named(name).and_then(|facet| facet.constant.as_ref());
     for (low, high) in RANGES {
         let (Some(from), Some(to)) = (constant(low), constant(high)) else { continue };
@@ -44,7 +44,7 @@ pub fn check(facets: &[Declared], errors: &mut Errors) {
     let items = Literal::all_of(default);
     for facet in facets.iter().filter(|facet| facet.dynamic.is_none()) {
         let Some(limit) = &facet.constant else { continue };
-        let name = facet.entry.name;
+        let name = facet.spec.name;
         let mut each = items.iter().flatten().cloned().chain(Literal::of(default));
         if each.any(|item| admits(name, limit, &item) == Some(false))
             || items.as_ref().is_some_and(|items| admits_list(name, limit, items) == Some(false))

@@ -4,13 +4,13 @@ use syn::ext::IdentExt;
 use syn::meta::ParseNestedMeta;
 use syn::{Attribute, Expr, ExprLit, ExprUnary, Ident, Lit, LitStr, Token, UnOp};
 
-use super::catalog::{CATALOG, Entry, Takes};
+use super::catalog::{CATALOG, FacetSpec, ValueForm};
 use crate::errors::{Errors, unknown};
 
 /// One facet on one field, with a static value, a dynamic one or both.
-pub struct Declared {
+pub struct ParsedFacet {
     pub key: Ident,
-    pub entry: &'static Entry,
+    pub spec: &'static FacetSpec,
     pub constant: Option<Expr>,
     pub dynamic: Option<Dynamic>,
     pub message: Option<LitStr>,
@@ -68,8 +68,8 @@ pub fn chain(expr: &Expr) -> syn::Result<Vec<Ident>> {
     names.map(Vec::from_iter).map_err(|_| syn::Error::new_spanned(expr, wanted))
 }
 
-pub fn parse(attrs: &[Attribute], errors: &mut Errors) -> Vec<Declared> {
-    let mut all = Vec::<Declared>::new();
+pub fn parse(attrs: &[Attribute], errors: &mut Errors) -> Vec<ParsedFacet> {
+    let mut all = Vec::<ParsedFacet>::new();
     for attr in attrs.iter().filter(|attr| attr.path().is_ident("facet")) {
         let (mut own, mut message) = (Vec::new(), None::<LitStr>);
         let parsed = attr.parse_nested_meta(|meta| {
@@ -84,22 +84,23 @@ pub fn parse(attrs: &[Attribute], errors: &mut Errors) -> Vec<Declared> {
             errors.at(message, "a message words the facets in the same attribute, and it has none");
         }
         for facet in own {
-            merge(&mut all, Declared { message: message.clone(), ..facet }, errors);
+            merge(&mut all, ParsedFacet { message: message.clone(), ..facet }, errors);
         }
     }
 
     all
 }
 
-fn merge(all: &mut Vec<Declared>, new: Declared, errors: &mut Errors) {
-    let name = |facet: &Declared| facet.entry.name.trim_end_matches("_by");
-    let same = |old: &&mut Declared| name(old) == name(&new) && new.entry.takes != Takes::Custom;
+fn merge(all: &mut Vec<ParsedFacet>, new: ParsedFacet, errors: &mut Errors) {
+    let name = |facet: &ParsedFacet| facet.spec.name.trim_end_matches("_by");
+    let same =
+        |old: &&mut ParsedFacet| name(old) == name(&new) && new.spec.form != ValueForm::Custom;
     match all.iter_mut().find(same) {
         None => all.push(new),
         Some(old)
             if (old.constant.is_some() && new.constant.is_some())
                 || (old.dynamic.is_some() && new.dynamic.is_some())
-                || old.entry.name != new.entry.name =>
+                || old.spec.name != new.spec.name =>
         {
             errors.at(&new.key, format!("`{}` is given twice", name(&new)));
         }
@@ -112,7 +113,7 @@ fn merge(all: &mut Vec<Declared>, new: Declared, errors: &mut Errors) {
 }
 
 /// The outer error stops the attribute; after the inner one, its other facets can still be read.
-fn one(meta: &ParseNestedMeta) -> syn::Result<syn::Result<Declared>> {
+fn one(meta: &ParseNestedMeta) -> syn::Result<syn::Result<ParsedFacet>> {
     let key = meta.path.require_ident()?.clone();
     let value: Option<Expr> = if meta.input.peek(Token![=]) {
         Some(meta.value()?.parse()?)
@@ -126,36 +127,36 @@ fn one(meta: &ParseNestedMeta) -> syn::Result<syn::Result<Declared>> {
     Ok(declared(key, value))
 }
 
-fn declared(key: Ident, value: Option<Expr>) -> syn::Result<Declared> {
+fn declared(key: Ident, value: Option<Expr>) -> syn::Result<ParsedFacet> {
     let name = key.unraw().to_string();
-    let Some(entry) = CATALOG.iter().find(|entry| entry.name == name) else {
-        let known: Vec<_> = CATALOG.iter().map(|entry| entry.name).chain(["message"]).collect();
+    let Some(spec) = CATALOG.iter().find(|spec| spec.name == name) else {
+        let known: Vec<_> = CATALOG.iter().map(|spec| spec.name).chain(["message"]).collect();
         return Err(syn::Error::new_spanned(&key, unknown("facet", &name, &known)));
     };
     let value = match value {
         Some(value) => value,
-        None if entry.takes == Takes::Flag => syn::parse_quote_spanned!(key.span()=> true),
+        None if spec.form == ValueForm::Flag => syn::parse_quote_spanned!(key.span()=> true),
         None => return Err(syn::Error::new_spanned(&key, format!("write `{name} = ...`"))),
     };
-    let dynamic = dynamic(&value, entry)?;
+    let dynamic = dynamic(&value, spec)?;
     if dynamic.is_none() {
-        check_form(&value, entry)?;
+        check_form(&value, spec)?;
     }
     let constant = dynamic.is_none().then_some(value);
-    Ok(Declared { key, entry, constant, dynamic, message: None })
+    Ok(ParsedFacet { key, spec, constant, dynamic, message: None })
 }
 
-fn dynamic(value: &Expr, entry: &Entry) -> syn::Result<Option<Dynamic>> {
+fn dynamic(value: &Expr, spec: &FacetSpec) -> syn::Result<Option<Dynamic>> {
     let Expr::Call(call) = value else { return Ok(None) };
     let function = call.func.to_token_stream().to_string();
     let refuse = |message| Err(syn::Error::new_spanned(value, message));
-    match (function.as_str(), call.args.first().filter(|_| call.args.len() == 1), entry.takes) {
-        ("field" | "computed", _, Takes::Chain | Takes::ItemChain) => {
+    match (function.as_str(), call.args.first().filter(|_| call.args.len() == 1), spec.form) {
+        ("field" | "computed", _, ValueForm::Chain | ValueForm::ItemChain) => {
             refuse("write the chain alone, such as `spouse.children`")
         }
-        (_, _, Takes::Custom) => Ok(None),
+        (_, _, ValueForm::Custom) => Ok(None),
         ("field" | "computed", None, _) => refuse("expected one argument"),
-        ("field", _, Takes::Values) => {
+        ("field", _, ValueForm::Values) => {
             refuse("for the values of a field, use the `_property` facet")
         }
         ("field", Some(names), _) => Ok(Some(Dynamic::Field(chain(names)?))),
@@ -164,32 +165,32 @@ fn dynamic(value: &Expr, entry: &Entry) -> syn::Result<Option<Dynamic>> {
     }
 }
 
-fn check_form(value: &Expr, entry: &Entry) -> syn::Result<()> {
+fn check_form(value: &Expr, spec: &FacetSpec) -> syn::Result<()> {
     let is_path = |item: &Expr| matches!(item, Expr::Path(_));
-    let wanted = match (entry.takes, Literal::of(value), value) {
-        (Takes::Chain | Takes::ItemChain, ..) => return chain(value).map(drop),
-        (Takes::Pattern, Some(Literal::Text(source)), _) => {
+    let wanted = match (spec.form, Literal::of(value), value) {
+        (ValueForm::Chain | ValueForm::ItemChain, ..) => return chain(value).map(drop),
+        (ValueForm::Pattern, Some(Literal::Text(source)), _) => {
             let problem = super::pattern::problem(&source);
             return problem.map_or(Ok(()), |problem| Err(syn::Error::new_spanned(value, problem)));
         }
-        (Takes::Pattern, ..) => "a regular expression in quotes",
-        (Takes::Flag, None | Some(Literal::Bool(_)), _)
-        | (Takes::Count, None | Some(Literal::Int(0..)), _)
-        | (Takes::Bound, None | Some(Literal::Int(_) | Literal::Float(_)), _)
-        | (Takes::Text, None | Some(Literal::Text(_)), _)
-        | (Takes::Values | Takes::Names, None, _)
-        | (Takes::Value | Takes::Custom, ..) => return Ok(()),
-        (Takes::Variants, _, Expr::Array(array))
+        (ValueForm::Pattern, ..) => "a regular expression in quotes",
+        (ValueForm::Flag, None | Some(Literal::Bool(_)), _)
+        | (ValueForm::Count, None | Some(Literal::Int(0..)), _)
+        | (ValueForm::Bound, None | Some(Literal::Int(_) | Literal::Float(_)), _)
+        | (ValueForm::Text, None | Some(Literal::Text(_)), _)
+        | (ValueForm::Values | ValueForm::Names, None, _)
+        | (ValueForm::Value | ValueForm::Custom, ..) => return Ok(()),
+        (ValueForm::Variants, _, Expr::Array(array))
             if !array.elems.is_empty() && array.elems.iter().all(is_path) =>
         {
             return Ok(());
         }
-        (Takes::Flag, ..) => "true or false",
-        (Takes::Count, ..) => "a whole number, 0 or more",
-        (Takes::Bound, ..) => "a number, or an expression such as `Date::constant(2000, 1, 1)`",
-        (Takes::Text, ..) => "text in quotes",
-        (Takes::Values | Takes::Names, ..) => "a list in square brackets",
-        (Takes::Variants, ..) => "a list of variants, such as `[Shape::Circle]`",
+        (ValueForm::Flag, ..) => "true or false",
+        (ValueForm::Count, ..) => "a whole number, 0 or more",
+        (ValueForm::Bound, ..) => "a number, or an expression such as `Date::constant(2000, 1, 1)`",
+        (ValueForm::Text, ..) => "text in quotes",
+        (ValueForm::Values | ValueForm::Names, ..) => "a list in square brackets",
+        (ValueForm::Variants, ..) => "a list of variants, such as `[Shape::Circle]`",
     };
-    Err(syn::Error::new_spanned(value, format!("`{}` takes {wanted}", entry.name)))
+    Err(syn::Error::new_spanned(value, format!("`{}` takes {wanted}", spec.name)))
 }

@@ -12,7 +12,7 @@ use crate::{docs, with};
 
 /// The pieces of the impls, each with an entry per variant that needs one.
 #[derive(Default)]
-struct Parts {
+struct Fragments {
     items: Vec<TokenStream>,
     constants: Vec<TokenStream>,
     variants: Vec<TokenStream>,
@@ -23,7 +23,7 @@ struct Parts {
     records: Vec<TokenStream>,
     fields: Vec<TokenStream>,
     fields_mut: Vec<TokenStream>,
-    verdicts: Vec<TokenStream>,
+    validity_tests: Vec<TokenStream>,
 }
 
 pub fn expand(
@@ -35,11 +35,11 @@ pub fn expand(
     let name = &input.ident;
     let title = Options::parse(&input.attrs, ON_ENUM_OR_VARIANT, errors).text("rename");
     let title = title.unwrap_or_else(|| name.to_string());
-    let mut parts = Parts::default();
+    let mut parts = Fragments::default();
     for (at, variant) in data.variants.iter().enumerate() {
         parts.add(input, &title, at, variant, model, errors);
     }
-    let Parts {
+    let Fragments {
         items,
         constants,
         variants,
@@ -50,7 +50,7 @@ pub fn expand(
         records,
         fields,
         fields_mut,
-        verdicts,
+        validity_tests,
     } = parts;
     let doc = docs::text(&input.attrs);
     let annotations = with::annotations(&input.attrs, model, errors);
@@ -65,7 +65,7 @@ pub fn expand(
                     match self { #(#records,)* _ => &__NO_FIELDS }
                 }
                 #[inline]
-                fn is_valid(&self) -> bool { match self { #(#verdicts,)* _ => true } }
+                fn is_valid(&self) -> bool { match self { #(#validity_tests,)* _ => true } }
                 #[inline]
                 fn field(&self, at: usize) -> #model::reflect::View<'_> {
                     match (self, at) { #(#fields,)* _ => #model::reflect::View::Unit }
@@ -130,7 +130,7 @@ pub fn expand(
     }
 }
 
-impl Parts {
+impl Fragments {
     fn add(
         &mut self,
         input: &DeriveInput,
@@ -188,8 +188,10 @@ impl Parts {
                 let idents = members.iter().map(|member| member.ident);
                 let bound = (0..members.len()).map(|at| format_ident!("__field_{at}"));
                 let bound: Vec<_> = bound.map(|ident| quote!(#ident)).collect();
-                let verdict = facets::verdict(&members, &bound, &quote!(#name::#list), model);
-                self.verdicts.push(quote!(Self::#ident { #(#idents: #bound),* } => #verdict));
+                let validity_test =
+                    facets::validity_test(&members, &bound, &quote!(#name::#list), model);
+                self.validity_tests
+                    .push(quote!(Self::#ident { #(#idents: #bound),* } => #validity_test));
                 let mut blanks = Vec::new();
                 for (at, member) in members.iter().enumerate() {
                     let (field, ty) = (member.ident, as_model(&member.field.ty, model));

@@ -8,10 +8,10 @@ use syn::spanned::Spanned;
 use syn::{Expr, Ident};
 
 use super::member::Member;
-use super::paths::{as_model, at};
+use super::paths::{as_model, respan};
 use crate::errors::{Errors, unknown};
-use crate::facet::catalog::Takes;
-use crate::facet::parse::{Declared, Dynamic, Literal, chain};
+use crate::facet::catalog::ValueForm;
+use crate::facet::parse::{Dynamic, Literal, ParsedFacet, chain};
 
 /// An expression for the constant `Facets` of `member`, with the checks that only rustc can make.
 pub fn describe(
@@ -21,9 +21,9 @@ pub fn describe(
     errors: &mut Errors,
 ) -> TokenStream {
     let ty = as_model(&member.field.ty, model);
-    let mut site = Site { member, siblings, model, ty, errors, checks: Vec::new() };
-    let facets: Vec<_> = member.facets.iter().map(|facet| site.facet(facet)).collect();
-    let checks = site.checks;
+    let mut generator = Generator { member, siblings, model, ty, errors, checks: Vec::new() };
+    let facets: Vec<_> = member.facets.iter().map(|facet| generator.facet(facet)).collect();
+    let checks = generator.checks;
     quote! {{
         #(#checks)*
         #model::facet::expansion::facets(&const { [#(#facets),*] })
@@ -32,7 +32,7 @@ pub fn describe(
 
 /// An expression for whether the fields are valid. `values` are references to them, and `fields`
 /// names their constant descriptions.
-pub fn verdict(
+pub fn validity_test(
     members: &[Member],
     values: &[TokenStream],
     fields: &TokenStream,
@@ -51,7 +51,7 @@ pub fn verdict(
     quote!(true #(&& #tests)*)
 }
 
-struct Site<'a> {
+struct Generator<'a> {
     member: &'a Member<'a>,
     siblings: &'a [Member<'a>],
     model: &'a TokenStream,
@@ -61,17 +61,17 @@ struct Site<'a> {
     checks: Vec<TokenStream>,
 }
 
-impl Site<'_> {
+impl Generator<'_> {
     fn require(&mut self, span: Span, condition: TokenStream, message: &str) {
         self.checks.push(quote_spanned!(span=> assert!(#condition, #message);));
     }
 
-    fn facet(&mut self, facet: &Declared) -> TokenStream {
-        let (model, ty, name) = (self.model, self.ty.clone(), facet.entry.name);
+    fn facet(&mut self, facet: &ParsedFacet) -> TokenStream {
+        let (model, ty, name) = (self.model, self.ty.clone(), facet.spec.name);
         let expansion = quote!(#model::facet::expansion);
         let variant = format_ident!("{}", name.trim_end_matches("_by").to_upper_camel_case());
         let kind = quote!(#model::facet::Kind::#variant);
-        let applies = format!("`{name}` applies to {}", facet.entry.applies_to);
+        let applies = format!("`{name}` applies to {}", facet.spec.applies_to);
         self.require(facet.key.span(), quote!(#kind.applies_to(#ty::SHAPE)), &applies);
         if name == "ordered" {
             let advice = "these items have no order of their own; write `ordered_by = field`";
@@ -88,36 +88,38 @@ impl Site<'_> {
     }
 
     /// A variant of `Constant`.
-    fn constant(&mut self, facet: &Declared, value: &Expr) -> TokenStream {
-        let (model, ty, span) = (at(self.model, value), self.ty.clone(), value.span());
+    fn constant(&mut self, facet: &ParsedFacet, value: &Expr) -> TokenStream {
+        let (model, ty, span) = (respan(self.model, value), self.ty.clone(), value.span());
         let expansion = quote_spanned!(span=> #model::facet::expansion);
         let (view, whole) = (quote!(#model::reflect::View), &self.member.field.ty);
         let lazy = |make: TokenStream| {
             quote!(Lazy(|| {
-                static __ONCE: #expansion::Once = #expansion::Once::empty();
+                static __ONCE: #expansion::LazyValue = #expansion::LazyValue::empty();
                 __ONCE.get(|| #make)
             }))
         };
         let is_array = matches!(value, Expr::Array(_));
         let is_literal = Literal::of(value).is_some();
-        if facet.entry.takes == Takes::Value && (is_literal || is_array) {
+        if facet.spec.form == ValueForm::Value && (is_literal || is_array) {
             let fits = quote!(#expansion::is_list(#ty::SHAPE) == #is_array);
             self.require(span, fits, "the default is not of the field's type");
         }
-        match (facet.entry.takes, value) {
-            (Takes::Flag, _) => quote!(Literal(#view::Bool(#value))),
-            (Takes::Count, _) if is_literal => quote!(Literal(#view::Int(#value))),
-            (Takes::Count, _) => quote!(Literal(#view::Int((#value) as i128))),
-            (Takes::Text, _) => quote!(Literal(#view::Text(#value))),
-            (Takes::Names, _) => lazy(quote!(#expansion::values::<::std::string::String>(#value))),
-            (Takes::Custom, _) => quote!(Custom(&const { #value })),
-            (Takes::Pattern, _) => quote!(Pattern(|| {
+        match (facet.spec.form, value) {
+            (ValueForm::Flag, _) => quote!(Literal(#view::Bool(#value))),
+            (ValueForm::Count, _) if is_literal => quote!(Literal(#view::Int(#value))),
+            (ValueForm::Count, _) => quote!(Literal(#view::Int((#value) as i128))),
+            (ValueForm::Text, _) => quote!(Literal(#view::Text(#value))),
+            (ValueForm::Names, _) => {
+                lazy(quote!(#expansion::values::<::std::string::String>(#value)))
+            }
+            (ValueForm::Custom, _) => quote!(Custom(&const { #value })),
+            (ValueForm::Pattern, _) => quote!(Pattern(|| {
                 static __PATTERN: #expansion::Pattern = #expansion::Pattern::new(#value);
                 &__PATTERN
             })),
-            (Takes::Chain | Takes::ItemChain, _) => {
+            (ValueForm::Chain | ValueForm::ItemChain, _) => {
                 let names = chain(value).unwrap_or_default();
-                if facet.entry.takes == Takes::Chain {
+                if facet.spec.form == ValueForm::Chain {
                     self.check_chain(&names, true);
                 } else {
                     self.check_steps(&ty, &names, None);
@@ -125,7 +127,7 @@ impl Site<'_> {
                 let text = dotted(&names);
                 quote!(Literal(#view::Text(#text)))
             }
-            (Takes::Variants, Expr::Array(paths)) => {
+            (ValueForm::Variants, Expr::Array(paths)) => {
                 let (paths, names) = (paths.elems.iter(), paths.elems.iter().map(last_name));
                 self.checks
                     .push(quote!(let _ = |it: &#ty::Inner| matches!(it, #(#paths { .. })|*);));
@@ -136,14 +138,16 @@ impl Site<'_> {
                 let count = items.len();
                 quote!(Literal(#view::List(&const { let items: [#view; #count] = [#(#items),*]; items })))
             }
-            (Takes::Values, _) | (_, Expr::Array(_)) => {
+            (ValueForm::Values, _) | (_, Expr::Array(_)) => {
                 lazy(quote_spanned!(span=> #expansion::values::<#ty::Inner>(#value)))
             }
             _ if is_literal => {
                 let literal = self.literal(value);
                 quote!(Literal(#literal))
             }
-            (Takes::Value, _) => lazy(quote_spanned!(span=> #expansion::value::<#whole>(#value))),
+            (ValueForm::Value, _) => {
+                lazy(quote_spanned!(span=> #expansion::value::<#whole>(#value)))
+            }
             _ => lazy(quote_spanned!(span=> #expansion::value::<#ty::Inner>(#value))),
         }
     }
@@ -165,33 +169,40 @@ impl Site<'_> {
     }
 
     /// A variant of `Dynamic`.
-    fn dynamic(&mut self, facet: &Declared, kind: &TokenStream, source: &Dynamic) -> TokenStream {
+    fn dynamic(
+        &mut self,
+        facet: &ParsedFacet,
+        kind: &TokenStream,
+        source: &Dynamic,
+    ) -> TokenStream {
         let (model, ty) = (self.model, self.ty.clone());
         let expansion = quote!(#model::facet::expansion);
         match source {
             Dynamic::Field(names) => {
-                let is_typed = matches!(facet.entry.takes, Takes::Value | Takes::Variants)
-                    || (facet.entry.takes == Takes::Bound && names.len() > 1);
+                let is_typed = matches!(facet.spec.form, ValueForm::Value | ValueForm::Variants)
+                    || (facet.spec.form == ValueForm::Bound && names.len() > 1);
                 let Some(first) = self.check_chain(names, is_typed) else { return quote!(None) };
                 if names.len() > 1 {
                     let text = dotted(names);
                     return quote!(Chain(#text));
                 }
                 let source = as_model(&self.siblings[first].field.ty, model);
-                let feeds = quote!(#expansion::feeds(#source::SHAPE, #kind, #ty::SHAPE));
-                let message = format!("a field of this type cannot set `{}`", facet.entry.name);
-                self.require(names[0].span(), feeds, &message);
+                let can_supply = quote!(#expansion::can_supply(#source::SHAPE, #kind, #ty::SHAPE));
+                let message = format!("a field of this type cannot set `{}`", facet.spec.name);
+                self.require(names[0].span(), can_supply, &message);
                 quote!(Sibling(#first))
             }
             Dynamic::Computed(function) => {
                 let result = quote!(#expansion::apply(__owner, #function));
-                let item = match facet.entry.takes {
-                    Takes::Flag => quote!(bool),
-                    Takes::Text | Takes::Names | Takes::Pattern => quote!(::std::string::String),
+                let item = match facet.spec.form {
+                    ValueForm::Flag => quote!(bool),
+                    ValueForm::Text | ValueForm::Names | ValueForm::Pattern => {
+                        quote!(::std::string::String)
+                    }
                     _ => quote!(#ty::Inner),
                 };
-                let operand = match facet.entry.takes {
-                    Takes::Count => quote!(#expansion::count(#result)),
+                let operand = match facet.spec.form {
+                    ValueForm::Count => quote!(#expansion::count(#result)),
                     _ => quote_spanned!(function.span()=> #result.operand::<#item>()),
                 };
                 quote!(Computed(|__owner, __take| {
@@ -226,7 +237,7 @@ impl Site<'_> {
         let it = Ident::new("__it", typed_end.map_or_else(Span::call_site, Ident::span));
         self.checks.push(quote! {
             let _ = |#it: &#start::Inner| {
-                #(let #it = #model::facet::expansion::reach(&#it.#steps)?;)*
+                #(let #it = #model::facet::expansion::chain_step(&#it.#steps)?;)*
                 #end
                 ::core::option::Option::Some(())
             };

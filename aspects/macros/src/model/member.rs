@@ -14,7 +14,7 @@ pub struct Member<'a> {
     pub field: &'a syn::Field,
     pub wire_name: String,
     pub options: Options,
-    pub facets: Vec<facet::Declared>,
+    pub facets: Vec<facet::ParsedFacet>,
 }
 
 pub fn members<'a>(fields: &'a syn::Fields, errors: &mut Errors) -> Vec<Member<'a>> {

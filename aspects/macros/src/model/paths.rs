@@ -6,7 +6,7 @@ use syn::Type;
 use syn::spanned::Spanned;
 
 /// `path` as if it were written at `tokens`, so that rustc's errors about it point there.
-pub fn at(path: &TokenStream, tokens: &impl Spanned) -> TokenStream {
+pub fn respan(path: &TokenStream, tokens: &impl Spanned) -> TokenStream {
     let moved = |mut token: proc_macro2::TokenTree| {
         token.set_span(tokens.span());
         token
@@ -16,6 +16,6 @@ pub fn at(path: &TokenStream, tokens: &impl Spanned) -> TokenStream {
 
 /// The trait `Model` as `ty` implements it.
 pub fn as_model(ty: &Type, model: &TokenStream) -> TokenStream {
-    let model = at(model, ty);
+    let model = respan(model, ty);
     quote_spanned!(ty.span()=> <#ty as #model::Model>)
 }

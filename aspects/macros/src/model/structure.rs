@@ -59,7 +59,7 @@ pub fn named(
     let types: Vec<_> = members.iter().map(|member| as_model(&member.field.ty, model)).collect();
     let at: Vec<_> = (0..members.len()).collect();
     let values: Vec<_> = idents.iter().map(|ident| quote!(&self.#ident)).collect();
-    let verdict = facets::verdict(&members, &values, &quote!(#name::__FIELDS), model);
+    let validity_test = facets::validity_test(&members, &values, &quote!(#name::__FIELDS), model);
     let properties = members.iter().enumerate().map(|(at, Member { ident, field, .. })| {
         record::property(&field.vis, ident, at, &field.ty, model)
     });
@@ -94,7 +94,7 @@ pub fn named(
         impl #model::reflect::Fields for #name {
             fn record(&self) -> &'static #model::reflect::Record { &__RECORD }
             #[inline]
-            fn is_valid(&self) -> bool { #verdict }
+            fn is_valid(&self) -> bool { #validity_test }
             #[inline]
             fn field(&self, at: usize) -> #model::reflect::View<'_> {
                 match at {

@@ -7,7 +7,7 @@ use jiff::SignedDuration;
 
 use super::chain::Scope;
 use super::rules::count;
-use super::sets::{Key, Set};
+use super::sets::{HashKey, Set};
 use crate::reflect::facet::Facet;
 use crate::reflect::facet_kind::Kind;
 use crate::reflect::{Field, Shape, Value, View};
@@ -70,7 +70,7 @@ fn adjust_list(
         }
         Kind::DuplicateFree => {
             let mut seen = HashSet::new();
-            let firsts = items.iter().filter(|item| seen.insert(Key(item.view())));
+            let firsts = items.iter().filter(|item| seen.insert(HashKey(item.view())));
             items = firsts.cloned().collect();
             Remedy::DropDuplicates
         }

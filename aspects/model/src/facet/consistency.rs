@@ -76,7 +76,7 @@ fn check(record: &Record, field: &Field, found: &mut Violations) {
     }
     let Some(default) = field.facets.default_value() else { return };
     let owner = record.blank();
-    let judges = field.facets.iter().filter(|it| it.stands_alone() || it.custom().is_some());
+    let judges = field.facets.iter().filter(|it| it.is_self_contained() || it.custom().is_some());
     for facet in judges.filter(|facet| !facet.holds(default, Scope::of(&*owner))) {
         report("default", format!("The default breaks `{}`.", facet.name()));
     }

@@ -52,7 +52,7 @@ pub const fn is_list(shape: Shape) -> bool {
 }
 
 /// Whether a field of shape `source` can give its value to `kind` on a field of shape `shape`.
-pub const fn feeds(source: Shape, kind: Kind, shape: Shape) -> bool {
+pub const fn can_supply(source: Shape, kind: Kind, shape: Shape) -> bool {
     use {Kind::*, Shape::*};
     match (kind, source.required(), shape.inner()) {
         (Min | Max | MinExclusive | MaxExclusive, source, item) => matches!(
@@ -87,9 +87,9 @@ impl<const N: usize> List for [View<'static>; N] {
 }
 
 /// A static value that cannot be a Rust constant, worked out once.
-pub struct Once(OnceLock<Value>);
+pub struct LazyValue(OnceLock<Value>);
 
-impl Once {
+impl LazyValue {
     pub const fn empty() -> Self {
         Self(OnceLock::new())
     }
@@ -163,6 +163,6 @@ pub trait Operand: Model {
 impl<T: Model> Operand for T {}
 
 /// One step of a chain, for rustc to check. It is never run.
-pub fn reach<T: Model>(_: &T) -> Option<&T::Inner> {
+pub fn chain_step<T: Model>(_: &T) -> Option<&T::Inner> {
     None
 }

@@ -2,7 +2,7 @@
 
 use super::chain::Graph;
 use super::messages::English;
-use super::validation::Walk;
+use super::validation::Collector;
 use crate::reflect::lookup::{Step, steps, write};
 use crate::reflect::{Fields, Object, View, get};
 use crate::violation::{Violation, Violations};
@@ -26,10 +26,10 @@ pub(super) fn check_in(
     write(&mut *copy, path, value)
         .map_err(|mismatch| Violation::new(path, "type", mismatch.to_string()))?;
     let Some((above, owner, at)) = owner_of(&*copy, path) else { return Ok(()) };
-    let mut walk = Walk::new(&English, graph);
-    walk.path.push_str(above);
-    walk.field(owner, at, owner.field(at), None);
-    walk.found.into_result()
+    let mut collector = Collector::new(&English, graph);
+    collector.path.push_str(above);
+    collector.field(owner, at, owner.field(at), None);
+    collector.found.into_result()
 }
 
 /// The innermost record that `path` passes: its own path, itself, and the field that is taken.

@@ -18,7 +18,7 @@ impl Facet {
     }
 
     /// Whether the verdict depends on nothing but the field's value.
-    pub(super) fn stands_alone(&self) -> bool {
+    pub(super) fn is_self_contained(&self) -> bool {
         !self.is_dynamic()
             && !self.kind.is_chained()
             && !matches!(self.kind, Kind::InverseProperty | Kind::Custom)

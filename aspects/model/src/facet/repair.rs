@@ -10,7 +10,7 @@ use crate::reflect::{self, Field, Mismatch, Object, Shape, Value, View};
 use crate::violation::Violation;
 
 /// How many values are offered to choose from.
-const MOST_CANDIDATES: usize = 20;
+const MAX_CANDIDATES: usize = 20;
 
 /// A proposed value that satisfies every facet of its field. Nothing changes until it is applied.
 #[derive(Clone, Debug, PartialEq)]
@@ -89,7 +89,7 @@ pub(super) fn propose(
     let path = [above, field.wire_name].join(if above.is_empty() { "" } else { "." });
     let default = field.facets.get(Kind::Default).and_then(|facet| facet.value_in(scope));
     let is_valid = |value: &Value| field_check::check_in(root, &path, value.view(), graph).is_ok();
-    let candidates = candidates(field, scope).into_iter().filter(is_valid).take(MOST_CANDIDATES);
+    let candidates = candidates(field, scope).into_iter().filter(is_valid).take(MAX_CANDIDATES);
     let proposals = (adjusted(field, owner.field(at).to_value(), scope).into_iter())
         .chain(default.map(|value| (value, Remedy::Default)))
         .chain(candidates.map(|value| (value, Remedy::Candidate)))

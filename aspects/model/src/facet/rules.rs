@@ -95,7 +95,7 @@ impl Facet {
         use Kind::*;
         let (Some(own), Some(other)) = (Set::of(scope, value), other) else { return true };
         let sizes = (own.len(), other.len());
-        let (own, other) = (own.ready_for(sizes.1), other.ready_for(sizes.0));
+        let (own, other) = (own.indexed_for(sizes.1), other.indexed_for(sizes.0));
         match self.kind {
             ValidValues | ValidValuesProperty => other.covers(&own),
             InvalidValues | InvalidValuesProperty => own.all(|value| !other.has(value)),

@@ -6,7 +6,7 @@ use crate::reflect::{List, Shape, View};
 
 /// Up to this many values are compared pair by pair, which allocates nothing. More are hashed,
 /// so that a long list from outside cannot cost quadratic time.
-const FEW: usize = 64;
+const MAX_UNHASHED: usize = 64;
 
 /// The values of a field or a chain, taken as a set.
 pub(super) struct Set<'a> {
@@ -15,7 +15,7 @@ pub(super) struct Set<'a> {
     shape: Shape,
     chain: &'a str,
     len: usize,
-    index: Option<HashSet<Key<'a>>>,
+    index: Option<HashSet<HashKey<'a>>>,
 }
 
 impl<'a> Set<'a> {
@@ -36,9 +36,9 @@ impl<'a> Set<'a> {
     }
 
     /// Prepares for being asked about `questions` values.
-    pub fn ready_for(mut self, questions: usize) -> Self {
-        if self.len > FEW && questions > FEW {
-            self.index = Some(self.to_vec().into_iter().map(Key).collect());
+    pub fn indexed_for(mut self, questions: usize) -> Self {
+        if self.len > MAX_UNHASHED && questions > MAX_UNHASHED {
+            self.index = Some(self.to_vec().into_iter().map(HashKey).collect());
         }
         self
     }
@@ -53,7 +53,7 @@ impl<'a> Set<'a> {
 
     pub fn has(&self, value: View<'a>) -> bool {
         match &self.index {
-            Some(index) => index.contains(&Key(value)),
+            Some(index) => index.contains(&HashKey(value)),
             None => !self.all(|member| member != value),
         }
     }
@@ -70,20 +70,20 @@ impl<'a> Set<'a> {
 }
 
 pub(super) fn is_duplicate_free(list: &dyn List) -> bool {
-    if list.len() > FEW {
+    if list.len() > MAX_UNHASHED {
         let mut seen = HashSet::with_capacity(list.len());
-        return list.items().all(|item| seen.insert(Key(item)));
+        return list.items().all(|item| seen.insert(HashKey(item)));
     }
     list.items().enumerate().all(|(at, item)| (0..at).all(|earlier| list.item(earlier) != item))
 }
 
 /// Hashes alike whatever [`View`] calls equal.
 #[derive(PartialEq)]
-pub(super) struct Key<'a>(pub View<'a>);
+pub(super) struct HashKey<'a>(pub View<'a>);
 
-impl Eq for Key<'_> {}
+impl Eq for HashKey<'_> {}
 
-impl Hash for Key<'_> {
+impl Hash for HashKey<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self.0 {
             View::Bool(value) => value.hash(state),
@@ -95,14 +95,17 @@ impl Hash for Key<'_> {
             View::Time(time) => time.hash(state),
             View::Date(date) => date.hash(state),
             View::Id(id) | View::Ref(id, _) => id.hash(state),
-            View::List(list) => list.items().for_each(|item| Key(item).hash(state)),
+            View::List(list) => list.items().for_each(|item| HashKey(item).hash(state)),
             View::Map(map) => {
-                map.entries().into_iter().for_each(|(key, value)| (key, Key(value)).hash(state));
+                map.entries()
+                    .into_iter()
+                    .for_each(|(key, value)| (key, HashKey(value)).hash(state));
             }
             View::Record(fields) => {
-                (0..fields.record().fields.len()).for_each(|at| Key(fields.field(at)).hash(state));
+                (0..fields.record().fields.len())
+                    .for_each(|at| HashKey(fields.field(at)).hash(state));
             }
-            View::Enum(choice) => (choice.selected(), Key(choice.payload())).hash(state),
+            View::Enum(choice) => (choice.selected(), HashKey(choice.payload())).hash(state),
             _ => 0_u8.hash(state),
         }
     }

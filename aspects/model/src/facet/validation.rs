@@ -8,7 +8,7 @@ use crate::reflect::{Field, Fields, List, Record, Role, Shape, View};
 use crate::violation::{Violation, Violations};
 
 /// A list of a million bad items is refused as soon as this many are known.
-const MOST_VIOLATIONS: usize = 1000;
+const MAX_VIOLATIONS: usize = 1000;
 
 /// Checks every facet of a value and of the models embedded in it, and that no text holds NUL.
 ///
@@ -84,10 +84,10 @@ impl<'a> Validator<'a> {
         before: Option<View<'_>>,
         unnamed: Option<&'static Field>,
     ) -> Result<(), Violations> {
-        let mut walk = Walk::new(self.0, None);
-        walk.unnamed = unnamed;
-        walk.value(value, before);
-        walk.found.into_result()
+        let mut collector = Collector::new(self.0, None);
+        collector.unnamed = unnamed;
+        collector.value(value, before);
+        collector.found.into_result()
     }
 }
 
@@ -127,7 +127,7 @@ pub(crate) fn is_valid_record(owner: &(impl Fields + ?Sized)) -> bool {
     if let Role::Change(_) = record.role {
         return each_changed(owner.field(2), owner.field(3), &mut |_, scope, at, value| {
             let facets = at.map_or(&[][..], |at| scope.owner.record().fields[at].facets.0);
-            facets.iter().all(|facet| !facet.stands_alone() || facet.holds(value, scope))
+            facets.iter().all(|facet| !facet.is_self_contained() || facet.holds(value, scope))
                 && is_valid_part(value)
         });
     }
@@ -160,7 +160,7 @@ fn each_changed(values: View<'_>, paths: View<'_>, visit: &mut Changed<'_>) -> b
 }
 
 /// Finds the violations of a value that is known or likely to have some.
-pub(super) struct Walk<'a> {
+pub(super) struct Collector<'a> {
     messages: &'a dyn Messages,
     graph: Option<&'a dyn Graph>,
     unnamed: Option<&'static Field>,
@@ -168,7 +168,7 @@ pub(super) struct Walk<'a> {
     pub found: Violations,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Collector<'a> {
     pub fn new(messages: &'a dyn Messages, graph: Option<&'a dyn Graph>) -> Self {
         Self { messages, graph, unnamed: None, path: String::new(), found: Violations::default() }
     }
@@ -186,7 +186,7 @@ impl<'a> Walk<'a> {
     fn each_item(&mut self, list: &dyn List, mut visit: impl FnMut(&mut Self, usize, View<'_>)) {
         let length = self.path.len();
         for (at, item) in list.items().enumerate() {
-            if self.found.len() >= MOST_VIOLATIONS {
+            if self.found.len() >= MAX_VIOLATIONS {
                 break;
             }
             let _ = write!(self.path, "[{at}]");
@@ -196,7 +196,7 @@ impl<'a> Walk<'a> {
     }
 
     fn report(&mut self, facet: &str, message: String) {
-        if self.found.len() < MOST_VIOLATIONS {
+        if self.found.len() < MAX_VIOLATIONS {
             self.found.push(Violation::new(&self.path, facet, message));
         }
     }
@@ -221,11 +221,13 @@ impl<'a> Walk<'a> {
                     }
                     _ => None,
                 };
-                self.under(choice.variant().wire_name, |walk| walk.value(choice.payload(), old));
+                self.under(choice.variant().wire_name, |collector| {
+                    collector.value(choice.payload(), old)
+                });
             }
-            (View::List(list), _) => self.each_item(list, |walk, at, item| {
-                if walk.graph.is_some() || !is_valid_part(item) {
-                    walk.value(item, earlier_item(before, at, item));
+            (View::List(list), _) => self.each_item(list, |collector, at, item| {
+                if collector.graph.is_some() || !is_valid_part(item) {
+                    collector.value(item, earlier_item(before, at, item));
                 }
             }),
             (View::Map(map), _) => {
@@ -235,7 +237,7 @@ impl<'a> Walk<'a> {
                     let old =
                         old.binary_search_by_key(&key, |entry| entry.0).ok().map(|at| old[at].1);
                     self.value(View::Text(key), old.map(|_| View::Text(key)));
-                    self.under(key, |walk| walk.value(value, old));
+                    self.under(key, |collector| collector.value(value, old));
                 }
             }
             _ => {}
@@ -245,12 +247,12 @@ impl<'a> Walk<'a> {
     fn record(&mut self, owner: &dyn Fields, before: Option<&dyn Fields>) {
         if let Role::Change(_) = owner.record().role {
             each_changed(owner.field(2), owner.field(3), &mut |path, scope, at, value| {
-                self.under(path, |walk| {
+                self.under(path, |collector| {
                     if let Some(field) = at.map(|at| &scope.owner.record().fields[at]) {
-                        let alone = field.facets.0.iter().filter(|facet| facet.stands_alone());
-                        alone.for_each(|facet| walk.facet(field, facet, value, scope, None));
+                        let alone = field.facets.0.iter().filter(|facet| facet.is_self_contained());
+                        alone.for_each(|facet| collector.facet(field, facet, value, scope, None));
                     }
-                    walk.value(value, None);
+                    collector.value(value, None);
                 });
                 true
             });
@@ -272,15 +274,15 @@ impl<'a> Walk<'a> {
         let field = &owner.record().fields[at];
         let scope = Scope { owner, graph: self.graph };
         let is_unnamed = self.unnamed.is_some_and(|unnamed| std::ptr::eq(unnamed, field));
-        self.under(if is_unnamed { "" } else { field.wire_name }, |walk| {
+        self.under(if is_unnamed { "" } else { field.wire_name }, |collector| {
             for facet in field.facets.0.iter().filter(|facet| !facet.holds(value, scope)) {
                 let excuse = before.filter(|old| {
                     !facet.holds(old.field(at), Scope::of(*old))
                         && facet.value(*old) == facet.value(owner)
                 });
-                walk.facet(field, facet, value, scope, excuse.map(|old| old.field(at)));
+                collector.facet(field, facet, value, scope, excuse.map(|old| old.field(at)));
             }
-            walk.value(value, before.map(|old| old.field(at)));
+            collector.value(value, before.map(|old| old.field(at)));
         });
     }
 
@@ -298,9 +300,9 @@ impl<'a> Walk<'a> {
         }
         match value {
             View::List(list) if facet.is_per_item() && is_quick_by_item(facet, list) => {
-                self.each_item(list, |walk, at, item| {
+                self.each_item(list, |collector, at, item| {
                     if !facet.holds(item, scope) {
-                        walk.facet(field, facet, item, scope, earlier_item(excused, at, item));
+                        collector.facet(field, facet, item, scope, earlier_item(excused, at, item));
                     }
                 });
             }
@@ -315,7 +317,7 @@ impl<'a> Walk<'a> {
 /// Finding which items of a long list break a facet that reads another long list would take
 /// quadratic time, so the list is then reported as a whole.
 fn is_quick_by_item(facet: &Facet, list: &dyn List) -> bool {
-    facet.stands_alone() || list.len() <= MOST_VIOLATIONS
+    facet.is_self_contained() || list.len() <= MAX_VIOLATIONS
 }
 
 /// What an item was before an edit: itself, even if it moved, or else what stood in its place.

@@ -24,7 +24,7 @@ mod write;
 use jiff::tz::TimeZone;
 use serde::de::DeserializeSeed;
 
-use self::read::{Place, Reading, Target};
+use self::read::{Location, ReadState, ValueSeed};
 use crate::reflect::model::Model;
 use crate::reflect::{Object, Shape, Slot, View};
 use crate::violation::Violations;
@@ -86,8 +86,8 @@ pub fn to_value<'a>(value: impl Into<View<'a>>) -> serde_json::Value {
 pub fn from_slice<T: Model>(text: &[u8]) -> Result<T, Error> {
     let mut value = T::blank();
     let zone = TimeZone::UTC;
-    let reading = Reading::new(&zone, true, &[]);
-    run(text, reading, T::SHAPE, value.slot())?.into_result()?;
+    let state = ReadState::new(&zone, true, &[]);
+    run(text, state, T::SHAPE, value.slot())?.into_result()?;
     Ok(value)
 }
 
@@ -102,7 +102,7 @@ pub fn read(
     slot: Slot<'_>,
     zone: &TimeZone,
 ) -> Result<Violations, Unreadable> {
-    run(text, Reading::new(zone, false, &[]), shape, slot)
+    run(text, ReadState::new(zone, false, &[]), shape, slot)
 }
 
 /// As [`read`], for a record whose fields at the positions `given` came from elsewhere. The text
@@ -114,20 +114,21 @@ pub fn read_remaining(
     given: &[usize],
     zone: &TimeZone,
 ) -> Result<Violations, Unreadable> {
-    run(text, Reading::new(zone, false, given), Shape::Unit, Slot::Record(object))
+    run(text, ReadState::new(zone, false, given), Shape::Unit, Slot::Record(object))
 }
 
 fn run(
     text: &[u8],
-    mut reading: Reading<'_>,
+    mut state: ReadState<'_>,
     shape: Shape,
     slot: Slot<'_>,
 ) -> Result<Violations, Unreadable> {
     // Some editors on Windows begin a file with a byte order mark.
     let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
     let mut parser = serde_json::Deserializer::from_slice(text);
-    let target = Target { reading: &mut reading, place: &Place::ROOT, shape, slot, patch: false };
+    let target =
+        ValueSeed { state: &mut state, location: &Location::ROOT, shape, slot, patch: false };
     let read = target.deserialize(&mut parser).and_then(|()| parser.end());
     read.map_err(|error| Unreadable::new(text, &error))?;
-    Ok(reading.violations)
+    Ok(state.violations)
 }

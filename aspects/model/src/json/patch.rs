@@ -6,36 +6,36 @@ use std::mem;
 use serde::Deserializer;
 use serde::de::{DeserializeSeed, IgnoredAny, MapAccess, Visitor};
 
-use super::read::{Key, Place, Reading, Target};
-use super::record::Seen;
+use super::read::{Location, ObjectKey, ReadState, ValueSeed};
+use super::record::SeenFields;
 use crate::reflect::{ChoiceMut, Object, Slot, View};
 
 const VALUES: usize = 2;
 const FIELDS: usize = 3;
 
 pub(super) fn change<'de, A: MapAccess<'de>>(
-    reading: &mut Reading<'_>,
-    place: &Place<'_>,
+    state: &mut ReadState<'_>,
+    location: &Location<'_>,
     change: &mut dyn Object,
     mut entries: A,
 ) -> Result<(), A::Error> {
-    let outer = mem::take(&mut reading.changed);
-    let (own, mut seen, mut has_version) = (change.record(), Seen::default(), false);
-    while let Some(Key(key)) = entries.next_key()? {
-        let place = &place.name(&key);
+    let outer = mem::take(&mut state.changed);
+    let (own, mut seen, mut has_version) = (change.record(), SeenFields::default(), false);
+    while let Some(ObjectKey(key)) = entries.next_key()? {
+        let location = &location.name(&key);
         if let Some(at) = own.position(&key).filter(|&at| at < VALUES) {
             has_version |= key == "version";
             let (shape, slot) = (own.fields[at].shape, change.field_mut(at));
-            entries.next_value_seed(Target { reading, place, shape, slot, patch: false })?;
+            entries.next_value_seed(ValueSeed { state, location, shape, slot, patch: false })?;
         } else if let Slot::Record(values) = change.field_mut(VALUES) {
-            field(reading, place, values, &key, &mut seen, &mut entries)?;
+            field(state, location, values, &key, &mut seen, &mut entries)?;
         }
     }
     if !has_version {
         let message = "Give the version that the change was made on.";
-        reading.refuse(&place.name("version"), "required", message);
+        state.refuse(&location.name("version"), "required", message);
     }
-    let (own_path, changed) = (place.path(0), mem::replace(&mut reading.changed, outer));
+    let (own_path, changed) = (location.path(0), mem::replace(&mut state.changed, outer));
     if let Slot::List(names) = change.field_mut(FIELDS) {
         for path in &changed {
             let name = path.strip_prefix(&own_path).unwrap_or(path).trim_start_matches('.');
@@ -46,50 +46,50 @@ pub(super) fn change<'de, A: MapAccess<'de>>(
 }
 
 pub(super) fn record<'de, A: MapAccess<'de>>(
-    reading: &mut Reading<'_>,
-    place: &Place<'_>,
+    state: &mut ReadState<'_>,
+    location: &Location<'_>,
     object: &mut dyn Object,
     mut entries: A,
 ) -> Result<(), A::Error> {
-    let mut seen = Seen::default();
-    while let Some(Key(key)) = entries.next_key()? {
-        field(reading, &place.name(&key), object, &key, &mut seen, &mut entries)?;
+    let mut seen = SeenFields::default();
+    while let Some(ObjectKey(key)) = entries.next_key()? {
+        field(state, &location.name(&key), object, &key, &mut seen, &mut entries)?;
     }
     Ok(())
 }
 
 fn field<'de, A: MapAccess<'de>>(
-    reading: &mut Reading<'_>,
-    place: &Place<'_>,
+    state: &mut ReadState<'_>,
+    location: &Location<'_>,
     object: &mut dyn Object,
     key: &str,
-    seen: &mut Seen,
+    seen: &mut SeenFields,
     entries: &mut A,
 ) -> Result<(), A::Error> {
     let record = object.record();
-    let Some(at) = seen.admit(reading, place, record, key) else {
+    let Some(at) = seen.admit(state, location, record, key) else {
         return entries.next_value::<IgnoredAny>().map(drop);
     };
     let (shape, slot, before) =
-        (record.fields[at].shape, object.field_mut(at), reading.changed.len());
-    entries.next_value_seed(Target { reading, place, shape, slot, patch: true })?;
+        (record.fields[at].shape, object.field_mut(at), state.changed.len());
+    entries.next_value_seed(ValueSeed { state, location, shape, slot, patch: true })?;
     // An empty patch of a record leaves it as it is.
-    if reading.changed.len() == before && !matches!(object.field(at), View::Record(_)) {
-        reading.changed.push(place.path(0));
+    if state.changed.len() == before && !matches!(object.field(at), View::Record(_)) {
+        state.changed.push(location.path(0));
     }
     Ok(())
 }
 
 /// One variant in the patch of an enum. It yields false for `null`, which is how a merge patch
 /// takes the old variant away.
-pub(super) struct Variant<'a, 'r> {
-    pub reading: &'a mut Reading<'r>,
-    pub place: &'a Place<'a>,
+pub(super) struct VariantSeed<'a, 'r> {
+    pub state: &'a mut ReadState<'r>,
+    pub location: &'a Location<'a>,
     pub choice: &'a mut dyn ChoiceMut,
     pub at: usize,
 }
 
-impl<'de> DeserializeSeed<'de> for Variant<'_, '_> {
+impl<'de> DeserializeSeed<'de> for VariantSeed<'_, '_> {
     type Value = bool;
 
     fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<bool, D::Error> {
@@ -97,7 +97,7 @@ impl<'de> DeserializeSeed<'de> for Variant<'_, '_> {
     }
 }
 
-impl<'de> Visitor<'de> for Variant<'_, '_> {
+impl<'de> Visitor<'de> for VariantSeed<'_, '_> {
     type Value = bool;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -109,10 +109,10 @@ impl<'de> Visitor<'de> for Variant<'_, '_> {
     }
 
     fn visit_some<D: Deserializer<'de>>(self, parser: D) -> Result<bool, D::Error> {
-        let Self { reading, place, choice, at } = self;
+        let Self { state, location, choice, at } = self;
         choice.select(at);
         let shape = choice.variant().shape;
         let slot = choice.payload_mut();
-        Target { reading, place, shape, slot, patch: true }.deserialize(parser).map(|()| true)
+        ValueSeed { state, location, shape, slot, patch: true }.deserialize(parser).map(|()| true)
     }
 }

@@ -12,7 +12,7 @@ use crate::reflect::{Described, Record, Role, Shape, Slot};
 use crate::violation::{Violation, Violations};
 
 /// What lasts for one document.
-pub(super) struct Reading<'a> {
+pub(super) struct ReadState<'a> {
     pub zone: &'a TimeZone,
     /// Whether the text is our own.
     pub trusted: bool,
@@ -23,21 +23,21 @@ pub(super) struct Reading<'a> {
     pub changed: Vec<String>,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> ReadState<'a> {
     pub fn new(zone: &'a TimeZone, trusted: bool, given: &'a [usize]) -> Self {
         Self { zone, trusted, given, violations: Violations::default(), changed: Vec::new() }
     }
 
-    pub fn refuse(&mut self, place: &Place<'_>, facet: &str, message: impl fmt::Display) {
+    pub fn refuse(&mut self, location: &Location<'_>, facet: &str, message: impl fmt::Display) {
         if self.violations.len() < MAX_VIOLATIONS {
-            self.violations.push(Violation::new(place.path(0), facet, message.to_string()));
+            self.violations.push(Violation::new(location.path(0), facet, message.to_string()));
         }
     }
 }
 
 /// Where a value is. It lives on the stack, and becomes text only for a violation.
-pub(super) struct Place<'a> {
-    parent: Option<(&'a Place<'a>, Step<'a>)>,
+pub(super) struct Location<'a> {
+    parent: Option<(&'a Location<'a>, Step<'a>)>,
     pub depth: usize,
 }
 
@@ -47,7 +47,7 @@ enum Step<'a> {
     Index(usize),
 }
 
-impl<'a> Place<'a> {
+impl<'a> Location<'a> {
     pub const ROOT: Self = Self { parent: None, depth: 0 };
 
     pub fn name(&'a self, name: &'a str) -> Self {
@@ -75,36 +75,36 @@ impl<'a> Place<'a> {
 
 /// An object's key, borrowed unless it has escapes.
 #[derive(Deserialize)]
-pub(super) struct Key<'a>(#[serde(borrow)] pub Cow<'a, str>);
+pub(super) struct ObjectKey<'a>(#[serde(borrow)] pub Cow<'a, str>);
 
 /// Where the next value goes.
-pub(super) struct Target<'a, 'r, 's> {
-    pub reading: &'a mut Reading<'r>,
-    pub place: &'a Place<'a>,
+pub(super) struct ValueSeed<'a, 'r, 's> {
+    pub state: &'a mut ReadState<'r>,
+    pub location: &'a Location<'a>,
     pub shape: Shape,
     pub slot: Slot<'s>,
     /// Whether an object is a merge patch, and not the whole value.
     pub patch: bool,
 }
 
-impl Target<'_, '_, '_> {
+impl ValueSeed<'_, '_, '_> {
     fn scalar<E>(self, value: Scalar<'_>) -> Result<(), E> {
-        let Self { reading, place, shape, slot, .. } = self;
-        if let Err(message) = scalar::store(value, shape, slot.filled(), reading.trusted) {
-            reading.refuse(place, "type", message);
+        let Self { state, location, shape, slot, .. } = self;
+        if let Err(message) = scalar::store(value, shape, slot.filled(), state.trusted) {
+            state.refuse(location, "type", message);
         }
         Ok(())
     }
 
     fn check_depth<E: Error>(&self) -> Result<(), E> {
-        if self.place.depth < MAX_DEPTH {
+        if self.location.depth < MAX_DEPTH {
             return Ok(());
         }
         Err(E::custom(format_args!("values are nested more than {MAX_DEPTH} deep")))
     }
 }
 
-impl<'de> DeserializeSeed<'de> for Target<'_, '_, '_> {
+impl<'de> DeserializeSeed<'de> for ValueSeed<'_, '_, '_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<(), D::Error> {
@@ -112,7 +112,7 @@ impl<'de> DeserializeSeed<'de> for Target<'_, '_, '_> {
     }
 }
 
-impl<'de> Visitor<'de> for Target<'_, '_, '_> {
+impl<'de> Visitor<'de> for ValueSeed<'_, '_, '_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -149,22 +149,22 @@ impl<'de> Visitor<'de> for Target<'_, '_, '_> {
             Slot::Option(inner) => inner.clear(),
             Slot::List(list) if self.patch => list.clear(),
             Slot::Map(map) if self.patch => map.clear(),
-            _ => self.reading.refuse(self.place, "required", "A value is required."),
+            _ => self.state.refuse(self.location, "required", "A value is required."),
         }
         Ok(())
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
         self.check_depth()?;
-        let Self { reading, place, shape, slot, .. } = self;
+        let Self { state, location, shape, slot, .. } = self;
         let (Shape::List(&shape), Slot::List(list)) = (shape.required(), slot.filled()) else {
-            reading.refuse(place, "type", scalar::expected(shape));
+            state.refuse(location, "type", scalar::expected(shape));
             return IgnoredAny.visit_seq(items).map(drop);
         };
         list.clear();
         loop {
-            let place = &place.index(list.len());
-            if items.next_element_seed(Item { reading, place, shape, list })?.is_none() {
+            let location = &location.index(list.len());
+            if items.next_element_seed(ItemSeed { state, location, shape, list })?.is_none() {
                 return Ok(());
             }
         }
@@ -172,24 +172,24 @@ impl<'de> Visitor<'de> for Target<'_, '_, '_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<(), A::Error> {
         self.check_depth()?;
-        let Self { reading, place, shape, slot, patch } = self;
+        let Self { state, location, shape, slot, patch } = self;
         match (shape.required(), slot.filled()) {
-            (_, Slot::Record(object)) if patch => patch::record(reading, place, object, entries),
+            (_, Slot::Record(object)) if patch => patch::record(state, location, object, entries),
             (_, Slot::Record(object)) => match object.record().role {
-                Role::Change(_) => patch::change(reading, place, object, entries),
-                _ => record::whole(reading, place, object, entries),
+                Role::Change(_) => patch::change(state, location, object, entries),
+                _ => record::whole(state, location, object, entries),
             },
             (_, Slot::Enum(choice)) if !choice.enumeration().is_plain() => {
-                record::variant(reading, place, choice, patch, entries)
+                record::variant(state, location, choice, patch, entries)
             }
-            (_, Slot::Ref(link)) => record::relation(reading, place, link, entries),
+            (_, Slot::Ref(link)) => record::relation(state, location, link, entries),
             (Shape::Map(&shape), Slot::Map(map)) => {
                 map.clear();
-                while let Some(Key(key)) = entries.next_key()? {
-                    let (place, slot) = (&place.name(&key), map.insert(key.to_string()));
-                    entries.next_value_seed(Target {
-                        reading,
-                        place,
+                while let Some(ObjectKey(key)) = entries.next_key()? {
+                    let (location, slot) = (&location.name(&key), map.insert(key.to_string()));
+                    entries.next_value_seed(ValueSeed {
+                        state,
+                        location,
                         shape,
                         slot,
                         patch: false,
@@ -198,11 +198,11 @@ impl<'de> Visitor<'de> for Target<'_, '_, '_> {
                 Ok(())
             }
             (Shape::Criteria(entity), Slot::Criteria(query)) => {
-                *query = criteria(entity, reading.zone, entries)?;
+                *query = criteria(entity, state.zone, entries)?;
                 Ok(())
             }
             _ => {
-                reading.refuse(place, "type", scalar::expected(shape));
+                state.refuse(location, "type", scalar::expected(shape));
                 IgnoredAny.visit_map(entries).map(drop)
             }
         }
@@ -210,23 +210,23 @@ impl<'de> Visitor<'de> for Target<'_, '_, '_> {
 }
 
 /// The next item of a list, which is appended only once the parser has found one.
-struct Item<'a, 'r> {
-    reading: &'a mut Reading<'r>,
-    place: &'a Place<'a>,
+struct ItemSeed<'a, 'r> {
+    state: &'a mut ReadState<'r>,
+    location: &'a Location<'a>,
     shape: Shape,
     list: &'a mut dyn crate::reflect::ListMut,
 }
 
-impl<'de> DeserializeSeed<'de> for Item<'_, '_> {
+impl<'de> DeserializeSeed<'de> for ItemSeed<'_, '_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<(), D::Error> {
-        let Self { reading, place, shape, list } = self;
+        let Self { state, location, shape, list } = self;
         // A short text can stand for many large blanks, and the answer is settled by now.
-        if reading.violations.len() >= MAX_VIOLATIONS {
+        if state.violations.len() >= MAX_VIOLATIONS {
             return IgnoredAny::deserialize(parser).map(drop);
         }
-        Target { reading, place, shape, slot: list.push(), patch: false }.deserialize(parser)
+        ValueSeed { state, location, shape, slot: list.push(), patch: false }.deserialize(parser)
     }
 }
 
@@ -238,7 +238,7 @@ fn criteria<'de, A: MapAccess<'de>>(
     use serde_json::Value;
 
     let mut pairs = Vec::new();
-    while let Some((Key(name), value)) = entries.next_entry()? {
+    while let Some((ObjectKey(name), value)) = entries.next_entry()? {
         let values = match value {
             Value::Array(values) => values,
             value => vec![value],

@@ -90,13 +90,13 @@ fn change(change: &dyn Fields, entity: Described<Record>) -> Value {
         let View::Text(name) = name else { continue };
         let path = Path::parse(Shape::Record(entity), name);
         let value = path.map(|path| super::to_value(path.get(change.field(2))));
-        let place = name.split('.').fold(&mut patch, |place, step| {
-            if !place.is_object() {
-                *place = Value::Object(Map::new());
+        let entry = name.split('.').fold(&mut patch, |entry, step| {
+            if !entry.is_object() {
+                *entry = Value::Object(Map::new());
             }
-            &mut place[step]
+            &mut entry[step]
         });
-        *place = value.unwrap_or_default();
+        *entry = value.unwrap_or_default();
     }
     patch
 }

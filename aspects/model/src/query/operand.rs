@@ -32,9 +32,9 @@ fn unescape(text: &str, special: &[char]) -> String {
 
 /// The first and last value that a caller's text stands for. They differ for a day in place of a time.
 #[derive(Clone)]
-struct Span(Value, Value);
+struct Interval(Value, Value);
 
-impl Span {
+impl Interval {
     fn read(shape: Shape, text: &str, zone: &TimeZone) -> Result<Self, String> {
         if text.len() > limits::VALUE_LENGTH && text.chars().count() > limits::VALUE_LENGTH {
             return Err(format!("a value has at most {} characters.", limits::VALUE_LENGTH));
@@ -124,8 +124,8 @@ pub(super) fn read(
     count(operator, texts.len())?;
     let shape = if operator == Operator::Null { Shape::Bool } else { shape.inner() };
     let special: &[char] = if in_choice { &[':', ';', '\\', '|'] } else { &[':', ';', '\\'] };
-    let spans = texts.iter().map(|text| Span::read(shape, &unescape(text, special), zone));
-    Ok(filters(path, operator, spans.collect::<Result<_, _>>()?))
+    let intervals = texts.iter().map(|text| Interval::read(shape, &unescape(text, special), zone));
+    Ok(filters(path, operator, intervals.collect::<Result<_, _>>()?))
 }
 
 fn count(operator: Operator, given: usize) -> Result<(), String> {
@@ -144,13 +144,13 @@ fn count(operator: Operator, given: usize) -> Result<(), String> {
     }
 }
 
-fn filters(path: &Path, operator: Operator, spans: Vec<Span>) -> Vec<Filter> {
+fn filters(path: &Path, operator: Operator, intervals: Vec<Interval>) -> Vec<Filter> {
     let on = |test| Filter::Test(path.clone(), test);
-    let exact = spans.iter().all(Span::is_exact);
-    let (Some(first), Some(last)) = (spans.first().cloned(), spans.last().cloned()) else {
+    let exact = intervals.iter().all(Interval::is_exact);
+    let (Some(first), Some(last)) = (intervals.first().cloned(), intervals.last().cloned()) else {
         return Vec::new();
     };
-    let spans = spans.into_iter();
+    let intervals = intervals.into_iter();
     let text = || first.0.view().to_text().unwrap_or_default();
     vec![on(match operator {
         Operator::Contains => Test::Contains(text()),
@@ -164,10 +164,10 @@ fn filters(path: &Path, operator: Operator, spans: Vec<Span>) -> Vec<Filter> {
         Operator::Lte => Test::Lte(first.1),
         Operator::Btn => Test::Between(first.0, last.1),
         Operator::Nbtn => Test::NotBetween(first.0, last.1),
-        Operator::In if exact => Test::In(spans.map(|span| span.0).collect()),
-        Operator::Nin if exact => Test::NotIn(spans.map(|span| span.0).collect()),
-        Operator::In => return vec![Filter::Any(spans.map(Span::equal).map(on).collect())],
-        Operator::Nin => return spans.map(Span::unequal).map(on).collect(),
+        Operator::In if exact => Test::In(intervals.map(|interval| interval.0).collect()),
+        Operator::Nin if exact => Test::NotIn(intervals.map(|interval| interval.0).collect()),
+        Operator::In => return vec![Filter::Any(intervals.map(Interval::equal).map(on).collect())],
+        Operator::Nin => return intervals.map(Interval::unequal).map(on).collect(),
     })]
 }
 

@@ -8,7 +8,7 @@ use crate::reflect::query::{Filter, Key, Position, Query, QueryError, Sort, Test
 use crate::reflect::{Described, Record, Segment, Shape};
 
 /// Further from zero, a distance could overflow in a database.
-const FARTHEST: f64 = 1e30;
+const MAX_DISTANCE: f64 = 1e30;
 
 impl Query {
     /// Reads a caller's criteria from the pairs of a query string, such as
@@ -21,11 +21,11 @@ impl Query {
         pairs: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
         zone: &TimeZone,
     ) -> Result<Self, QueryError> {
-        let mut gate = Gate { entity, zone, query: Self::default(), positioned: false };
+        let mut parser = Parser { entity, zone, query: Self::default(), positioned: false };
         for (name, text) in pairs {
-            gate.admit(name.as_ref(), text.as_ref())?;
+            parser.add_pair(name.as_ref(), text.as_ref())?;
         }
-        gate.close()
+        parser.finish()
     }
 
     /// As [`read`](Self::read), from a percent-encoded query string.
@@ -49,7 +49,7 @@ pub fn decode(text: &str) -> Result<form_urlencoded::Parse<'_>, QueryError> {
     }
 }
 
-struct Gate<'a> {
+struct Parser<'a> {
     entity: Described<Record>,
     zone: &'a TimeZone,
     query: Query,
@@ -65,18 +65,18 @@ fn at_most(most: usize, given: usize, what: &str) -> Result<(), QueryError> {
 }
 
 /// The number of tests and of values.
-fn weigh(filters: &[Filter]) -> (usize, usize) {
-    let weights = filters.iter().map(|filter| match filter {
+fn count_tests(filters: &[Filter]) -> (usize, usize) {
+    let counts = filters.iter().map(|filter| match filter {
         Filter::Test(_, Test::In(values) | Test::NotIn(values)) => (1, values.len()),
         Filter::Test(..) => (1, 1),
         Filter::Any(choices) if choices.is_empty() => (1, 0),
-        Filter::Any(choices) => weigh(choices),
+        Filter::Any(choices) => count_tests(choices),
     });
-    weights.fold((0, 0), |sum, next| (sum.0 + next.0, sum.1 + next.1))
+    counts.fold((0, 0), |sum, next| (sum.0 + next.0, sum.1 + next.1))
 }
 
-fn check_weight(filters: &[Filter]) -> Result<(), QueryError> {
-    let (tests, values) = weigh(filters);
+fn check_limits(filters: &[Filter]) -> Result<(), QueryError> {
+    let (tests, values) = count_tests(filters);
     at_most(limits::FILTERS, tests, "filters")?;
     at_most(limits::VALUES, values, "values")
 }
@@ -88,8 +88,8 @@ fn constrains(filter: &Filter, steps: &[usize]) -> bool {
     }
 }
 
-impl Gate<'_> {
-    fn admit(&mut self, name: &str, text: &str) -> Result<(), QueryError> {
+impl Parser<'_> {
+    fn add_pair(&mut self, name: &str, text: &str) -> Result<(), QueryError> {
         let refuse = |message: &str| QueryError(message.to_owned());
         match name {
             "pageSize" if self.query.size.is_some() => {
@@ -120,7 +120,7 @@ impl Gate<'_> {
             "anyOf" => self.query.filters.push(self.choice(text)?),
             _ => self.query.filters.extend(self.filters(name, text, false)?),
         }
-        check_weight(&self.query.filters)
+        check_limits(&self.query.filters)
     }
 
     fn filters(&self, name: &str, text: &str, in_choice: bool) -> Result<Vec<Filter>, QueryError> {
@@ -143,7 +143,7 @@ impl Gate<'_> {
                     return Err(refuse("nin with several days cannot be one of the choices."));
                 }
             }
-            check_weight(&choices)?;
+            check_limits(&choices)?;
         }
         Ok(Filter::Any(choices))
     }
@@ -166,9 +166,9 @@ impl Gate<'_> {
             (Some(Function::Length), None) => Key::Length(field.path),
             (Some(Function::Distance), _) => {
                 let number = argument.and_then(|text| text.replace(' ', "+").parse::<f64>().ok());
-                let number = number.filter(|number| number.abs() <= FARTHEST).ok_or_else(|| {
+                let number = number.filter(|number| number.abs() <= MAX_DISTANCE).ok_or_else(|| {
                     QueryError(format!(
-                        "sortBy: {name} takes a number up to {FARTHEST:e}, as in {name}(10)."
+                        "sortBy: {name} takes a number up to {MAX_DISTANCE:e}, as in {name}(10)."
                     ))
                 })?;
                 Key::Distance(field.path, number)
@@ -178,7 +178,7 @@ impl Gate<'_> {
         Ok(Sort { key, descending: sign.unwrap_or(field.descending) })
     }
 
-    fn close(self) -> Result<Query, QueryError> {
+    fn finish(self) -> Result<Query, QueryError> {
         if let Some(name) = self.missing(Shape::Record(self.entity), &mut Vec::new()) {
             return Err(QueryError(format!("A filter on {name} is required.")));
         }

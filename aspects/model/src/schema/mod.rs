@@ -20,14 +20,14 @@ pub enum Direction {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Usage {
+enum Mode {
     Input,
     Output,
     /// Input as a merge patch: anything may be left out.
     Patch,
 }
 
-impl From<Direction> for Usage {
+impl From<Direction> for Mode {
     fn from(direction: Direction) -> Self {
         if direction == Direction::Input { Self::Input } else { Self::Output }
     }
@@ -77,33 +77,33 @@ impl Schemas {
         self.definitions
     }
 
-    fn field(&mut self, field: &Field, usage: Usage) -> Json {
-        let is_input = usage != Usage::Output;
+    fn field(&mut self, field: &Field, mode: Mode) -> Json {
+        let is_input = mode != Mode::Output;
         let shape = match field.facets.fixed(Kind::NotNull) {
             Some(_) if is_input => field.shape.required(),
             _ => field.shape,
         };
-        let mut schema = self.shape(shape, Some(field).filter(|_| is_input), usage);
+        let mut schema = self.shape(shape, Some(field).filter(|_| is_input), mode);
         let stored = if let Shape::Deferred(inner) = field.shape { *inner } else { field.shape };
         // In a patch, null empties a list or a map.
-        if usage == Usage::Patch
+        if mode == Mode::Patch
             && matches!(stored, Shape::List(_) | Shape::Map(_))
             && !needs_items(field)
         {
             schema = nullable(schema);
         }
-        extend(&mut schema, keywords::annotations(field, usage == Usage::Input));
+        extend(&mut schema, keywords::annotations(field, mode == Mode::Input));
         schema
     }
 
-    fn shape(&mut self, shape: Shape, field: Option<&Field>, usage: Usage) -> Json {
+    fn shape(&mut self, shape: Shape, field: Option<&Field>, mode: Mode) -> Json {
         // A patch replaces a list whole.
-        let whole = if usage == Usage::Patch { Usage::Input } else { usage };
+        let whole = if mode == Mode::Patch { Mode::Input } else { mode };
         let id =
             json!({"type": "integer", "format": "int64", "minimum": i64::MIN, "maximum": i64::MAX});
         let mut schema = match shape {
-            Shape::Option(inner) => return nullable(self.shape(*inner, field, usage)),
-            Shape::Deferred(inner) => return self.shape(*inner, field, usage),
+            Shape::Option(inner) => return nullable(self.shape(*inner, field, mode)),
+            Shape::Deferred(inner) => return self.shape(*inner, field, mode),
             Shape::Unit => json!({"type": "null"}),
             Shape::Bool => json!({"type": "boolean"}),
             Shape::Int(kind) => {
@@ -122,12 +122,12 @@ impl Schemas {
                 let values = self.shape(*value, None, whole);
                 json!({"type": "object", "additionalProperties": values})
             }
-            Shape::Record(record) => self.record(record.get(), usage),
-            Shape::Enum(choices) => self.enumeration(choices.get(), usage),
+            Shape::Record(record) => self.record(record.get(), mode),
+            Shape::Enum(choices) => self.enumeration(choices.get(), mode),
             Shape::Ref(record) => {
                 let link = json!({"type": "object", "properties": {"id": id}, "required": ["id"]});
-                match usage {
-                    Usage::Output => json!({"anyOf": [self.record(record.get(), usage), link]}),
+                match mode {
+                    Mode::Output => json!({"anyOf": [self.record(record.get(), mode), link]}),
                     _ => json!({"anyOf": [id, link]}),
                 }
             }
@@ -136,7 +136,7 @@ impl Schemas {
                 json!({"type": "object", "additionalProperties": values})
             }
         };
-        if usage != Usage::Output {
+        if mode != Mode::Output {
             keywords::constrain(&mut schema, shape, field);
         }
         schema
@@ -162,7 +162,7 @@ impl Schemas {
         json!({"$ref": format!("{}{unique}", self.prefix)})
     }
 
-    fn record(&mut self, record: &'static Record, usage: Usage) -> Json {
+    fn record(&mut self, record: &'static Record, mode: Mode) -> Json {
         let name = match record.role {
             Role::Change(entity) => {
                 let name = format!("{}Change", entity.name);
@@ -174,28 +174,28 @@ impl Schemas {
             },
             _ => record.name.to_owned(),
         };
-        self.define(record.type_id, suffixed(&name, usage), |this| {
-            let is_required = |&(at, field): &(usize, &Field)| match usage {
-                Usage::Patch => false,
-                Usage::Output => match record.role {
+        self.define(record.type_id, suffixed(&name, mode), |this| {
+            let is_required = |&(at, field): &(usize, &Field)| match mode {
+                Mode::Patch => false,
+                Mode::Output => match record.role {
                     Role::Page(_) => !matches!(field.shape, Shape::Option(Shape::Int(_))),
                     _ => !matches!(field.shape, Shape::Deferred(_)),
                 },
-                Usage::Input => {
+                Mode::Input => {
                     record.identity().is_none_or(|(id, version)| at != id && at != version)
                         && is_required_input(field)
                 }
             };
             let required = record.fields.iter().enumerate().filter(is_required);
             let required = required.map(|(_, field)| field.wire_name).collect();
-            this.object(record.doc, record.fields.iter(), required, usage)
+            this.object(record.doc, record.fields.iter(), required, mode)
         })
     }
 
     fn change(&mut self, entity: &'static Record) -> Json {
         let fields = entity.fields.iter().filter(|field| field.editable || field.name == "version");
         let doc = "The version that was seen, and the fields to change. Null clears a field.";
-        self.object(doc, fields, vec!["version"], Usage::Patch)
+        self.object(doc, fields, vec!["version"], Mode::Patch)
     }
 
     fn object<'a>(
@@ -203,34 +203,34 @@ impl Schemas {
         doc: &str,
         fields: impl Iterator<Item = &'a Field>,
         required: Vec<&str>,
-        usage: Usage,
+        mode: Mode,
     ) -> Json {
         let properties: Map<_, _> =
-            fields.map(|field| (field.wire_name.to_owned(), self.field(field, usage))).collect();
+            fields.map(|field| (field.wire_name.to_owned(), self.field(field, mode))).collect();
         let mut schema = json!({"type": "object", "properties": properties});
         if !required.is_empty() {
             schema["required"] = required.into();
         }
-        if usage != Usage::Output {
+        if mode != Mode::Output {
             schema["additionalProperties"] = false.into();
         }
         described(schema, doc)
     }
 
-    fn enumeration(&mut self, choices: &'static Enumeration, usage: Usage) -> Json {
+    fn enumeration(&mut self, choices: &'static Enumeration, mode: Mode) -> Json {
         if choices.is_plain() {
             let names: Vec<_> = choices.variants.iter().map(|variant| variant.wire_name).collect();
             let schema = described(json!({"type": "string", "enum": names}), choices.doc);
             return self.define(choices.type_id, choices.name.to_owned(), |_| schema);
         }
-        self.define(choices.type_id, suffixed(choices.name, usage), |this| {
+        self.define(choices.type_id, suffixed(choices.name, mode), |this| {
             let cases = choices.variants.iter().map(|variant| {
                 let name = variant.wire_name;
                 let case = match variant.shape {
                     Shape::Unit => json!({"type": "string", "const": name}),
                     shape => json!({
                         "type": "object",
-                        "properties": {name: this.shape(shape, None, usage)},
+                        "properties": {name: this.shape(shape, None, mode)},
                         "required": [name],
                         "additionalProperties": false,
                     }),
@@ -260,11 +260,11 @@ fn needs_items(field: &Field) -> bool {
         || field.facets.fixed(Kind::RequiredValues).is_some()
 }
 
-fn suffixed(name: &str, usage: Usage) -> String {
-    match usage {
-        Usage::Input => format!("{name}Input"),
-        Usage::Output => name.to_owned(),
-        Usage::Patch => format!("{name}Patch"),
+fn suffixed(name: &str, mode: Mode) -> String {
+    match mode {
+        Mode::Input => format!("{name}Input"),
+        Mode::Output => name.to_owned(),
+        Mode::Patch => format!("{name}Patch"),
     }
 }
 

@@ -30,11 +30,11 @@ impl Program<'_> {
                     self.tree.nodes[index].usages[position].id = id;
                 }
             }
-            let mut found = framework::unpack_carriers(&mut self.tree.nodes[index]);
+            let mut found = framework::unpack_with_attributes(&mut self.tree.nodes[index]);
             let mut usages = std::mem::take(&mut self.tree.nodes[index].usages);
             let node = &self.tree.nodes[index];
             let mut nested = Vec::new();
-            for usage in usages.iter_mut().filter(|usage| usage.form == Form::Carried) {
+            for usage in usages.iter_mut().filter(|usage| usage.form == Form::InWith) {
                 if !self.bind_value(node, usage) {
                     found.extend(self.undefined(node, usage));
                 }
@@ -59,7 +59,7 @@ impl Program<'_> {
         let id = framework::id(&usage.id);
         let around = || self.tree.outwards(node).flat_map(|node| &node.usages);
         let is_harmless = |other: &Usage| {
-            matches!(other.form, Form::Carried | Form::Nested)
+            matches!(other.form, Form::InWith | Form::Nested)
                 || BUILT_IN.contains(&other.id.as_str())
                 || is_helper(&other.id)
                 || framework::is(&other.id, last_segment(&other.id))
@@ -118,12 +118,12 @@ impl Program<'_> {
         let name = path.iter().find(|it| it.starts_with(char::is_uppercase)).or(path.last())?;
         let visible =
             self.rules.all().filter(|it| self.rules.of(&it.name.id, node.krate).count() > 0);
-        let slip = near_miss(name, visible.map(|definition| last_segment(&definition.name.id)));
+        let typo = near_miss(name, visible.map(|definition| last_segment(&definition.name.id)));
         let message =
             format!("cannot find the definition of `{name}`, so its rules are not checked");
         let help = "it may be missing an import, made by a macro, or in a crate that `cargo fetch` \
                     has yet to download";
-        let finding = Finding::new("undefined", usage.span(), message).warning(slip.is_none());
-        Some(finding.help(slip.unwrap_or(help.to_owned())))
+        let finding = Finding::new("undefined", usage.span(), message).warning(typo.is_none());
+        Some(finding.help(typo.unwrap_or(help.to_owned())))
     }
 }

@@ -50,14 +50,15 @@ impl Program<'_> {
     pub(super) fn check_boundaries(&self) -> Vec<Finding> {
         let mut findings = Vec::new();
         for (scope, mention) in &self.mentions {
-            let binding = self.boundaries.iter().filter(|(home, it)| self.binds(it, *home, *scope));
-            let binding: Vec<_> = binding.map(|(_, boundary)| boundary).collect();
-            if binding.is_empty() {
+            let applicable =
+                self.boundaries.iter().filter(|(home, it)| self.binds(it, *home, *scope));
+            let applicable: Vec<_> = applicable.map(|(_, boundary)| boundary).collect();
+            if applicable.is_empty() {
                 continue;
             }
             for (path, position) in self.paths(*scope, mention) {
                 let crossed = |it: &&Boundary| self.crossing(it, *scope, &path, position);
-                findings.extend(binding.iter().filter_map(crossed));
+                findings.extend(applicable.iter().filter_map(crossed));
             }
         }
         findings

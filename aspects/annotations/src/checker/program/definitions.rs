@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     finding::{Finding, near_miss},
-    rules::{Declarations, Definition, Kind, Reference, Rule, framework},
+    rules::{Declarations, Definition, Reference, Rule, RuleKind, framework},
     tree::{Form, Node, Syntax},
 };
 
@@ -71,7 +71,8 @@ impl Program<'_> {
                 }
                 foreign.push(reference.id.clone());
             }
-            let variants = definition.shapes.iter().filter_map(|shape| shape.variant.as_ref());
+            let variants =
+                definition.field_lists.iter().filter_map(|field_list| field_list.variant.as_ref());
             foreign.extend(variants.map(|variant| format!("{}::{variant}", definition.name.id)));
         }
         findings.extend(self.resolve_boundaries());
@@ -123,7 +124,7 @@ impl Program<'_> {
             let krate = self.names.krate(scope);
             for attribute in declarations.attributes {
                 let dependents = self.crates.all.iter().enumerate().filter(|(index, other)| {
-                    *index == krate || attribute.is_exported && other.reach.contains(&krate)
+                    *index == krate || attribute.is_exported && other.linked_crates.contains(&krate)
                 });
                 let crates = Some(dependents.map(|(index, _)| index).collect());
                 definitions.push(Definition { scope, crates, ..attribute });
@@ -168,9 +169,9 @@ impl Program<'_> {
     fn obligations(&self, definition: &Definition) -> Vec<Definition> {
         let mut obligations = Vec::new();
         for rule in &definition.rules {
-            let Kind::RequiredOn(target) = rule.kind else { continue };
+            let RuleKind::RequiredOn(target) = rule.kind else { continue };
             let names = vec![definition.name.clone()];
-            let every = Rule { kind: Kind::Every(target), names, span: rule.span };
+            let every = Rule { kind: RuleKind::Every(target), names, span: rule.span };
             let resolved = rule.names.iter().filter(|container| !container.id.is_empty());
             obligations.extend(resolved.map(|container| Definition {
                 rules: vec![every.clone()],

@@ -18,7 +18,7 @@ use self::{
 use super::sources::{Crates, Files};
 use crate::{
     finding::Finding,
-    rules::{Boundary, Definition, Rulebook},
+    rules::{Boundary, Definition, RuleSet},
     tree::{Node, Tree, Usage},
 };
 
@@ -31,7 +31,7 @@ pub(super) struct Program<'a> {
     pub mentions: Vec<(usize, Mention<'a>)>,
     pub macros: Vec<(usize, &'a syn::Macro)>,
     boundaries: Vec<(usize, Boundary)>,
-    rules: Rulebook,
+    rules: RuleSet,
 }
 
 impl<'a> Program<'a> {
@@ -44,7 +44,7 @@ impl<'a> Program<'a> {
             mentions: Vec::new(),
             macros: Vec::new(),
             boundaries: Vec::new(),
-            rules: Rulebook::default(),
+            rules: RuleSet::default(),
         };
         let mut findings = Vec::new();
         for krate in 0..crates.all.len() {

@@ -28,7 +28,7 @@ pub(in crate::checker) enum Mention<'a> {
 }
 
 #[derive(Clone, Default)]
-struct Place {
+struct ModuleContext {
     scope: usize,
     /// The innermost element around.
     parent: Option<usize>,
@@ -43,7 +43,7 @@ pub(in crate::checker) struct Reader<'a, 'p> {
     program: &'p mut Program<'a>,
     arena: &'a Arena<syn::File>,
     krate: usize,
-    place: Place,
+    context: ModuleContext,
     open_files: Vec<PathBuf>,
     findings: Vec<Finding>,
 }
@@ -55,10 +55,12 @@ impl<'a, 'p> Reader<'a, 'p> {
         krate: usize,
     ) -> Vec<Finding> {
         let description = &program.crates.all[krate];
-        let place =
-            Place { scope: program.names.add_crate(krate, description), ..Place::default() };
+        let context = ModuleContext {
+            scope: program.names.add_crate(krate, description),
+            ..ModuleContext::default()
+        };
         let (open_files, findings) = (Vec::new(), Vec::new());
-        let mut reader = Self { program, arena, krate, place, open_files, findings };
+        let mut reader = Self { program, arena, krate, context, open_files, findings };
         reader.file(&description.root, true, Span::call_site());
         let findings = reader.findings.into_iter();
         findings.map(|finding| finding.warning(!description.is_checked)).collect()
@@ -75,10 +77,10 @@ impl<'a, 'p> Reader<'a, 'p> {
             Ok(file) => self.arena.alloc(file),
             Err(findings) => return self.findings.extend(findings),
         };
-        self.place.anchor = path.parent().unwrap_or(path).to_owned();
-        self.place.children =
-            if owns_folder { self.place.anchor.clone() } else { path.with_extension("") };
-        self.place.condition = self.place.condition.under(&file.attrs);
+        self.context.anchor = path.parent().unwrap_or(path).to_owned();
+        self.context.children =
+            if owns_folder { self.context.anchor.clone() } else { path.with_extension("") };
+        self.context.condition = self.context.condition.under(&file.attrs);
         self.open_files.push(real);
         file.items.iter().for_each(|item| self.visit_item(item));
         self.open_files.pop();
@@ -86,35 +88,37 @@ impl<'a, 'p> Reader<'a, 'p> {
 
     fn module(&mut self, module: &'a ItemMod) {
         let name = module.ident.unraw().to_string();
-        self.place.scope = self.program.names.add_module(self.place.scope, &name);
+        self.context.scope = self.program.names.add_module(self.context.scope, &name);
         let mut paths = explicit_paths(module);
         if let Some((_, items)) = &module.content {
-            let default = self.place.children.join(&name);
-            self.place.children = paths.first().map_or(default, |it| self.place.anchor.join(&it.0));
-            self.place.anchor = self.place.children.clone();
+            let default = self.context.children.join(&name);
+            self.context.children =
+                paths.first().map_or(default, |it| self.context.anchor.join(&it.0));
+            self.context.anchor = self.context.children.clone();
             return items.iter().for_each(|item| self.visit_item(item));
         }
-        let mut place = self.place.clone();
+        let mut context = self.context.clone();
         for (path, condition) in paths.drain(..) {
-            self.place = Place { condition: place.condition.and(&condition), ..place.clone() };
-            self.module_file(&place.anchor.join(path), true, module);
+            self.context =
+                ModuleContext { condition: context.condition.and(&condition), ..context.clone() };
+            self.module_file(&context.anchor.join(path), true, module);
             if condition.is_always() {
                 return;
             }
-            place.condition = place.condition.and_not(&condition);
+            context.condition = context.condition.and_not(&condition);
         }
-        self.place = place;
-        let nested = self.place.children.join(&name).join("mod.rs");
+        self.context = context;
+        let nested = self.context.children.join(&name).join("mod.rs");
         if nested.is_file() {
             self.module_file(&nested, true, module);
         } else {
-            self.module_file(&self.place.children.join(name + ".rs"), false, module);
+            self.module_file(&self.context.children.join(name + ".rs"), false, module);
         }
     }
 
     // Published crates often leave out the files of modules that only their tests compile.
     fn module_file(&mut self, path: &Path, owns_folder: bool, module: &ItemMod) {
-        if self.place.condition.is_always() || path.exists() {
+        if self.context.condition.is_always() || path.exists() {
             self.file(path, owns_folder, module.ident.span());
         }
     }
@@ -136,25 +140,25 @@ impl<'a, 'p> Reader<'a, 'p> {
         let name = last.and(name.or(path.last().copied()));
         let root = item.leading_colon.map(|_| String::new());
         let segments = root.into_iter().chain(path.iter().map(|it| it.unraw().to_string()));
-        self.program.names.add_import(self.place.scope, name, segments.collect(), &item.vis);
+        self.program.names.add_import(self.context.scope, name, segments.collect(), &item.vis);
         self.mention(Mention::Import(path));
     }
 
     fn mention(&mut self, mention: Mention<'a>) {
         if self.program.crates.all[self.krate].is_checked {
-            self.program.mentions.push((self.place.scope, mention));
+            self.program.mentions.push((self.context.scope, mention));
         }
     }
 }
 
 impl<'a> Visit<'a> for Reader<'a, '_> {
     fn visit_item(&mut self, item: &'a Item) {
-        let outer = self.place.clone();
+        let outer = self.context.clone();
         let tree = &mut self.program.tree;
         let node =
             tree.add(Syntax::Item(item), outer.parent, &outer.condition, (self.krate, outer.scope));
-        self.place.condition = tree.nodes[node].condition.clone();
-        self.place.parent = Some(node);
+        self.context.condition = tree.nodes[node].condition.clone();
+        self.context.parent = Some(node);
         self.program.names.add_item(outer.scope, item);
         match item {
             Item::Mod(module) => self.module(module),
@@ -162,16 +166,16 @@ impl<'a> Visit<'a> for Reader<'a, '_> {
             Item::ExternCrate(it) => self.mention(Mention::Import(vec![&it.ident])),
             _ => visit::visit_item(self, item),
         }
-        self.place = outer;
+        self.context = outer;
     }
 
     fn visit_block(&mut self, block: &'a syn::Block) {
-        let outer = self.place.scope;
+        let outer = self.context.scope;
         if block.stmts.iter().any(|statement| matches!(statement, Stmt::Item(_))) {
-            self.place.scope = self.program.names.add_block(outer);
+            self.context.scope = self.program.names.add_block(outer);
         }
         visit::visit_block(self, block);
-        self.place.scope = outer;
+        self.context.scope = outer;
     }
 
     fn visit_path(&mut self, path: &'a syn::Path) {
@@ -180,7 +184,7 @@ impl<'a> Visit<'a> for Reader<'a, '_> {
     }
 
     fn visit_macro(&mut self, invocation: &'a syn::Macro) {
-        self.program.macros.push((self.place.scope, invocation));
+        self.program.macros.push((self.context.scope, invocation));
         self.mention(Mention::Macro(invocation));
     }
 

@@ -71,8 +71,8 @@ impl Program<'_> {
     /// The values of a field, each with the place to blame for it.
     pub fn values(&self, node: &Node<'_>, usage: &Usage, key: &str) -> Vec<(Value, Span)> {
         let mut definitions = self.rules.of(&usage.id, node.krate);
-        let defined = definitions.find_map(|it| Some((it.scope, it.shape_of(usage)?)));
-        let is_named = defined.is_none_or(|(_, shape)| shape.is_named());
+        let defined = definitions.find_map(|it| Some((it.scope, it.fields_of(usage)?)));
+        let is_named = defined.is_none_or(|(_, field_list)| field_list.is_named());
         let hidden = || vec![(Value::Expression(usage.name()), usage.span())];
         let is_constructed = usage.member.is_some() && defined.is_none();
         let Some(arguments) = usage.arguments(is_named).filter(|_| !is_constructed) else {
@@ -85,8 +85,8 @@ impl Program<'_> {
                 let found = self.evaluate(leaf, usage.scope.unwrap_or(node.scope));
                 values.extend(found.into_iter().map(|value| (value, leaf.span())));
             }
-        } else if let Some((scope, shape)) = defined {
-            let field = shape.fields.iter().find(|field| field.key == key);
+        } else if let Some((scope, field_list)) = defined {
+            let field = field_list.fields.iter().find(|field| field.key == key);
             for default in
                 field.and_then(|field| field.default.as_ref()).into_iter().flat_map(leaves)
             {

@@ -22,25 +22,26 @@ struct Occurrence<'a> {
 }
 
 /// The values that a field takes anywhere, by their identity, in the order of the source.
-type Column<'a> = HashMap<String, Vec<Occurrence<'a>>>;
+type ValueIndex<'a> = HashMap<String, Vec<Occurrence<'a>>>;
 
 struct Check<'a> {
     program: &'a Program<'a>,
     patterns: HashMap<String, Regex>,
     /// By annotation and field.
-    columns: HashMap<(&'a str, &'a str), Column<'a>>,
+    indexes: HashMap<(&'a str, &'a str), ValueIndex<'a>>,
 }
 
 impl Program<'_> {
     pub(super) fn check_values(&self) -> Vec<Finding> {
-        let mut check = Check { program: self, patterns: HashMap::new(), columns: HashMap::new() };
+        let mut check = Check { program: self, patterns: HashMap::new(), indexes: HashMap::new() };
         let mut findings: Vec<_> = self.rules.all().flat_map(|it| check.prepare(it)).collect();
-        check.fill_columns();
+        check.fill_indexes();
         for (node, usage, definition) in self.uses() {
-            let is_constructed = usage.member.is_some() && definition.shape_of(usage).is_none();
+            let is_constructed = usage.member.is_some() && definition.fields_of(usage).is_none();
             let of_struct =
-                definition.shapes.first().filter(|it| is_constructed && it.variant.is_none());
-            for field in definition.shape_of(usage).or(of_struct).iter().flat_map(|it| &it.fields) {
+                definition.field_lists.first().filter(|it| is_constructed && it.variant.is_none());
+            for field in definition.fields_of(usage).or(of_struct).iter().flat_map(|it| &it.fields)
+            {
                 for (rule, span) in &field.rules {
                     // Two dependencies can clash with each other in the program that joins them.
                     if self.is_checked(node) || matches!(rule, ValueRule::Unique) {
@@ -59,17 +60,17 @@ impl<'a> Check<'a> {
     /// Readies a definition's rules, and reports those that cannot work.
     fn prepare(&mut self, definition: &'a Definition) -> Vec<Finding> {
         let mut findings = Vec::new();
-        for field in definition.shapes.iter().flat_map(|shape| &shape.fields) {
+        for field in definition.field_lists.iter().flat_map(|field_list| &field_list.fields) {
             for (rule, _) in &field.rules {
                 match rule {
                     ValueRule::Matches(pattern) => findings.extend(self.compile(pattern).err()),
                     ValueRule::Unique => {
-                        self.columns.entry((&definition.name.id, &field.key)).or_default();
+                        self.indexes.entry((&definition.name.id, &field.key)).or_default();
                     }
                     ValueRule::RefersTo(other, key) => match self.unknown_key(other, key) {
                         Some(finding) => findings.push(finding),
                         None if other.id.is_empty() => {}
-                        None => drop(self.columns.entry((&other.id, key)).or_default()),
+                        None => drop(self.indexes.entry((&other.id, key)).or_default()),
                     },
                     ValueRule::Url => {}
                 }
@@ -93,24 +94,25 @@ impl<'a> Check<'a> {
 
     fn unknown_key(&self, annotation: &Reference, key: &str) -> Option<Finding> {
         let definitions = self.program.rules.all().filter(|it| it.name.id == annotation.id);
-        let shapes: Vec<_> = definitions.flat_map(|it| &it.shapes).collect();
-        let keys: Vec<_> = shapes.iter().flat_map(|it| &it.fields).map(|it| &*it.key).collect();
-        let is_closed = shapes.iter().any(|shape| !shape.is_open);
+        let field_lists: Vec<_> = definitions.flat_map(|it| &it.field_lists).collect();
+        let keys: Vec<_> =
+            field_lists.iter().flat_map(|it| &it.fields).map(|it| &*it.key).collect();
+        let is_closed = field_lists.iter().any(|field_list| !field_list.is_open);
         (is_closed && !keys.contains(&key)).then(|| {
             let message = format!("`{annotation}` has no field `{key}`");
             Finding::new("definition", annotation.span(), message).help(suggest(key, &keys))
         })
     }
 
-    fn fill_columns(&mut self) {
+    fn fill_indexes(&mut self) {
         let mut keys: HashMap<_, Vec<_>> = HashMap::new();
-        self.columns.keys().for_each(|(id, key)| keys.entry(*id).or_default().push(*key));
+        self.indexes.keys().for_each(|(id, key)| keys.entry(*id).or_default().push(*key));
         for node in &self.program.tree.nodes {
             for usage in &node.usages {
                 for key in keys.get(usage.id.as_str()).into_iter().flatten() {
                     for occurrence in self.occurrences(node, usage, key) {
-                        let column = self.columns.entry((&usage.id, key)).or_default();
-                        column.entry(occurrence.identity()).or_default().push(occurrence);
+                        let index = self.indexes.entry((&usage.id, key)).or_default();
+                        index.entry(occurrence.identity()).or_default().push(occurrence);
                     }
                 }
             }
@@ -155,7 +157,7 @@ impl<'a> Check<'a> {
     }
 
     fn unique(&self, it: &Occurrence<'a>) -> Option<Finding> {
-        let same = self.columns.get(&(it.usage.id.as_str(), it.key))?.get(&it.identity())?;
+        let same = self.indexes.get(&(it.usage.id.as_str(), it.key))?.get(&it.identity())?;
         let is_itself = |other: &Occurrence<'_>| {
             std::ptr::eq(other.usage, it.usage) && other.span.start() == it.span.start()
         };
@@ -167,13 +169,13 @@ impl<'a> Check<'a> {
     }
 
     fn refers_to(&self, it: &Occurrence<'a>, other: &Reference, key: &str) -> Option<Finding> {
-        let column = self.columns.get(&(other.id.as_str(), key))?;
+        let index = self.indexes.get(&(other.id.as_str(), key))?;
         let is_linked =
             |to: &&Occurrence<'_>| self.program.crates.are_linked(to.node.krate, it.node.krate);
-        if column.get(&it.identity()).is_some_and(|same| same.iter().any(|to| is_linked(&to))) {
+        if index.get(&it.identity()).is_some_and(|same| same.iter().any(|to| is_linked(&to))) {
             return None;
         }
-        let choices = column.values().flatten().filter(is_linked).map(|to| to.value.to_string());
+        let choices = index.values().flatten().filter(is_linked).map(|to| to.value.to_string());
         let choices: Vec<_> = choices.collect();
         let help = near_miss(&it.value.to_string(), choices.iter().map(String::as_str));
         Some(it.finding("refers_to", &format!("must be the `{key}` of some `{other}`")).help(help))

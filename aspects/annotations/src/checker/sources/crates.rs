@@ -8,7 +8,7 @@ use std::{
 
 use super::metadata::{CargoTarget, Metadata, Package};
 use crate::{
-    checker::error::{Error, about},
+    checker::error::{Error, naming_path},
     rules::framework,
 };
 
@@ -22,7 +22,7 @@ pub(in crate::checker) struct Crate {
     /// The key of each crate that it can name, by the name that it uses.
     pub externs: HashMap<String, String>,
     /// Itself and the crates that it depends on, however indirectly.
-    pub reach: BTreeSet<usize>,
+    pub linked_crates: BTreeSet<usize>,
     /// Unchecked crates are read for their definitions and values.
     pub is_checked: bool,
     pub uses_framework: bool,
@@ -37,13 +37,13 @@ pub(in crate::checker) struct Crates {
 
 impl Crates {
     pub fn of_root(root: &Path) -> Result<Self, Error> {
-        let root = fs::canonicalize(root).map_err(about(root))?;
+        let root = fs::canonicalize(root).map_err(naming_path(root))?;
         let folder = root.parent().unwrap_or(&root).to_owned();
         let only = Crate {
             key: "crate".to_owned(),
             folder: folder.clone(),
             root,
-            reach: BTreeSet::from([0]),
+            linked_crates: BTreeSet::from([0]),
             is_checked: true,
             uses_framework: true,
             ..Crate::default()
@@ -61,7 +61,7 @@ impl Crates {
     pub fn of_package(manifest: &Path) -> Result<Self, Error> {
         let platform = env::var("TARGET").unwrap_or("host-tuple".to_owned());
         let metadata = Metadata::read(manifest, &["--frozen", "--filter-platform", &platform])?;
-        let manifest = fs::canonicalize(manifest).map_err(about(manifest))?;
+        let manifest = fs::canonicalize(manifest).map_err(naming_path(manifest))?;
         let is_it = |package: &Package| {
             package.source.is_none()
                 && fs::canonicalize(&package.manifest_path).is_ok_and(|path| path == manifest)
@@ -71,7 +71,9 @@ impl Crates {
 
     /// Whether some checked crate has both in its program.
     pub fn are_linked(&self, a: usize, b: usize) -> bool {
-        let has_both = |it: &Crate| it.is_checked && it.reach.contains(&a) && it.reach.contains(&b);
+        let has_both = |it: &Crate| {
+            it.is_checked && it.linked_crates.contains(&a) && it.linked_crates.contains(&b)
+        };
         a == b || self.all.iter().any(has_both)
     }
 }
@@ -155,7 +157,7 @@ impl<'a> Selection<'a> {
     fn link(&self, krate: &mut Crate, name: String, library: usize) {
         let library = &self.crates[library];
         krate.externs.insert(name, library.key.clone());
-        krate.reach.extend(&library.reach);
+        krate.linked_crates.extend(&library.linked_crates);
         krate.uses_framework |= library.uses_framework;
     }
 
@@ -164,7 +166,7 @@ impl<'a> Selection<'a> {
         if !is_library || self.crates.iter().any(|other| other.key == krate.key) {
             krate.key = format!("{}#{index}", krate.key);
         }
-        krate.reach.insert(index);
+        krate.linked_crates.insert(index);
         self.crates.push(krate);
         index
     }

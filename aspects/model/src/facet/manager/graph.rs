@@ -65,7 +65,7 @@ pub(super) struct Entities {
 impl Entities {
     /// Stores `object` and the unknown entities loaded in it. Gives those that came or went.
     pub fn put(&mut self, key: EntityKey, object: Box<dyn Object>) -> Vec<EntityKey> {
-        let (mut changed, mut loose) = (Vec::new(), Vec::new());
+        let (mut changed, mut unreferenced) = (Vec::new(), Vec::new());
         let mut pending = vec![(key, object)];
         while let Some((next, mut object)) = pending.pop() {
             let is_known = self.objects.contains_key(&next);
@@ -78,14 +78,14 @@ impl Entities {
                 link.clear();
             });
             if next == key || !is_known {
-                loose.extend(self.relink(next, targets));
+                unreferenced.extend(self.relink(next, targets));
                 self.objects.insert(next, object);
                 changed.extend((!is_known).then_some(next));
             }
         }
         // What came inside an outdated copy may be linked from nothing.
-        loose.extend(&changed);
-        changed.extend(self.sweep(loose));
+        unreferenced.extend(&changed);
+        changed.extend(self.sweep(unreferenced));
         changed
     }
 
@@ -93,8 +93,8 @@ impl Entities {
     pub fn remove(&mut self, key: EntityKey) -> Vec<EntityKey> {
         self.roots.remove(&key);
         self.objects.remove(&key);
-        let loose = self.relink(key, BTreeSet::new());
-        self.sweep(loose).into_iter().chain([key]).collect()
+        let unreferenced = self.relink(key, BTreeSet::new());
+        self.sweep(unreferenced).into_iter().chain([key]).collect()
     }
 
     /// Gives the entities that `from` no longer leads to.
@@ -116,14 +116,14 @@ impl Entities {
         lost
     }
 
-    fn sweep(&mut self, mut loose: Vec<EntityKey>) -> Vec<EntityKey> {
+    fn sweep(&mut self, mut unreferenced: Vec<EntityKey>) -> Vec<EntityKey> {
         let (mut gone, mut reachable) = (Vec::new(), BTreeSet::new());
-        while let Some(key) = loose.pop() {
+        while let Some(key) = unreferenced.pop() {
             if !self.objects.contains_key(&key) || self.is_reachable(key, &mut reachable) {
                 continue;
             }
             self.objects.remove(&key);
-            loose.extend(self.relink(key, BTreeSet::new()));
+            unreferenced.extend(self.relink(key, BTreeSet::new()));
             gone.push(key);
         }
         gone
@@ -183,12 +183,12 @@ fn links_in(slot: Slot<'_>, shape: Shape, visit: &mut dyn FnMut(EntityKey, &mut 
 pub(super) type Read = (EntityKey, Option<usize>);
 
 /// The graph as one check sees it, noting what the check reads.
-pub(super) struct Reading<'a> {
+pub(super) struct TrackedGraph<'a> {
     pub entities: &'a Entities,
     pub reads: RefCell<BTreeSet<Read>>,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> TrackedGraph<'a> {
     pub fn of(entities: &'a Entities) -> Self {
         Self { entities, reads: RefCell::default() }
     }
@@ -207,7 +207,7 @@ impl<'a> Reading<'a> {
     }
 }
 
-impl Graph for Reading<'_> {
+impl Graph for TrackedGraph<'_> {
     fn field(&self, record: &'static Record, id: i64, at: usize) -> View<'_> {
         let key = EntityKey::new(record, id);
         self.reads.borrow_mut().insert((key, Some(at)));

@@ -3,13 +3,13 @@ mod graph;
 use std::any::{Any, TypeId};
 use std::collections::{BTreeMap, BTreeSet};
 
-use self::graph::{Entities, Read, Reading};
+use self::graph::{Entities, Read, TrackedGraph};
 use super::adjust::Remedy;
 use super::chain::Scope;
 use super::field_check;
 use super::messages::{English, Messages};
 use super::repair::{self, Repair};
-use super::validation::Walk;
+use super::validation::Collector;
 use crate::reflect::facet::{Dynamic, Facet};
 use crate::reflect::facet_kind::Kind;
 use crate::reflect::id::Id;
@@ -88,8 +88,8 @@ impl ConstraintManager {
     /// The alternative repairs for a violation, each with the entity that it changes.
     pub fn repairs(&self, entity: EntityKey, violation: &Violation) -> Vec<(EntityKey, Repair)> {
         let Some(object) = self.entities.objects.get(&entity) else { return Vec::new() };
-        let reading = Reading::of(&self.entities);
-        let own = repair::propose(&*reading.loaded(&**object), violation, Some(&reading));
+        let tracked = TrackedGraph::of(&self.entities);
+        let own = repair::propose(&*tracked.loaded(&**object), violation, Some(&tracked));
         let own = own.into_iter().map(|it| (entity, Repair { value: it.value.unlinked(), ..it }));
         self.link_back(entity, violation).into_iter().chain(own).collect()
     }
@@ -117,20 +117,20 @@ impl ConstraintManager {
             return None;
         };
         let key = EntityKey::new(&record, id);
-        let reading = Reading::of(&self.entities);
-        let target = reading.loaded(&**self.entities.objects.get(&key)?);
+        let tracked = TrackedGraph::of(&self.entities);
+        let target = tracked.loaded(&**self.entities.objects.get(&key)?);
         let at = record.fields.iter().position(|field| field.name == inverse)?;
         let (back, field) = (Value::Ref(entity.id(), None), &record.fields[at]);
         let value = match target.field(at).to_value() {
             Value::List(items) => Value::List(items.into_iter().chain([back.clone()]).collect()),
             _ => back.clone(),
         };
-        let scope = Scope { owner: &*target, graph: Some(&reading) };
+        let scope = Scope { owner: &*target, graph: Some(&tracked) };
         let value = match field.facets.get(Kind::Ordered) {
             Some(order) => super::adjust::adjust(field, order, &value, scope)?.0,
             None => value,
         };
-        field_check::check_in(&*target, field.wire_name, value.view(), Some(&reading)).ok()?;
+        field_check::check_in(&*target, field.wire_name, value.view(), Some(&tracked)).ok()?;
         let (path, value) = (field.wire_name.to_owned(), value.unlinked());
         Some((key, Repair { path, value, remedy: Remedy::AddInverse }))
     }
@@ -149,16 +149,16 @@ impl ConstraintManager {
                 );
             }
         }
-        let came_or_went = self.entities.put(key, object);
-        self.recheck(&came_or_went, due);
+        let added_or_removed = self.entities.put(key, object);
+        self.recheck(&added_or_removed, due);
     }
 
     fn readers_of(&self, read: Read) -> impl Iterator<Item = Check> {
         self.readers.get(&read).into_iter().flatten().copied()
     }
 
-    fn recheck(&mut self, came_or_went: &[EntityKey], mut due: BTreeSet<Check>) {
-        for &key in came_or_went {
+    fn recheck(&mut self, added_or_removed: &[EntityKey], mut due: BTreeSet<Check>) {
+        for &key in added_or_removed {
             let fields = 0..key.fields;
             due.extend(fields.clone().map(|at| (key, at)));
             for field in fields.map(Some).chain([None]) {
@@ -177,16 +177,17 @@ impl ConstraintManager {
         }
         let Some(object) = self.entities.objects.get(&key) else { return };
         self.checks += 1;
-        let reading = Reading::of(&self.entities);
+        let tracked = TrackedGraph::of(&self.entities);
         let is_code = runs_code(&object.record().fields[at], &mut Vec::new());
-        let loaded = is_code.then(|| reading.loaded(&**object));
+        let loaded = is_code.then(|| tracked.loaded(&**object));
         let owner = &**loaded.as_ref().unwrap_or(object);
-        let mut walk = Walk::new(self.messages.as_deref().unwrap_or(&English), Some(&reading));
-        walk.field(owner, at, owner.field(at), None);
-        if let Err(found) = walk.found.into_result() {
+        let mut collector =
+            Collector::new(self.messages.as_deref().unwrap_or(&English), Some(&tracked));
+        collector.field(owner, at, owner.field(at), None);
+        if let Err(found) = collector.found.into_result() {
             self.found.insert(check, found);
         }
-        let reads = reading.reads.into_inner();
+        let reads = tracked.reads.into_inner();
         if !reads.is_empty() {
             for read in &reads {
                 self.readers.entry(*read).or_default().insert(check);

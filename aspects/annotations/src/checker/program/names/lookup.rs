@@ -2,7 +2,7 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use super::{Meaning, Names, Namespace, first_segment, is_within};
+use super::{Binding, Names, Namespace, first_segment, is_within};
 use crate::rules::framework;
 
 impl Names<'_> {
@@ -103,16 +103,16 @@ impl Names<'_> {
         let mut waiting = VecDeque::from([start]);
         while let Some(scope) = waiting.pop_front() {
             let sees_private = is_within(self.path(start), self.path(scope));
-            let meanings = self.scopes[scope].names.get(name).into_iter().flatten();
-            let meanings = meanings.filter(|(_, is_public)| *is_public || sees_private);
-            let own = meanings.clone().any(|(meaning, _)| match meaning {
-                Meaning::Type => namespace != Namespace::Macro,
-                Meaning::Value => namespace == Namespace::Any,
-                Meaning::Import(_) => false,
+            let bindings = self.scopes[scope].names.get(name).into_iter().flatten();
+            let bindings = bindings.filter(|(_, is_public)| *is_public || sees_private);
+            let own = bindings.clone().any(|(binding, _)| match binding {
+                Binding::Type => namespace != Namespace::Macro,
+                Binding::Value => namespace == Namespace::Any,
+                Binding::Import(_) => false,
             });
             let found = own.then(|| self.child(scope, name)).or_else(|| {
-                meanings.into_iter().find_map(|(meaning, _)| match meaning {
-                    Meaning::Import(path) => self.import(scope, path, namespace),
+                bindings.into_iter().find_map(|(binding, _)| match binding {
+                    Binding::Import(path) => self.import(scope, path, namespace),
                     _ => None,
                 })
             });

@@ -26,7 +26,7 @@ pub(in crate::checker) enum Namespace {
     Macro,
 }
 
-enum Meaning {
+enum Binding {
     Type,
     Value,
     Import(Vec<String>),
@@ -46,7 +46,7 @@ struct Scope {
     /// A block sees the names of its parent; a module does not.
     is_block: bool,
     /// Each meaning, and whether it is visible from outside.
-    names: HashMap<String, Vec<(Meaning, bool)>>,
+    names: HashMap<String, Vec<(Binding, bool)>>,
     globs: Vec<Glob>,
 }
 
@@ -102,30 +102,30 @@ impl<'a> Names<'a> {
     }
 
     pub fn add_item(&mut self, scope: usize, item: &'a Item) {
-        let (meaning, visibility) = match item {
-            Item::Mod(it) => (Meaning::Type, &it.vis),
-            Item::Struct(it) => (Meaning::Type, &it.vis),
-            Item::Enum(it) => (Meaning::Type, &it.vis),
-            Item::Union(it) => (Meaning::Type, &it.vis),
-            Item::Trait(it) => (Meaning::Type, &it.vis),
+        let (binding, visibility) = match item {
+            Item::Mod(it) => (Binding::Type, &it.vis),
+            Item::Struct(it) => (Binding::Type, &it.vis),
+            Item::Enum(it) => (Binding::Type, &it.vis),
+            Item::Union(it) => (Binding::Type, &it.vis),
+            Item::Trait(it) => (Binding::Type, &it.vis),
             Item::Type(it) => match &*it.ty {
                 syn::Type::Path(alias) if alias.qself.is_none() => {
-                    (Meaning::Import(written(&alias.path)), &it.vis)
+                    (Binding::Import(written(&alias.path)), &it.vis)
                 }
-                _ => (Meaning::Type, &it.vis),
+                _ => (Binding::Type, &it.vis),
             },
-            Item::Fn(it) => (Meaning::Value, &it.vis),
-            Item::Static(it) => (Meaning::Value, &it.vis),
+            Item::Fn(it) => (Binding::Value, &it.vis),
+            Item::Static(it) => (Binding::Value, &it.vis),
             Item::Const(it) => {
                 let path = self.child(scope, &it.ident.unraw().to_string());
                 self.constants.insert(path, (&it.expr, scope));
-                (Meaning::Value, &it.vis)
+                (Binding::Value, &it.vis)
             }
             Item::ExternCrate(it) => return self.add_extern_crate(scope, it),
             _ => return,
         };
         if let Some(name) = Syntax::Item(item).ident() {
-            self.declare(scope, name, meaning, visibility);
+            self.declare(scope, name, binding, visibility);
         }
     }
 
@@ -153,7 +153,7 @@ impl<'a> Names<'a> {
         visibility: &Visibility,
     ) {
         match name {
-            Some(name) => self.declare(scope, name, Meaning::Import(path), visibility),
+            Some(name) => self.declare(scope, name, Binding::Import(path), visibility),
             None => {
                 let glob = Glob { written: path, target: None, is_public: is_public(visibility) };
                 self.scopes[scope].globs.push(glob);
@@ -161,10 +161,10 @@ impl<'a> Names<'a> {
         }
     }
 
-    fn declare(&mut self, scope: usize, name: &Ident, meaning: Meaning, visibility: &Visibility) {
+    fn declare(&mut self, scope: usize, name: &Ident, binding: Binding, visibility: &Visibility) {
         let name = name.unraw().to_string();
         self.declared.insert(name.clone());
-        self.scopes[scope].names.entry(name).or_default().push((meaning, is_public(visibility)));
+        self.scopes[scope].names.entry(name).or_default().push((binding, is_public(visibility)));
     }
 
     pub(super) fn add_foreign(&mut self, paths: impl IntoIterator<Item = String>) {
@@ -216,8 +216,8 @@ impl<'a> Names<'a> {
     }
 
     pub(super) fn is_imported(&self, scope: usize, name: &str) -> bool {
-        let meanings = self.lexical(scope).find_map(|scope| self.scopes[scope].names.get(name));
-        meanings.is_some_and(|all| all.iter().any(|(it, _)| matches!(it, Meaning::Import(_))))
+        let bindings = self.lexical(scope).find_map(|scope| self.scopes[scope].names.get(name));
+        bindings.is_some_and(|all| all.iter().any(|(it, _)| matches!(it, Binding::Import(_))))
     }
 }
 
