@@ -59,7 +59,7 @@ pub(crate) fn combine(errors: impl IntoIterator<Item = syn::Error>) -> syn::Resu
     all.map_or(Ok(()), Err)
 }
 
-/// "did you mean", if one of the choices is a slip of the finger away.
+/// A "did you mean" suggestion, if one of the choices is within a typo's edit distance.
 pub(crate) fn near_miss<'a>(
     written: &str,
     choices: impl IntoIterator<Item = &'a str>,

@@ -26,8 +26,8 @@ pub fn expand(input: &DeriveInput, model: &TokenStream) -> TokenStream {
     }
 }
 
-/// What `#[with(Name { .. })]` fills in and completes. It runs at compile time, so a missing value
-/// is a build error.
+/// Generates the items that let `#[with(Name { .. })]` leave out fields that have defaults. They
+/// are evaluated at compile time, so a missing value is a build error.
 fn defaults(
     input: &DeriveInput,
     fields: &FieldsNamed,
@@ -46,7 +46,8 @@ fn defaults(
                 quote!(::core::panic!(#message))
             }
         });
-    // A struct with named fields leaves its name free for a value, as a unit struct has.
+    // If every field has a default, a constant with the struct's name allows a bare
+    // `#[with(Name)]`.
     let bare = definitions.iter().all(|field| field.default.is_some()).then(|| {
         quote! {
             #[doc(hidden)]

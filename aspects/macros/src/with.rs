@@ -45,7 +45,8 @@ impl VisitMut for Defaults {
     }
 }
 
-/// A macro cannot resolve names, but modules are written in lower case and enums are not.
+/// Guesses whether the literal is an enum variant. A macro cannot resolve names, but an enum's name
+/// is capitalized and a module's is not.
 fn is_variant(literal: &ExprStruct) -> bool {
     let owner = literal.path.segments.iter().rev().nth(1);
     owner.is_some_and(|owner| owner.ident.to_string().starts_with(char::is_uppercase))
@@ -64,7 +65,8 @@ fn completed(literal: &ExprStruct) -> TokenStream {
     })
 }
 
-/// `#[annotated]`: takes the carriers off an item and its members, and has rustc check their values.
+/// `#[annotated]`: removes `#[with(...)]` from an item and its members, and has rustc check the
+/// values.
 pub fn annotated(arguments: TokenStream, mut item: Item) -> TokenStream {
     let mut attributes = WithAttributes::default();
     if !arguments.is_empty() {

@@ -21,7 +21,7 @@ pub use validator::{Annotation, Element, Site, Validator, Violation};
 
 use self::{program::Program, sources::Crates};
 
-/// Parsing recurses; this holds the deepest source that is accepted, even when unoptimised.
+/// The parser's stack. It is enough for the deepest accepted nesting, even in a debug build.
 const STACK_BYTES: usize = 256 << 20;
 
 /// Checks the package whose `build.rs` calls this, and fails the build on a violation.

@@ -8,7 +8,7 @@ use crate::{
     tree::{Argument, Form, Usage, leaves},
 };
 
-/// A carried annotation needs no definition for this, so the macros report it too.
+/// Finds keys given twice. In `#[with(...)]` this needs no definition, so the macros report it too.
 pub(super) fn repeated_keys<'a>(
     usage: &Usage,
     mut definitions: impl Iterator<Item = &'a Definition>,

@@ -17,7 +17,7 @@ pub struct Definition {
     /// One for a struct, one for each variant of an enum, none if arguments are not checked.
     pub field_lists: Vec<FieldList>,
     pub(crate) is_exported: bool,
-    /// The crates that it binds; all of them if `None`.
+    /// The crates that it applies to; all of them if `None`.
     pub(crate) crates: Option<BTreeSet<usize>>,
     /// Where the names in its rules and defaults are resolved.
     pub(crate) scope: usize,

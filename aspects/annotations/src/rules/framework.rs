@@ -35,7 +35,7 @@ pub(crate) fn definitions(tokens: TokenStream) -> syn::Result<Vec<Definition>> {
     Ok(definitions)
 }
 
-/// Puts the annotations that ride in each `#[with(...)]` after it.
+/// Adds the annotations inside each `#[with(...)]` to the node, right after that attribute.
 pub(crate) fn unpack_with_attributes(node: &mut Node<'_>) -> Vec<Finding> {
     let mut findings = Vec::new();
     for usage in std::mem::take(&mut node.usages) {

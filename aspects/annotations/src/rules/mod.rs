@@ -38,7 +38,7 @@ impl RuleSet {
         self.0.values().flatten()
     }
 
-    /// The definitions of `id` that bind the given crate.
+    /// The definitions of `id` that apply to the given crate.
     pub fn of(&self, id: &str, krate: usize) -> impl Iterator<Item = &Definition> + use<'_> {
         let definitions = self.0.get(id).into_iter().flatten();
         definitions.filter(move |it| it.crates.as_ref().is_none_or(|only| only.contains(&krate)))

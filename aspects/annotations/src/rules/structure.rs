@@ -6,7 +6,7 @@ use crate::{
     tree::{Condition, Form, Node, Target, Tree, Usage},
 };
 
-/// One annotation in its surroundings.
+/// Checks one use of an annotation against its neighbours and enclosing items.
 pub(super) struct UsageCheck<'a> {
     pub rules: &'a RuleSet,
     pub tree: &'a Tree<'a>,

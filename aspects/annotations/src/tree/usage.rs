@@ -176,7 +176,7 @@ pub(crate) fn path_of(expression: &Expr) -> Option<&Path> {
     }
 }
 
-/// The single values in an expression, out of their lists, references and options.
+/// The individual values in an expression, with lists, references and options unwrapped.
 pub(crate) fn leaves(expression: &Expr) -> Vec<&Expr> {
     let is = |name| path_of(expression).is_some_and(|path| path.is_ident(name));
     match expression {

@@ -85,7 +85,8 @@ fn admits(facet: &str, limit: &Expr, value: &Literal) -> Option<bool> {
         }
         ("valid_values", ..) => is_listed(),
         ("invalid_values", ..) => is_listed().map(|listed| !listed),
-        // Outside ASCII, `\d` and its kin mean less than they do to this regex.
+        // Check only ASCII text: at run time `\d` and the like match less than they do in this
+        // regex.
         ("pattern", Literal::Text(text), Some(Literal::Text(source))) if text.is_ascii() => {
             Some(regex::Regex::new(&format!("^(?:{source})$")).ok()?.is_match(text))
         }

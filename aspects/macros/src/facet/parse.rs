@@ -112,7 +112,8 @@ fn merge(all: &mut Vec<ParsedFacet>, new: ParsedFacet, errors: &mut Errors) {
     }
 }
 
-/// The outer error stops the attribute; after the inner one, its other facets can still be read.
+/// Parses one facet. An outer error ends the parsing of the attribute; after an inner one, the
+/// remaining facets can still be read.
 fn one(meta: &ParseNestedMeta) -> syn::Result<syn::Result<ParsedFacet>> {
     let key = meta.path.require_ident()?.clone();
     let value: Option<Expr> = if meta.input.peek(Token![=]) {

@@ -57,7 +57,7 @@ pub fn expand(
     let idents = data.variants.iter().map(|variant| &variant.ident);
     let at: Vec<_> = (0..data.variants.len()).collect();
     let first = &blanks[0];
-    // The enum is itself the record of whichever variant with named fields it is.
+    // For a variant with named fields, the enum itself serves as the record of those fields.
     let as_record = (!records.is_empty()).then(|| {
         quote! {
             impl #model::reflect::Fields for #name {
@@ -160,7 +160,7 @@ impl Fragments {
                 self.blanks.push(quote!(Self::#ident(#inner::blank())));
                 self.payloads.push(quote!(Self::#ident(data) => #inner::view(data)));
                 self.payloads_mut.push(quote!(Self::#ident(data) => #inner::slot(data)));
-                // A variant named in capitals would hide its own constant.
+                // The constant of a variant named in capitals would have the variant's own name.
                 if rust_name.chars().any(char::is_lowercase) {
                     self.constants.push(record::property(&input.vis, ident, at, ty, model));
                 }

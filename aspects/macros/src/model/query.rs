@@ -43,7 +43,7 @@ pub fn checks(member: &Member, model: &TokenStream, errors: &mut Errors) -> Toke
     quote!(#not_secret #(#keys)*)
 }
 
-/// A carrier that does not parse is reported where it is expanded.
+/// The values in a `#[with(...)]`. A syntax error is ignored here, since `with` reports it.
 fn annotations(attr: &Attribute) -> Punctuated<Expr, Token![,]> {
     let carrier = attr.path().is_ident("with").then_some(attr);
     let values = carrier.and_then(|attr| attr.parse_args_with(Punctuated::parse_terminated).ok());

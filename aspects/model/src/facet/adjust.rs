@@ -1,4 +1,4 @@
-//! The nearest value that one facet admits.
+//! Finds the nearest value that satisfies one facet.
 
 use std::cmp::Ordering;
 use std::collections::HashSet;
@@ -44,7 +44,7 @@ pub(super) fn adjust(
             let most = most.min(400);
             (Value::Float(format!("{number:.most$}").parse().ok()?), Remedy::Round)
         }
-        // NaN is on no side of a bound.
+        // NaN cannot be clamped, since it compares with nothing.
         (_, Value::Float(number)) if number.is_nan() => return None,
         (Min | MinExclusive | Max | MaxExclusive, _) => {
             (clamp(field, facet.kind, limit.view(), scope)?, Remedy::Clamp)
@@ -155,7 +155,7 @@ fn clamp(field: &Field, kind: Kind, bound: View<'_>, scope: Scope<'_>) -> Option
     match (field.shape.inner(), digits) {
         (Shape::Int(_), _) => on_grid(0).map(|whole| Value::Int(whole as i128)),
         (_, Some(Value::Int(digits))) => on_grid(digits.try_into().ok()?).map(Value::Float),
-        // The next float after a bound is nothing that a person would choose.
+        // For an exclusive bound, the next float would be no sensible value to propose.
         _ => (!is_open).then_some(Value::Float(number)),
     }
 }

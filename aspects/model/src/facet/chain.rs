@@ -1,6 +1,6 @@
 use crate::reflect::{Fields, Record, Shape, View};
 
-/// Where relations lead, when that is not the copy inside the `Ref`.
+/// Resolves relations by id, for callers that keep entities outside their `Ref`s.
 pub(super) trait Graph {
     /// A field of an entity, `Unloaded` if the entity is unknown.
     fn field(&self, record: &'static Record, id: i64, at: usize) -> View<'_>;
@@ -21,8 +21,8 @@ impl<'a> Scope<'a> {
         Self { owner, graph: None }
     }
 
-    /// Gives `take` each value at the end of `chain`, which is Rust field names joined by dots,
-    /// until it answers `false`. `None` if something on the way was not loaded.
+    /// Calls `take` with each value at the end of `chain`, until it returns `false`. A chain is
+    /// Rust field names joined by dots. Returns `None` if something on the way was not loaded.
     pub fn each(
         self,
         from: View<'a>,

@@ -86,7 +86,7 @@ impl<const N: usize> List for [View<'static>; N] {
     }
 }
 
-/// A static value that cannot be a Rust constant, worked out once.
+/// A facet's value that cannot be a Rust constant, so it is computed at first use.
 pub struct LazyValue(OnceLock<Value>);
 
 impl LazyValue {
@@ -141,7 +141,7 @@ fn rebuild(slot: Slot<'_>, owner: &dyn Fields) {
     let _ = slot.assign(View::Record(owner));
 }
 
-/// Gives a closure its parameter's type.
+/// Lets the compiler infer the type of the closure's parameter.
 pub fn apply<'a, T, V>(owner: &'a T, compute: impl FnOnce(&'a T) -> V) -> V {
     compute(owner)
 }

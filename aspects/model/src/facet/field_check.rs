@@ -1,4 +1,4 @@
-//! The field that the path of a violation leads to.
+//! Checks one field, which is named by a path such as a violation's.
 
 use super::chain::Graph;
 use super::messages::English;
@@ -32,7 +32,8 @@ pub(super) fn check_in(
     collector.found.into_result()
 }
 
-/// The innermost record that `path` passes: its own path, itself, and the field that is taken.
+/// The innermost record on `path`: its own path, the record, and the position of the field that
+/// `path` goes on to.
 pub(super) fn owner_of<'a, 'p>(
     root: &'a dyn Fields,
     path: &'p str,

@@ -4,7 +4,7 @@ use crate::reflect::facet::{Dynamic, Facet};
 use crate::reflect::facet_kind::Kind;
 use crate::reflect::{Field, Record, View};
 
-/// A facet that a value breaks, for which a sentence is wanted.
+/// A facet that a value breaks, and that needs a message.
 #[non_exhaustive]
 pub struct Breach<'a> {
     /// The record that has the field.
@@ -17,7 +17,7 @@ pub struct Breach<'a> {
     pub limit: View<'a>,
 }
 
-/// Words violations. Closures from a [`Breach`] do too.
+/// Supplies the text of violations. A closure that takes a [`Breach`] implements it.
 pub trait Messages: Send + Sync {
     /// The sentence, or `None` to keep the declared or built-in one.
     fn message(&self, breach: &Breach<'_>) -> Option<String>;

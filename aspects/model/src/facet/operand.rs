@@ -17,7 +17,7 @@ impl Facet {
         value.filter(|value| !matches!(value, Value::Null | Value::Unloaded))
     }
 
-    /// Whether the verdict depends on nothing but the field's value.
+    /// Whether the result depends on nothing but the field's value.
     pub(super) fn is_self_contained(&self) -> bool {
         !self.is_dynamic()
             && !self.kind.is_chained()

@@ -42,7 +42,7 @@ impl Repair {
     }
 }
 
-/// Words for a button.
+/// A short label, as for a button.
 impl fmt::Display for Repair {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.remedy, self.value().to_text().filter(|text| text.len() <= 60)) {
@@ -106,7 +106,7 @@ pub(super) fn propose(
 /// Lets each broken facet adjust the value. One facet's change can break another, so it takes a
 /// few rounds; the caller drops a value that never settles.
 fn adjusted(field: &Field, mut value: Value, scope: Scope<'_>) -> Option<(Value, Remedy)> {
-    // Cutting a list loses items, so it waits until the others have dropped theirs.
+    // Truncate a list last: the other repairs may already drop enough items.
     let mut facets: Vec<_> = field.facets.0.iter().collect();
     facets.sort_by_key(|facet| facet.kind == Kind::MaxCardinality);
     let mut first = None;

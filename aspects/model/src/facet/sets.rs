@@ -35,7 +35,7 @@ impl<'a> Set<'a> {
         Self::new(scope, View::Record(scope.owner), Shape::Unit, chain)
     }
 
-    /// Prepares for being asked about `questions` values.
+    /// Builds a hash index if the set is large and will be searched `questions` times.
     pub fn indexed_for(mut self, questions: usize) -> Self {
         if self.len > MAX_UNHASHED && questions > MAX_UNHASHED {
             self.index = Some(self.to_vec().into_iter().map(HashKey).collect());
@@ -77,7 +77,7 @@ pub(super) fn is_duplicate_free(list: &dyn List) -> bool {
     list.items().enumerate().all(|(at, item)| (0..at).all(|earlier| list.item(earlier) != item))
 }
 
-/// Hashes alike whatever [`View`] calls equal.
+/// Gives a [`View`] a hash that agrees with its equality.
 #[derive(PartialEq)]
 pub(super) struct HashKey<'a>(pub View<'a>);
 

@@ -7,7 +7,7 @@ use crate::reflect::facet::Facet;
 use crate::reflect::{Field, Fields, List, Record, Role, Shape, View};
 use crate::violation::{Violation, Violations};
 
-/// A list of a million bad items is refused as soon as this many are known.
+/// Validation stops at this many violations, so that a huge invalid list costs little.
 const MAX_VIOLATIONS: usize = 1000;
 
 /// Checks every facet of a value and of the models embedded in it, and that no text holds NUL.
@@ -18,7 +18,7 @@ pub fn validate<'v>(value: impl Into<View<'v>>) -> Result<(), Violations> {
     Validator::new().value(value)
 }
 
-/// The position of a method's only record parameter, whose name paths leave out.
+/// The position of a method's only record parameter. Violations omit its name from their paths.
 #[doc(hidden)]
 pub fn body_parameter(parameters: &Record) -> Option<usize> {
     let is_record = |at: &usize| matches!(parameters.fields[*at].shape, Shape::Record(_));
@@ -26,7 +26,7 @@ pub fn body_parameter(parameters: &Record) -> Option<usize> {
     records.next().filter(|_| records.next().is_none())
 }
 
-/// [`validate`] with a choice of wording and of what to check.
+/// [`validate`] with a choice of messages and of what to check.
 #[derive(Clone, Copy)]
 pub struct Validator<'a>(&'a dyn Messages);
 
@@ -43,7 +43,7 @@ impl<'a> Validator<'a> {
         Self(&English)
     }
 
-    /// A validator that words its violations with `messages`.
+    /// A validator that takes the text of its violations from `messages`.
     #[inline]
     pub fn worded(messages: &'a dyn Messages) -> Self {
         Self(messages)
@@ -68,8 +68,8 @@ impl<'a> Validator<'a> {
         self.explain(View::Record(arguments), None, body)
     }
 
-    /// Checks what an edit affects. A facet that was broken before is let be, unless the edit
-    /// changed the field's value or the facet's.
+    /// Checks what an edit affects. A violation that existed before is tolerated, unless the edit
+    /// changed the field's value or the facet's limit.
     pub fn edit(self, before: &dyn Fields, after: &dyn Fields) -> Result<(), Violations> {
         if after.is_valid() {
             return Ok(());
@@ -131,7 +131,7 @@ pub(crate) fn is_valid_record(owner: &(impl Fields + ?Sized)) -> bool {
                 && is_valid_part(value)
         });
     }
-    // With facets of its own, the record is left to the full walk.
+    // A field that has facets needs the full check.
     (0..record.fields.len())
         .all(|at| record.fields[at].facets.is_empty() && is_valid_part(owner.field(at)))
 }
@@ -202,7 +202,8 @@ impl<'a> Collector<'a> {
     }
 
     fn value(&mut self, value: View<'_>, before: Option<View<'_>>) {
-        // A graph can break what the copies inside the value satisfy.
+        // With a graph the quick test is not enough: it sees only the copies inside the value's
+        // `Ref`s.
         if self.graph.is_none() && is_valid_part(value) {
             return;
         }
@@ -286,7 +287,8 @@ impl<'a> Collector<'a> {
         });
     }
 
-    /// Reports what breaks `facet`, unless it is `excused`: the value that broke it before.
+    /// Reports a violation of `facet`, unless the value is `excused`, which is the invalid value
+    /// that the field held before the edit.
     fn facet(
         &mut self,
         field: &'static Field,
@@ -320,7 +322,8 @@ fn is_quick_by_item(facet: &Facet, list: &dyn List) -> bool {
     facet.is_self_contained() || list.len() <= MAX_VIOLATIONS
 }
 
-/// What an item was before an edit: itself, even if it moved, or else what stood in its place.
+/// An item's value before an edit: an equal item anywhere in the old list, or else the one at the
+/// same position.
 fn earlier_item<'a>(before: Option<View<'a>>, at: usize, item: View<'_>) -> Option<View<'a>> {
     let View::List(old) = before? else { return None };
     let in_place = (at < old.len()).then(|| old.item(at));

@@ -1,4 +1,5 @@
-//! A `Change` as a merge patch: objects are entered, and everything else is a changed path.
+//! Reads a `Change` from a JSON merge patch. Nested objects are followed, and any other value is a
+//! changed path.
 
 use std::fmt;
 use std::mem;

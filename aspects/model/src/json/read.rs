@@ -11,12 +11,12 @@ use crate::query::Query;
 use crate::reflect::{Described, Record, Role, Shape, Slot};
 use crate::violation::{Violation, Violations};
 
-/// What lasts for one document.
+/// The state of reading one document.
 pub(super) struct ReadState<'a> {
     pub zone: &'a TimeZone,
-    /// Whether the text is our own.
+    /// Whether this crate wrote the text, as opposed to a caller.
     pub trusted: bool,
-    /// The fields of the outermost record that came from elsewhere.
+    /// The outermost record's fields that were given outside the JSON, as in a URL's path.
     pub given: &'a [usize],
     pub violations: Violations,
     /// The paths that the `Change` being read sets.
@@ -222,7 +222,8 @@ impl<'de> DeserializeSeed<'de> for ItemSeed<'_, '_> {
 
     fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<(), D::Error> {
         let Self { state, location, shape, list } = self;
-        // A short text can stand for many large blanks, and the answer is settled by now.
+        // Skip the rest: the document is already rejected, and each short item could allocate a
+        // large blank value.
         if state.violations.len() >= MAX_VIOLATIONS {
             return IgnoredAny::deserialize(parser).map(drop);
         }

@@ -9,7 +9,7 @@ pub(super) enum Scalar<'a> {
     Text(&'a str),
 }
 
-/// Up to here a float holds every whole number.
+/// Below this, an `f64` represents every whole number exactly.
 const EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
 pub(super) fn store(

@@ -6,7 +6,7 @@ use crate::reflect::{Described, Record, Shape, Value};
 /// A cursor holds the order that it was made for, and the last row's sort keys as text.
 type Content = (String, Vec<Option<String>>);
 
-/// Names, not positions, so that a cursor outlives a release that reorders fields.
+/// Identifies an order by field names, so that a cursor stays valid when a release reorders fields.
 fn signature(entity: Described<Record>, order: &[Sort]) -> String {
     let sign = |sort: &Sort| if sort.descending { '-' } else { '+' };
     let function = |sort: &Sort| match sort.key {

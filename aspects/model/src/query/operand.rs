@@ -30,7 +30,8 @@ fn unescape(text: &str, special: &[char]) -> String {
     plain
 }
 
-/// The first and last value that a caller's text stands for. They differ for a day in place of a time.
+/// The range of values that a caller's text stands for. The ends differ only when a day is given
+/// for a timestamp.
 #[derive(Clone)]
 struct Interval(Value, Value);
 
@@ -73,13 +74,13 @@ impl Interval {
 
     fn day(day: Date, zone: &TimeZone) -> Self {
         let start = |day: Date| zone.to_timestamp(day.at(0, 0, 0, 0));
-        // The calendar ends a little after time does, and 9999-12-31 is a common upper bound.
+        // `Date::MAX` lies after `Timestamp::MAX`, and 9999-12-31 is a common upper bound.
         let end_of_time =
             Timestamp::from_second(Timestamp::MAX.as_second()).unwrap_or(Timestamp::MAX);
         let next = day.tomorrow().and_then(start).unwrap_or(end_of_time);
         // Stores keep times to the microsecond.
         let last = next.checked_sub(SignedDuration::from_micros(1)).unwrap_or(next);
-        // East of Greenwich, the first day begins before a time can be written.
+        // East of Greenwich, the first day of the year 0 begins before the earliest RFC 3339 time.
         let first = start(day).unwrap_or(end_of_time).max(Value::EARLIEST_TIME);
         Self(Value::Time(first), Value::Time(last))
     }

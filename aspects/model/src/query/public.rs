@@ -91,7 +91,8 @@ impl Purpose {
             && operators.contains(&if self == Self::Sort { "gt" } else { "null" })
     }
 
-    /// Follows a caller's path. What is hidden is refused in the same words as what is not there.
+    /// Resolves a caller's path. A hidden field gets the same error as a missing one, so that
+    /// callers cannot discover it.
     pub fn resolve(self, entity: Described<Record>, text: &str) -> Result<Resolved, QueryError> {
         let names: Vec<_> = text.splitn(limits::PATH_DEPTH + 1, '.').collect();
         if names.len() > limits::PATH_DEPTH {
@@ -146,7 +147,7 @@ impl Purpose {
         if self == Self::Filter {
             names.extend(RESERVED.map(str::to_owned));
         }
-        // A distance is costly, and is at least the difference in length.
+        // Edit distance is costly, so first drop the names whose length alone differs too much.
         names.retain(|name| name.chars().count().abs_diff(text.chars().count()) <= 2);
         let likeness = |name: &&String| {
             strsim::damerau_levenshtein(&name.to_lowercase(), &text.to_lowercase())

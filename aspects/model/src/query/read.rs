@@ -7,7 +7,7 @@ use super::{MAX_PAGE_SIZE, limits, operand};
 use crate::reflect::query::{Filter, Key, Position, Query, QueryError, Sort, Test};
 use crate::reflect::{Described, Record, Segment, Shape};
 
-/// Further from zero, a distance could overflow in a database.
+/// The largest argument of a distance sort. A larger one could overflow in a database.
 const MAX_DISTANCE: f64 = 1e30;
 
 impl Query {

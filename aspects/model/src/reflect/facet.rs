@@ -14,7 +14,7 @@ use super::view::{Fields, View};
 #[derive(Clone, Copy)]
 pub struct Facet {
     pub(crate) kind: Kind,
-    /// The type of the field that carries it, by which a graph looks up relations.
+    /// The type of the field that carries it, which is needed to look up its relations by id.
     pub(crate) shape: Shape,
     pub(crate) constant: Constant,
     pub(crate) dynamic: Dynamic,

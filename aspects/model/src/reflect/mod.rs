@@ -4,6 +4,10 @@
 //! a [`Value`] owns a copy. They have the same cases. A later release may add one, so a codec or a
 //! store should refuse a shape that it does not know.
 
+// The types here refer to each other: a field has facets, a facet has a value, and a value can be
+// a query. So the descriptions of facets and queries live here too, and the code that evaluates or
+// parses them is in `facet` and `query`, which re-export them.
+
 pub(crate) mod containers;
 pub(crate) mod custom_facet;
 pub(crate) mod facet;

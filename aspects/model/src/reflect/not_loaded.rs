@@ -13,7 +13,8 @@ pub struct NotLoaded(Option<(&'static Record, usize, &'static str)>);
 impl NotLoaded {
     pub(crate) const UNEXPLAINED: Self = Self(None);
 
-    /// Records, in everything under `slot` that is not loaded, its field and what chose the level.
+    /// Marks each unloaded value under `slot` with its field and with `cause`, which is what chose
+    /// the load level, for the error message.
     #[doc(hidden)]
     pub fn explain(slot: Slot<'_>, cause: &'static str) {
         Self::UNEXPLAINED.mark(slot, cause);

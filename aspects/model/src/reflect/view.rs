@@ -65,7 +65,8 @@ pub trait Fields: Any + Send + Sync {
     /// The value of the field at this position.
     fn field(&self, at: usize) -> View<'_>;
 
-    /// The quick part of validation: `true` proves the record valid, `false` calls for a closer look.
+    /// The fast path of validation: `true` proves the record valid, and `false` means that the full
+    /// check must run.
     #[doc(hidden)]
     fn is_valid(&self) -> bool {
         false

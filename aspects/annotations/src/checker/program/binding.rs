@@ -1,4 +1,4 @@
-//! Decides which annotation each attribute, derive and carried value is.
+//! Resolves each attribute, derive and value of `#[with(...)]` to an annotation.
 
 use syn::Expr;
 
@@ -49,8 +49,9 @@ impl Program<'_> {
         findings
     }
 
-    /// A helper attribute has no path, so a bare `#[command]` may as well be clap's. It is ours under
-    /// one of our macros that reads it, or where no other macro could read it.
+    /// The id of a framework helper attribute, if `usage` is one. Helpers have no path, so a bare
+    /// `#[command]` could be clap's. It counts as ours under one of our macros that reads it, or
+    /// where no other macro could read it.
     fn as_helper(&self, node: &Node<'_>, usage: &Usage) -> Option<String> {
         let is_helper = |name: &str| self.rules.hosts(&framework::id(name)).next().is_some();
         if usage.form != Form::Attribute || !is_helper(&usage.id) {
@@ -108,7 +109,8 @@ impl Program<'_> {
         }
     }
 
-    /// A type that was read but does not derive `Annotation` has no rules, and rustc judges it.
+    /// Reports an annotation that has no definition. A known type that does not derive `Annotation`
+    /// is left to rustc.
     fn undefined(&self, node: &Node<'_>, usage: &Usage) -> Option<Finding> {
         let is_for_tests_perhaps = !usage.condition.is_always() && !usage.id.is_empty();
         if self.names.is_read(&usage.id) || is_for_tests_perhaps {

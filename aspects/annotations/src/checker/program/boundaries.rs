@@ -112,7 +112,7 @@ impl Program<'_> {
             let mut forbidden = boundary.forbidden.iter().filter(|it| !is_within(here, &it.id));
             Some((length, forbidden.find(|it| is_within(&id, &it.id))?))
         })?;
-        // The import is the one place to mend, and has its own report.
+        // The import has its own finding and is the place to fix, so do not report each use too.
         if length == 1
             && position != Position::Import
             && self.names.is_imported(scope, &segments[0])

@@ -110,7 +110,7 @@ impl Program<'_> {
         definitions
     }
 
-    /// The attributes of `rules!` blocks; their architecture rules are kept on the way.
+    /// Returns the attributes that `rules!` blocks define, and stores their architecture rules.
     fn declared(&mut self, findings: &mut Vec<Finding>) -> Vec<Definition> {
         let mut definitions = Vec::new();
         for (scope, invocation) in std::mem::take(&mut self.macros) {
@@ -141,7 +141,7 @@ impl Program<'_> {
         id.is_some_and(|id| framework::is(&id, name))
     }
 
-    /// What a rule means by a name: an annotation or a macro in scope, or else one of the framework's
+    /// Resolves a name in a rule: an annotation or a macro in scope, or else one of the framework's
     /// or the language's, which need no import.
     fn find(&self, scope: usize, reference: &Reference, known: &HashSet<String>) -> Option<String> {
         let (path, name) = (written(&reference.path), reference.to_string());

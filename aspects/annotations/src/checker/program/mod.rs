@@ -27,7 +27,7 @@ pub(super) struct Program<'a> {
     pub files: Files,
     pub tree: Tree<'a>,
     pub names: Names<'a>,
-    /// Each with the scope that it is in, as are the next two.
+    /// These three lists pair each entry with the scope that it is in.
     pub mentions: Vec<(usize, Mention<'a>)>,
     pub macros: Vec<(usize, &'a syn::Macro)>,
     boundaries: Vec<(usize, Boundary)>,
@@ -67,7 +67,7 @@ impl<'a> Program<'a> {
         self.crates.all[node.krate].is_checked
     }
 
-    /// Each use of an annotation with each definition that binds it.
+    /// Each use of an annotation, paired with each definition that applies to it.
     pub fn uses(&self) -> impl Iterator<Item = (&Node<'a>, &Usage, &Definition)> {
         self.tree.nodes.iter().flat_map(move |node| {
             node.usages.iter().flat_map(move |usage| {

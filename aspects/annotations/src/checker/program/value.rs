@@ -68,7 +68,7 @@ impl fmt::Display for Value {
 }
 
 impl Program<'_> {
-    /// The values of a field, each with the place to blame for it.
+    /// The values of a field, each with the span that a diagnostic should point at.
     pub fn values(&self, node: &Node<'_>, usage: &Usage, key: &str) -> Vec<(Value, Span)> {
         let mut definitions = self.rules.of(&usage.id, node.krate);
         let defined = definitions.find_map(|it| Some((it.scope, it.fields_of(usage)?)));

@@ -81,7 +81,7 @@ impl<'a> Check<'a> {
 
     fn compile(&mut self, pattern: &syn::LitStr) -> Result<(), Finding> {
         let text = pattern.value();
-        // Alone first: `a)|(b` would be accepted between the anchors' brackets.
+        // Compile it without anchors first, or an unbalanced `a)|(b` would be accepted.
         let whole = Regex::new(&text).and_then(|_| Regex::new(&format!("^(?:{text})$")));
         let whole = whole.map_err(|error| {
             let error = error.to_string();

@@ -43,7 +43,7 @@ impl Files {
         Self { base: base.to_owned(), files: Vec::new(), by_span: HashMap::new() }
     }
 
-    /// `declaration` is blamed if the file cannot be read.
+    /// If the file cannot be read, the finding points at `declaration`.
     pub fn parse(&mut self, path: &Path, declaration: Span) -> Result<syn::File, Vec<Finding>> {
         let name = self.name(path);
         let bytes = fs::read(path).map_err(|error| {

@@ -64,8 +64,8 @@ pub(in crate::checker) fn cargo(subcommand: &str, manifest: &Path) -> Command {
 }
 
 impl Metadata {
-    /// The fullest picture that Cargo can give with `flags`. A build has downloaded only what it
-    /// needs, so the last resort is the packages that can be reached by path.
+    /// Reads as much metadata as Cargo can give with `flags`. A build downloads only what it needs,
+    /// so this falls back to the default features, and then to path dependencies alone.
     pub fn read(manifest: &Path, flags: &[&str]) -> Result<Self, Error> {
         Self::ask(manifest, &[flags, &["--all-features"]].concat())
             .or_else(|_| Self::ask(manifest, flags))

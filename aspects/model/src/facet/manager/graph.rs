@@ -63,7 +63,8 @@ pub(super) struct Entities {
 }
 
 impl Entities {
-    /// Stores `object` and the unknown entities loaded in it. Gives those that came or went.
+    /// Stores `object`, and any unknown entities loaded in its relations. Returns the entities that
+    /// joined or left the graph.
     pub fn put(&mut self, key: EntityKey, object: Box<dyn Object>) -> Vec<EntityKey> {
         let (mut changed, mut unreferenced) = (Vec::new(), Vec::new());
         let mut pending = vec![(key, object)];
@@ -83,13 +84,13 @@ impl Entities {
                 changed.extend((!is_known).then_some(next));
             }
         }
-        // What came inside an outdated copy may be linked from nothing.
+        // An entity that arrived inside an outdated copy may have nothing that refers to it.
         unreferenced.extend(&changed);
         changed.extend(self.sweep(unreferenced));
         changed
     }
 
-    /// Drops an entity and whatever only it led to. Gives all that went.
+    /// Removes an entity, and those that were reachable only through it. Returns all of them.
     pub fn remove(&mut self, key: EntityKey) -> Vec<EntityKey> {
         self.roots.remove(&key);
         self.objects.remove(&key);
@@ -182,7 +183,7 @@ fn links_in(slot: Slot<'_>, shape: Shape, visit: &mut dyn FnMut(EntityKey, &mut 
 /// A field of an entity, or with `None` all of it.
 pub(super) type Read = (EntityKey, Option<usize>);
 
-/// The graph as one check sees it, noting what the check reads.
+/// A view of the graph that records what one check reads, so that a change can trigger it again.
 pub(super) struct TrackedGraph<'a> {
     pub entities: &'a Entities,
     pub reads: RefCell<BTreeSet<Read>>,
@@ -193,7 +194,7 @@ impl<'a> TrackedGraph<'a> {
         Self { entities, reads: RefCell::default() }
     }
 
-    /// A copy of `object` with its own relations loaded, for facets that are code.
+    /// A copy of `object` with its own relations loaded, for custom and computed facets.
     pub fn loaded(&self, object: &dyn Object) -> Box<dyn Object> {
         let mut copy = object.boxed_clone();
         each_link(&mut *copy, &mut |key, link| {

@@ -44,7 +44,7 @@ impl ConstraintManager {
         Self::default()
     }
 
-    /// A manager that words its violations with `messages`.
+    /// A manager that takes the text of its violations from `messages`.
     pub fn worded(messages: impl Messages + 'static) -> Self {
         Self { messages: Some(Box::new(messages)), ..Self::default() }
     }
@@ -209,7 +209,8 @@ fn reads(field: &Field, record: &Record, sibling: usize) -> bool {
     })
 }
 
-/// Whether the field or a model embedded in it has a facet whose reads cannot be seen.
+/// Whether the field, or a model embedded in it, has a custom or computed facet. Those run user
+/// code, so we cannot tell which fields they read.
 fn runs_code(field: &Field, seen: &mut Vec<(TypeId, &'static str)>) -> bool {
     let is_code =
         |it: &Facet| it.kind == Kind::Custom || matches!(it.dynamic, Dynamic::Computed(_));

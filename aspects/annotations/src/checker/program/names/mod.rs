@@ -45,7 +45,7 @@ struct Scope {
     parent: Option<usize>,
     /// A block sees the names of its parent; a module does not.
     is_block: bool,
-    /// Each meaning, and whether it is visible from outside.
+    /// What each name is bound to, and whether that binding is visible from outside.
     names: HashMap<String, Vec<(Binding, bool)>>,
     globs: Vec<Glob>,
 }
@@ -67,7 +67,7 @@ pub(in crate::checker) struct Names<'a> {
     constants: HashMap<String, (&'a Expr, usize)>,
     /// Full paths that a glob may import although no module that is read declares them.
     foreign: HashSet<String>,
-    /// Every name that anything declares; no other is worth a search through globs.
+    /// Every declared name. Other names can skip the search through globs.
     declared: HashSet<String>,
     answers: RefCell<HashMap<Query, Option<String>>>,
     in_progress: RefCell<Vec<Query>>,
