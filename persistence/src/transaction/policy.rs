@@ -85,7 +85,8 @@ impl Transaction {
         self
     }
 
-    /// Commits in spite of the business errors that pass `test`. A [`Fault`] always rolls back.
+    /// Commits in spite of the business errors that pass `test`. A [`Fault`](tower_aspects::Fault)
+    /// always rolls back.
     pub fn commit_on<E: Failure>(
         mut self,
         test: impl Fn(&E) -> bool + Send + Sync + 'static,

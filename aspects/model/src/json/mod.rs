@@ -82,7 +82,7 @@ pub fn to_value<'a>(value: impl Into<View<'a>>) -> serde_json::Value {
     serde_json::to_value(Json::new(value)).unwrap_or_default()
 }
 
-/// Reads back what [`to_vec`] wrote, loaded relations included. For a caller's text use [`read`].
+/// Reads back what [`to_vec`] wrote, loaded relations included. For a caller's text use [`read()`].
 pub fn from_slice<T: Model>(text: &[u8]) -> Result<T, Error> {
     let mut value = T::blank();
     let zone = TimeZone::UTC;
@@ -105,7 +105,7 @@ pub fn read(
     run(text, ReadState::new(zone, false, &[]), shape, slot)
 }
 
-/// As [`read`], for a record whose fields at the positions `given` came from elsewhere. The text
+/// As [`read()`], for a record whose fields at the positions `given` came from elsewhere. The text
 /// must not name those.
 #[doc(hidden)]
 pub fn read_remaining(
