@@ -14,3 +14,6 @@ pub const SORTS: usize = 8;
 pub const PATH_DEPTH: usize = 6;
 /// Relations that one path goes on through.
 pub const RELATIONS: usize = 2;
+/// The cost of one query. A filter or a sort key costs 1, and `contains` and `starts` cost 4. Each
+/// relation that its path goes through multiplies that by 4.
+pub const COST: usize = 256;

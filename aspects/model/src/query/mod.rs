@@ -14,6 +14,7 @@
 //! all that a model offers them.
 
 mod computed;
+mod cost;
 mod criteria;
 mod cursor;
 mod grouping;

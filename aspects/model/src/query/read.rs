@@ -182,6 +182,7 @@ impl Parser<'_> {
         if let Some(name) = self.missing(Shape::Record(self.entity), &mut Vec::new()) {
             return Err(QueryError(format!("A filter on {name} is required.")));
         }
+        super::cost::check(&self.query, Shape::Record(self.entity))?;
         self.query.keys_after(self.entity)?;
         Ok(self.query)
     }

@@ -221,13 +221,17 @@ fn a_required_filter_cannot_be_left_out_or_made_one_choice_of_several() {
 fn each_limit_admits_its_value_and_refuses_one_more() {
     let many = |part: &str, count: usize, joint: &str| vec![part; count].join(joint);
     let full_list = format!("id=in:{}", many("1", limits::LIST_LENGTH, ";"));
-    let cases: [(usize, &dyn Fn(usize) -> String); 7] = [
+    let cases: [(usize, &dyn Fn(usize) -> String); 9] = [
         (limits::FILTERS, &|count| many("id=1", count, "&")),
         (limits::FILTERS, &|count| format!("anyOf={}", many("id=1", count, "|"))),
         (limits::LIST_LENGTH, &|count| format!("id=in:{}", many("1", count, ";"))),
         (limits::VALUES / limits::LIST_LENGTH, &|count| many(&full_list, count, "&")),
         (limits::VALUE_LENGTH, &|count| format!("name={}", "é".repeat(count))),
         (limits::SORTS, &|count| format!("sortBy={}", many("name", count, ";"))),
+        (limits::COST / 16, &|count| many("categories.name=contains:e", count, "&")),
+        (limits::COST / 64, &|count| {
+            format!("anyOf={}", many("categories.parent.name=starts:e", count, "|"))
+        }),
         (limits::RELATIONS, &|count| format!("categories.{}name=a", "parent.".repeat(count - 1))),
     ];
     for (most, text) in cases {
