@@ -48,6 +48,7 @@ mod data;
 
 mod builtin;
 
+pub use builtin::bulkhead::Bulkhead;
 pub use builtin::deliver_twice::DeliverTwice;
 pub use builtin::handle_errors::HandleErrors;
 pub use builtin::idempotent::{Idempotent, Receipt};
@@ -105,6 +106,8 @@ pub mod model {
 
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::builtin::bulkhead::backlog::Backlog;
+
     #[cold]
     pub fn wrong_reply() -> crate::Fault {
         crate::Fault::internal(anyhow::anyhow!(

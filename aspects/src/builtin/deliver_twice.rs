@@ -42,7 +42,7 @@ impl<F: Facade> Advice<F> for DeliverTwice {
             }
             next.run(call).await
         });
-        match flow::get::<IdempotencyKey>() {
+        match IdempotencyKey::current() {
             None if takes_key => flow::with(IdempotencyKey::random()?, deliver).await,
             _ => deliver.await,
         }

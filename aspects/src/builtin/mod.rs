@@ -1,5 +1,6 @@
 //! The stock aspects, a module each. None imports another.
 
+pub(crate) mod bulkhead;
 pub(crate) mod deliver_twice;
 pub(crate) mod handle_errors;
 pub(crate) mod idempotent;

@@ -1,5 +1,4 @@
 use std::collections::HashMap;
-use std::net::{IpAddr, Ipv6Addr};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -9,16 +8,17 @@ use tokio::time::Instant;
 use crate::facade::call::Call;
 use crate::facade::target::{Outcome, Target};
 use crate::fault::{Failure, Fault, FaultKind};
-use crate::flow::{self, Peer, Principal};
+use crate::flow::client::Client;
 use crate::weave::advice::{Advice, Concern, Next, Profile};
 
 const WINDOW: Duration = Duration::from_secs(60);
-/// The most clients that are counted apart. Any more in one minute share a count.
+/// The most clients that are remembered. Past it, the half with the fewest calls is forgotten.
 const CLIENTS: usize = 100_000;
 
 /// Limits the calls that one client address makes in a minute, counted from its first.
 ///
-/// Calls with a [`Principal`] or without a [`Peer`] are not counted. An IPv6 client is its /64
+/// Calls with a [`Principal`](crate::flow::Principal) or without a [`Peer`](crate::flow::Peer)
+/// are not counted. An IPv6 client is its /64
 /// network. Clones share their counts; servers do not.
 ///
 /// ```
@@ -48,11 +48,12 @@ const CLIENTS: usize = 100_000;
 pub struct Throttle {
     limit: u32,
     only: Option<FaultKind>,
+    counts_principals: bool,
     counts: Arc<Mutex<Counts>>,
 }
 
 struct Counts {
-    clients: HashMap<Option<IpAddr>, (Instant, u32)>,
+    clients: HashMap<Client, (Instant, u32)>,
     swept: Instant,
 }
 
@@ -62,6 +63,7 @@ impl Throttle {
         Self {
             limit,
             only: None,
+            counts_principals: false,
             counts: Arc::new(Mutex::new(Counts { clients: HashMap::new(), swept: Instant::now() })),
         }
     }
@@ -73,20 +75,32 @@ impl Throttle {
         Self { only: Some(kind), ..self }
     }
 
-    /// Counts a call, and returns the key that it was counted under.
-    fn take(&self, address: IpAddr) -> Result<Option<IpAddr>, Fault> {
-        let client = match address.to_canonical() {
-            IpAddr::V6(address) => Some(Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into()),
-            v4 => Some(v4),
-        };
+    /// Also limits callers who have signed in, each by their principal, wherever they call from.
+    #[must_use]
+    pub fn counting_principals(self) -> Self {
+        Self { counts_principals: true, ..self }
+    }
+
+    fn counts(&self, client: &Client) -> bool {
+        match client {
+            Client::Principal(_) => self.counts_principals,
+            Client::Network(_) => true,
+            Client::Local => false,
+        }
+    }
+
+    fn take(&self, client: &Client) -> Result<(), Fault> {
         let (now, mut counts) = (Instant::now(), self.counts.lock());
         if now - counts.swept >= WINDOW {
             counts.clients.retain(|_, (since, _)| now - *since < WINDOW);
             counts.swept = now;
         }
-        let client = client
-            .filter(|_| counts.clients.len() < CLIENTS || counts.clients.contains_key(&client));
-        let (since, count) = counts.clients.entry(client).or_insert((now, 0));
+        if counts.clients.len() >= CLIENTS {
+            let mut clients: Vec<_> = counts.clients.drain().collect();
+            clients.select_nth_unstable_by_key(CLIENTS / 2, |(_, (_, count))| *count);
+            counts.clients.extend(clients.drain(CLIENTS / 2..));
+        }
+        let (since, count) = counts.clients.entry(client.clone()).or_insert((now, 0));
         if now - *since >= WINDOW {
             (*since, *count) = (now, 0);
         }
@@ -98,14 +112,14 @@ impl Throttle {
             ));
         }
         *count += 1;
-        Ok(client)
+        Ok(())
     }
 }
 
 impl<T: Target> Advice<T> for Throttle {
     async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
-        let peer = flow::get::<Peer>().filter(|_| flow::get::<Principal>().is_none());
-        let counted = peer.map(|Peer(address)| self.take(address)).transpose()?;
+        let counted = Some(Client::current()).filter(|client| self.counts(client));
+        counted.iter().try_for_each(|client| self.take(client))?;
         let outcome = next.run(call).await;
         if let (Some(client), Some(kind)) = (counted, self.only)
             && outcome.as_ref().err().map(Failure::kind) != Some(kind)

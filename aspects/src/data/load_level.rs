@@ -117,6 +117,9 @@ impl Eq for LoadLevel {}
 impl std::hash::Hash for LoadLevel {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
         self.depth.hash(state);
+        if self.depth == 0 {
+            self.included().hash(state);
+        }
     }
 }
 

@@ -96,6 +96,27 @@ impl<T: Entity> Repository<T> {
         Ok(page)
     }
 
+    /// The id of every match, in order, whatever page the criteria name.
+    ///
+    /// To read many rows in an order that no index has, sort once with this and then fetch by id.
+    /// Reading them page by page would sort all of them again for each page.
+    pub fn ids(&self, criteria: impl Into<Criteria<T>>) -> Result<Vec<Id<T>>, Fault> {
+        flush()?;
+        let criteria = criteria.into();
+        let ids = self.storage.ids(&Select {
+            entity: T::RECORD,
+            filters: &criteria.query().filters,
+            order: &criteria.query().total_order(&T::RECORD),
+            after: None,
+            offset: 0,
+            limit: None,
+            level: &LoadLevel::SHALLOW,
+            only: None,
+            keys: false,
+        })?;
+        Ok(ids.into_iter().map(Id::new).collect())
+    }
+
     /// How many match.
     pub fn count(&self, criteria: impl Into<Criteria<T>>) -> Result<u64, Fault> {
         flush()?;

@@ -27,6 +27,13 @@ pub trait Storage: Send + Sync + 'static {
     /// The entities that `select` describes, in its order.
     fn select(&self, select: &Select<'_>) -> Result<Vec<Row>, Fault>;
 
+    /// The ids of all the entities that `select` describes, in its order. It has no cursor, offset
+    /// or limit. Override this if the store can do it without holding every entity at once.
+    fn ids(&self, select: &Select<'_>) -> Result<Vec<i64>, Fault> {
+        let rows = self.select(select)?;
+        Ok(rows.iter().filter_map(|row| Some(row.entity.identity()?.0)).collect())
+    }
+
     /// How many entities pass all of `filters`.
     fn count(&self, entity: Described<Record>, filters: &[Filter]) -> Result<u64, Fault>;
 

@@ -3,6 +3,7 @@
 //! The flow belongs to a future, not to a thread: it is put in place for each poll and taken away
 //! after it. `tokio::spawn` therefore inherits nothing; [`spawn`] inherits what may follow a task.
 
+pub(crate) mod client;
 mod values;
 
 use std::any::{Any, TypeId};
@@ -43,8 +44,17 @@ struct Node {
     parent: Values,
     key: TypeId,
     follows_spawn: bool,
+    /// How many calls were under way when the value was set.
+    depth: usize,
     /// `None` hides the values of this type further out.
     value: Option<Arc<dyn Any + Send + Sync>>,
+}
+
+impl Node {
+    fn unlinked<V: FlowValue>(value: Option<Arc<dyn Any + Send + Sync>>) -> Self {
+        let (key, follows_spawn) = (TypeId::of::<V>(), V::FOLLOWS_SPAWN);
+        Self { parent: None, key, follows_spawn, depth: 0, value }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -79,6 +89,15 @@ pub(crate) fn is_inside(test: impl Fn(&'static JoinPoint) -> bool) -> bool {
     CURRENT.with_borrow(|state| state.calls.iter().copied().any(test))
 }
 
+/// The current value of type `V`, unless a call that passes `test` has begun since it was set.
+fn get_unless_inherited<V: FlowValue>(test: impl Fn(&'static JoinPoint) -> bool) -> Option<V> {
+    CURRENT.with_borrow(|state| {
+        let node = nodes(&state.values).find(|node| node.key == TypeId::of::<V>())?;
+        let is_inherited = state.calls.iter().copied().skip(node.depth).any(test);
+        node.value.as_ref().filter(|_| !is_inherited)?.downcast_ref().cloned()
+    })
+}
+
 /// Runs `future` with `value` in the flow.
 pub fn with<V: FlowValue, F: Future>(value: V, future: F) -> Scoped<F> {
     Scoped::new::<V>(Some(Arc::new(value)), future)
@@ -97,10 +116,9 @@ where
     let mut flow = Flow::current();
     let values = flow.state.values.take();
     let following: Vec<_> = nodes(&values).filter(|node| node.follows_spawn).collect();
-    for Node { key, value, .. } in following.into_iter().rev() {
-        let parent = flow.state.values.take();
-        flow.state.values =
-            Some(Arc::new(Node { parent, key: *key, follows_spawn: true, value: value.clone() }));
+    for node in following.into_iter().rev() {
+        let (parent, value) = (flow.state.values.take(), node.value.clone());
+        flow.state.values = Some(Arc::new(Node { parent, value, ..*node }));
     }
     tokio::spawn(flow.scope(future))
 }
@@ -121,9 +139,8 @@ impl Flow {
     /// The same flow with `value` added.
     #[must_use]
     pub fn with<V: FlowValue>(mut self, value: V) -> Self {
-        let (parent, key) = (self.state.values.take(), TypeId::of::<V>());
-        let node =
-            Node { parent, key, follows_spawn: V::FOLLOWS_SPAWN, value: Some(Arc::new(value)) };
+        let (parent, depth) = (self.state.values.take(), self.state.calls.len());
+        let node = Node { parent, depth, ..Node::unlinked::<V>(Some(Arc::new(value))) };
         self.state.values = Some(Arc::new(node));
         self
     }
@@ -166,9 +183,7 @@ pin_project! {
 
 impl<F> Scoped<F> {
     fn new<V: FlowValue>(value: Option<Arc<dyn Any + Send + Sync>>, future: F) -> Self {
-        let node =
-            Node { parent: None, key: TypeId::of::<V>(), follows_spawn: V::FOLLOWS_SPAWN, value };
-        Self { unlinked: Some(node), values: None, future }
+        Self { unlinked: Some(Node::unlinked::<V>(value)), values: None, future }
     }
 }
 
@@ -178,10 +193,9 @@ impl<F: Future> Future for Scoped<F> {
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<F::Output> {
         let this = self.project();
         if let Some(node) = this.unlinked.take() {
-            *this.values = Some(Arc::new(Node {
-                parent: CURRENT.with_borrow(|state| state.values.clone()),
-                ..node
-            }));
+            let (parent, depth) =
+                CURRENT.with_borrow(|state| (state.values.clone(), state.calls.len()));
+            *this.values = Some(Arc::new(Node { parent, depth, ..node }));
         }
         let mut swap =
             || CURRENT.with_borrow_mut(|state| std::mem::swap(&mut state.values, this.values));

@@ -6,6 +6,7 @@ use tokio::time::Instant;
 
 use super::{FlowValue, WireValue};
 use crate::fault::{Fault, FaultKind};
+use crate::join_point::{JoinPoint, Kind};
 use crate::model::Secret;
 
 macro_rules! follows_spawn {
@@ -104,6 +105,20 @@ impl IdempotencyKey {
         Ok(Self(format!("{:032x}", u128::from_le_bytes(bytes)).into()))
     }
 
+    /// The key that names the current call, if there is one.
+    ///
+    /// A key names the first command or workflow that begins after it is set. The calls that this
+    /// one makes only inherit the key, and must ignore it, or two equal ones would run once. They
+    /// can be given keys of their own.
+    pub fn current() -> Option<Self> {
+        let own = super::join_point();
+        // A handle that passes a call on to the same method of another makes no new call.
+        let is_own = |point: &JoinPoint| own.is_some_and(|own| std::ptr::eq(own, point));
+        super::get_unless_inherited(|point| {
+            !is_own(point) && matches!(point.kind(), Kind::Command | Kind::Workflow)
+        })
+    }
+
     /// The key's text.
     pub fn as_str(&self) -> &str {
         &self.0
@@ -117,8 +132,14 @@ impl WireValue for IdempotencyKey {
         self.as_str().to_owned()
     }
 
+    /// The value may be in quotes, as a structured field's string is.
     fn from_header(text: &str) -> Result<Option<Self>, Fault> {
-        Self::new(text).map(Some)
+        let unquoted = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        let unquoted = unquoted.filter(|inner| !inner.contains(['"', '\\']));
+        unquoted
+            .and_then(|inner| Self::new(inner).ok())
+            .map_or_else(|| Self::new(text), Ok)
+            .map(Some)
     }
 }
 

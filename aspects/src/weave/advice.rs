@@ -70,6 +70,8 @@ impl Concern {
     pub const STATE_SYNC: Self = Self("state sync");
     /// Decides who the caller is and whether they may call.
     pub const AUTHORIZATION: Self = Self("authorization");
+    /// Makes calls wait for their turn, which must not happen inside a transaction.
+    pub const BULKHEAD: Self = Self("a bulkhead");
     /// Makes a repeated command take effect once.
     pub const IDEMPOTENCY: Self = Self("idempotency");
 }

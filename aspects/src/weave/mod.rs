@@ -4,6 +4,7 @@ pub(crate) mod advice;
 pub(crate) mod advice_fn;
 pub(crate) mod handle;
 pub(crate) mod layer;
+mod order;
 mod plan;
 pub(crate) mod pointcut;
 pub(crate) mod proceed;

@@ -2,6 +2,7 @@ use std::fmt;
 
 use crate::join_point::{JoinPoint, Kind};
 use crate::weave::advice::Profile;
+use crate::weave::order;
 use crate::weave::pointcut::{Pointcut, RuntimeCondition};
 use crate::weave::report::{MethodReport, Report, WovenAspect};
 
@@ -59,7 +60,9 @@ impl Plan {
             let condition = match &resolved {
                 RuntimeCondition::Never => return resolved,
                 RuntimeCondition::Always => None,
-                RuntimeCondition::When(condition) => Some(condition.to_string()),
+                RuntimeCondition::When(condition) => {
+                    Some((condition.clone(), condition.to_string()))
+                }
             };
             if let Err(reason) = accepts(method.point) {
                 self.problems.push(format!(
@@ -119,38 +122,14 @@ impl Plan {
     }
 
     pub(super) fn finish(mut self) -> Result<Report, WeaveError> {
-        let mut misplaced: Vec<(String, Vec<String>)> = Vec::new();
-        for method in &self.report.methods {
-            for problem in order_problems(&method.aspects) {
-                match misplaced.iter_mut().find(|(known, _)| *known == problem) {
-                    Some((_, points)) => points.push(method.point.to_string()),
-                    None => misplaced.push((problem, vec![method.point.to_string()])),
-                }
-            }
+        self.problems.extend(order::problems(&self.report.methods));
+        if !self.problems.is_empty() {
+            return Err(WeaveError(self.problems));
         }
-        self.problems.extend(
-            misplaced
-                .iter()
-                .map(|(problem, points)| format!("{problem} (on {})", points.join(", "))),
-        );
-        if self.problems.is_empty() { Ok(self.report) } else { Err(WeaveError(self.problems)) }
-    }
-}
-
-fn order_problems(aspects: &[WovenAspect]) -> Vec<String> {
-    let mut problems = Vec::new();
-    for (at, WovenAspect { profile, .. }) in aspects.iter().enumerate() {
-        let name = &profile.name;
-        for concern in &profile.inside {
-            let provides = |other: &&WovenAspect| other.profile.provides.contains(concern);
-            if aspects[..at].iter().any(|outer| provides(&outer)) {
-                continue;
-            } else if let Some(inner) = aspects[at + 1..].iter().find(provides) {
-                problems.push(format!("{} must be outside {name}: list it earlier", inner.name()));
-            } else if profile.requires.contains(concern) {
-                problems.push(format!("{name} needs {} outside it, and there is none", concern.0));
-            }
+        let warnings = order::warnings(&self.report.methods);
+        for new in warnings.iter().filter(|warning| !self.report.warnings.contains(warning)) {
+            tracing::warn!("{new}");
         }
+        Ok(Report { warnings, ..self.report })
     }
-    problems
 }

@@ -7,6 +7,7 @@ use crate::facade::target::Facade;
 use crate::flow;
 use crate::join_point::{JoinPoint, Kind};
 use crate::model::Annotation;
+use crate::model::reflect::Shape;
 use crate::weave::type_name::short_name;
 
 /// A set of join points. Combine them with [`and`](Self::and), [`or`](Self::or) and `!`.
@@ -78,6 +79,13 @@ pub fn internal() -> Pointcut {
 /// Methods that take or return a [`Secret`](crate::model::Secret), at any depth.
 pub fn with_secrets() -> Pointcut {
     leaf("with_secrets()".to_owned(), None, JoinPoint::has_secrets)
+}
+
+/// Methods that take [`Criteria`](crate::model::Criteria), whose cost the caller therefore chooses.
+pub fn with_criteria() -> Pointcut {
+    leaf("with_criteria()".to_owned(), None, |point| {
+        point.parameters().iter().any(|field| matches!(field.shape.inner(), Shape::Criteria(_)))
+    })
 }
 
 /// The methods of facade `F`.
@@ -232,6 +240,25 @@ impl Pointcut {
         }
     }
 
+    /// The text of each `cflow` in a runtime condition.
+    pub(crate) fn cflows(&self) -> Vec<String> {
+        match &*self.0 {
+            Expression::And(a, b) | Expression::Or(a, b) => [a.cflows(), b.cflows()].concat(),
+            Expression::Not(inner) => inner.cflows(),
+            Expression::Leaf(_) | Expression::Cflow(_) => vec![self.to_string()],
+        }
+    }
+
+    /// Whether a runtime condition holds for a call that is inside just these `cflows`.
+    pub(crate) fn holds_inside(&self, cflows: &[&String]) -> bool {
+        match &*self.0 {
+            Expression::And(a, b) => a.holds_inside(cflows) && b.holds_inside(cflows),
+            Expression::Or(a, b) => a.holds_inside(cflows) || b.holds_inside(cflows),
+            Expression::Not(inner) => !inner.holds_inside(cflows),
+            Expression::Leaf(_) | Expression::Cflow(_) => cflows.contains(&&self.to_string()),
+        }
+    }
+
     pub(crate) fn leaves(&self) -> Vec<&Leaf> {
         match &*self.0 {
             Expression::Leaf(leaf) => vec![leaf],
@@ -259,5 +286,11 @@ impl fmt::Display for Pointcut {
             Expression::Not(inner) => write!(f, "{inner}.not()"),
             Expression::Cflow(outer) => write!(f, "cflow({outer})"),
         }
+    }
+}
+
+impl fmt::Debug for Pointcut {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }

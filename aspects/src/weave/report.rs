@@ -2,11 +2,13 @@ use std::fmt;
 
 use crate::join_point::JoinPoint;
 use crate::weave::advice::{Concern, Profile};
+use crate::weave::pointcut::Pointcut;
 
 /// What is woven where. `Display` gives a line per aspect under each method.
 #[derive(Clone, Debug)]
 pub struct Report {
     pub(super) methods: Vec<MethodReport>,
+    pub(super) warnings: Vec<String>,
 }
 
 impl Report {
@@ -16,12 +18,19 @@ impl Report {
                 .iter()
                 .map(|point| MethodReport { point, aspects: Vec::new() })
                 .collect(),
+            warnings: Vec::new(),
         }
     }
 
     /// The methods or routes, in source order.
     pub fn methods(&self) -> &[MethodReport] {
         &self.methods
+    }
+
+    /// Problems of order that only some calls would meet, depending on a `cflow`. Weaving logs
+    /// them, and does not fail, because such a call may never be made.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 }
 
@@ -48,7 +57,7 @@ impl MethodReport {
 #[derive(Clone, Debug)]
 pub struct WovenAspect {
     pub(super) profile: Profile,
-    pub(super) condition: Option<String>,
+    pub(super) condition: Option<(Pointcut, String)>,
 }
 
 impl WovenAspect {
@@ -64,7 +73,7 @@ impl WovenAspect {
 
     /// The part of its pointcut that is tested on each call, if there is one.
     pub fn condition(&self) -> Option<&str> {
-        self.condition.as_deref()
+        self.condition.as_ref().map(|(_, text)| text.as_str())
     }
 }
 
@@ -80,6 +89,6 @@ impl fmt::Display for Report {
                 }
             }
         }
-        Ok(())
+        self.warnings.iter().try_for_each(|warning| writeln!(f, "warning: {warning}"))
     }
 }

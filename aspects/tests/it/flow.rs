@@ -95,3 +95,30 @@ fn a_remote_load_level_is_capped() {
     assert_eq!(LoadLevel::from_header(&level.to_header()).unwrap(), Some(level));
     assert!(LoadLevel::from_header("deep").is_err());
 }
+
+#[test]
+fn load_levels_hash_alike_just_when_they_are_equal() {
+    use std::hash::{BuildHasher, RandomState};
+    use tower_aspects::LoadLevel;
+
+    let hasher = RandomState::new();
+    let with = |depth, field: &str| LoadLevel::depth(depth).including([field]);
+    let levels = [LoadLevel::SHALLOW, with(0, "a"), with(0, "b"), with(1, "a"), with(1, "b")];
+    for (one, other) in levels.iter().flat_map(|one| levels.iter().map(move |other| (one, other))) {
+        assert_eq!(
+            hasher.hash_one(one) == hasher.hash_one(other),
+            one == other,
+            "{one:?} {other:?}"
+        );
+    }
+}
+
+#[test]
+fn an_idempotency_key_is_the_same_in_quotes() {
+    use tower_aspects::flow::{IdempotencyKey, WireValue};
+
+    let read = |text| IdempotencyKey::from_header(text).unwrap().unwrap().as_str().to_owned();
+    assert_eq!(read(r#""0123456789abcdef""#), "0123456789abcdef");
+    assert_eq!(read(r#""0123456789abcd""#), r#""0123456789abcd""#, "too short without them");
+    assert_eq!(read(r#""0123456789abcdef"#), r#""0123456789abcdef"#);
+}

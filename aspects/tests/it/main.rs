@@ -1,6 +1,7 @@
 //! Weaving, flow and faults, on a small facade.
 
 mod advice;
+mod bulkhead;
 mod compile_errors;
 mod errors;
 mod fixture;

@@ -124,3 +124,21 @@ fn the_report_lists_each_methods_aspects_in_order_across_weaves() {
          Shop::buy (command)\n    Trace\n    Atomic\n    SyncState\nShop::sign_in (workflow, internal)\n"
     );
 }
+
+#[test]
+fn an_aspect_that_a_cflow_can_leave_without_its_transaction_is_reported() {
+    let browsing = || cflow(method(WindowFacade::BROWSE));
+    let warnings = |one: Pointcut, other: Option<Pointcut>, sync: Pointcut| {
+        let weave = Weave::new()
+            .with(commands().and(one), Atomic)
+            .with(commands().and(other.clone().unwrap_or(all())), other.map(|_| Atomic))
+            .with(commands().and(sync), SyncState::new());
+        weave.around::<ShopFacade>(Counter::default()).unwrap().report().warnings().to_vec()
+    };
+    let expected = "depending on cflow(method(WindowFacade::BROWSE)), SyncState needs a transaction \
+                    outside it, and there is none (on Shop::buy)";
+    assert_eq!(warnings(browsing(), None, all()), [expected]);
+    assert_eq!(warnings(browsing(), None, !browsing()), [expected]);
+    assert!(warnings(browsing(), None, browsing()).is_empty());
+    assert!(warnings(browsing(), Some(!browsing()), all()).is_empty());
+}

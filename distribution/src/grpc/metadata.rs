@@ -36,19 +36,17 @@ impl Propagator {
             write: || flow::get::<TraceContext>().map(|trace| trace.child().to_header()),
             ..Self::of::<TraceContext>()
         };
+        let key = Self {
+            write: || IdempotencyKey::current().map(|key| key.to_header()),
+            ..Self::of::<IdempotencyKey>()
+        };
         // The server reads this one itself, and only from a client that it trusts.
         let peer = Self {
             header: "x-forwarded-for",
             write: || flow::get::<Peer>().map(|peer| peer.0.to_string()),
             read: |flow, _| Ok(flow),
         };
-        vec![
-            Self::of::<Token>(),
-            Self::of::<IdempotencyKey>(),
-            Self::of::<LoadLevel>(),
-            trace,
-            peer,
-        ]
+        vec![Self::of::<Token>(), key, Self::of::<LoadLevel>(), trace, peer]
     }
 
     pub fn check(&self) -> Result<(), ContractError> {

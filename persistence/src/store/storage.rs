@@ -114,6 +114,10 @@ impl Storage for TransactionalStorage {
         cached_read(&scope, &select.entity).map_or_else(load, |read| read.select(select, load))
     }
 
+    fn ids(&self, select: &Select<'_>) -> Result<Vec<i64>, Fault> {
+        execute(&Scope::required(&self.0.shared)?, false, operation!(ids(select) of select.entity))
+    }
+
     fn count(&self, entity: Described<Record>, filters: &[Filter]) -> Result<u64, Fault> {
         let scope = Scope::required(&self.0.shared)?;
         let load = || execute(&scope, false, operation!(count(entity, filters) of entity));

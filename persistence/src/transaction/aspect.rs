@@ -96,7 +96,7 @@ impl<T: Target> Advice<T> for Transaction {
         let profile = Profile::new(format!("{self:?}"));
         match self.propagation {
             Propagation::Never => profile,
-            _ => profile.provides(Concern::TRANSACTION),
+            _ => profile.provides(Concern::TRANSACTION).inside(Concern::BULKHEAD),
         }
     }
 

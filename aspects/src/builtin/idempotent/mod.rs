@@ -1,5 +1,6 @@
 //! A command that is sent twice takes effect once.
 
+mod fingerprint;
 mod receipt;
 
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -12,8 +13,10 @@ use crate::facade::target::{Facade, Outcome};
 use crate::fault::{Fault, FaultKind};
 use crate::flow::{self, IdempotencyKey, Principal};
 use crate::join_point::{JoinPoint, Kind};
+use crate::model::reflect::View;
 use crate::model::{Id, Model, Timestamp, Violation, json};
 use crate::weave::advice::{Advice, Concern, Next, Profile};
+use fingerprint::fingerprint;
 pub use receipt::Receipt;
 use receipt::digest;
 
@@ -75,31 +78,39 @@ impl Idempotent {
         &self,
         point: &JoinPoint,
         key: &IdempotencyKey,
-        arguments: &[u8],
+        arguments: View<'_>,
     ) -> Result<Claim, Fault> {
         let caller = flow::get::<Principal>().map_or(String::new(), |name| format!("={}", name.0));
-        let scope = [&caller, point.facade(), point.name(), key.as_str()];
+        let scoped = |key| digest(&[&caller, point.facade(), point.name(), key].map(str::as_bytes));
+        // Release 0.1 kept a header's quotes in the key, and took the digest of plain JSON.
+        let quoted = format!("\"{}\"", key.as_str());
+        let matches_older = |found: &Receipt| {
+            let json = json::to_vec(arguments.to_value().unlinked().view());
+            [key.as_str(), &quoted]
+                .iter()
+                .any(|key| found.fingerprint == digest(&[key.as_bytes(), &json]))
+        };
         let now = Timestamp::now();
         let mut claim = Receipt {
             id: Id::UNSAVED,
             version: 0,
-            key: digest(&scope.map(str::as_bytes)),
-            // With the key mixed in, the digest does not confirm a guess at the arguments.
-            fingerprint: digest(&[key.as_str().as_bytes(), arguments]),
+            key: scoped(key.as_str()),
+            fingerprint: fingerprint(key, arguments),
             reply: String::new(),
             expires_at: now.saturating_add(self.lifetime).unwrap_or(Timestamp::MAX),
         };
-        let found = self.receipts.first(Receipt::KEY.eq(claim.key.clone()))?;
+        let found = self.receipts.all(Receipt::KEY.one_of([claim.key.clone(), scoped(&quoted)]))?;
         let storage = self.receipts.storage();
-        match found.map(Tracked::into_inner) {
+        match found.into_iter().map(Tracked::into_inner).max_by_key(|found| found.expires_at) {
             Some(found) if found.expires_at > now && !found.reply.is_empty() => {
-                return match found.fingerprint == claim.fingerprint {
+                return match found.fingerprint == claim.fingerprint || matches_older(&found) {
                     true => Ok(Claim::Replay(found.reply)),
                     false => Err(reused()),
                 };
             }
             Some(expired) => {
                 (claim.id, claim.version) = (expired.id, expired.version.wrapping_add(1));
+                claim.key.clone_from(&expired.key);
                 storage.update(&expired, &claim)
             }
             None => storage.insert(&mut [&mut claim]),
@@ -148,18 +159,8 @@ fn lost_race(fault: Fault) -> Fault {
 impl<F: Facade> Advice<F> for Idempotent {
     async fn around(&self, call: Call<F>, next: &impl Next<F>) -> Outcome<F> {
         let point = call.join_point();
-        // The key belongs to the outermost command or workflow. The commands that it calls ignore
-        // the key, or two equal ones would run only once.
-        let nested = || {
-            flow::is_inside(|outer| {
-                !std::ptr::eq(outer, point)
-                    && matches!(outer.kind(), Kind::Command | Kind::Workflow)
-            })
-        };
-        let key = flow::get::<IdempotencyKey>().filter(|_| call.defects().is_none() && !nested());
-        let claim = key.map(|key| {
-            self.claim(point, &key, &json::to_vec(call.arguments().to_value().unlinked().view()))
-        });
+        let key = IdempotencyKey::current().filter(|_| call.defects().is_none());
+        let claim = key.map(|key| self.claim(point, &key, call.arguments()));
         match claim.transpose()? {
             None => next.run(call).await,
             Some(Claim::Replay(reply)) => Ok(json::from_slice(reply.as_bytes()).map_err(|error| {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use http::uri::PathAndQuery;
-use tower_aspects::flow::{self, IdempotencyKey, WireValue};
+use tower_aspects::flow::{IdempotencyKey, WireValue};
 use tower_aspects::model::Violations;
 use tower_aspects::model::reflect::{Choice, Slot, View};
 use tower_aspects::{Call, Facade, Fault, FaultKind, JoinPoint, Kind, Model, Next, Outcome};
@@ -94,7 +94,7 @@ impl Stub {
         };
         let settings = &self.client.settings;
         let mut headers = metadata::write(&settings.contract.0.propagators)?;
-        let keyed = flow::get::<IdempotencyKey>().is_some();
+        let keyed = IdempotencyKey::current().is_some();
         if route.takes_key && settings.keyed && !keyed {
             let key = IdempotencyKey::random()?.to_header();
             headers.insert(IdempotencyKey::HEADER, key.try_into().map_err(Fault::internal)?);

@@ -78,6 +78,10 @@ impl MemoryTransaction {
         Ok(self.snapshot.select(select)?)
     }
 
+    pub fn ids(&self, select: &Select<'_>) -> Result<Vec<i64>, Fault> {
+        Ok(self.select(select)?.iter().filter_map(|row| Some(row.entity.identity()?.0)).collect())
+    }
+
     pub fn count(&self, entity: Described<Record>, filters: &[Filter]) -> Result<u64, Fault> {
         Ok(self.snapshot.count(entity, filters)?)
     }

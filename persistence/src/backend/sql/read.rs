@@ -96,6 +96,28 @@ impl Tables {
         Ok(entities.into_iter().zip(values).map(|(entity, keys)| Row { entity, keys }).collect())
     }
 
+    pub(crate) fn ids(
+        &self,
+        connection: &mut Connection,
+        select: &Select<'_>,
+    ) -> Result<Vec<i64>, Fault> {
+        check_order(select)?;
+        let compiler = self.compiler(connection, select.entity)?;
+        let keys = select.order.iter().map(|sort| compiler.sort_key(sort));
+        let keys = keys.collect::<StoreResult<Vec<_>>>()?;
+        let mut sql = Sql::new("SELECT ", select.filters.len());
+        // Every order ends with the id.
+        keys.last().iter().for_each(|id| _ = sql.append(&id.expression));
+        sql.push(&compiler.mapping.from).append(&compiler.condition(select.filters)?);
+        SortKey::order_by(&mut sql, &keys);
+        let mut ids = Vec::new();
+        self.query(connection, &sql, &mut |row| {
+            ids.extend(row.int(0)?);
+            Ok(())
+        })?;
+        Ok(ids)
+    }
+
     pub(crate) fn count(
         &self,
         connection: &mut Connection,

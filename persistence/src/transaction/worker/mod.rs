@@ -1,6 +1,5 @@
 //! The threads on which transactions run whole.
 
-mod backlog;
 mod executor;
 mod group;
 pub(super) mod job;

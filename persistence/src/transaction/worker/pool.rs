@@ -7,9 +7,9 @@ use std::time::Instant;
 
 use parking_lot::{Mutex, MutexGuard};
 use tokio::sync::watch;
+use tower_aspects::__private::Backlog;
 use tower_aspects::{Fault, FaultKind};
 
-use super::backlog::Backlog;
 use super::group::CommitGroup;
 use super::job::{Job, overloaded};
 
@@ -40,7 +40,7 @@ impl PoolState {
     /// the next when calls remain. Waking one for every call is wasteful: on busy cores it mostly
     /// finds that another has taken the call.
     fn worker_to_wake(&mut self) -> Option<Thread> {
-        let is_needed = !self.waking && self.queue.len() > 0;
+        let is_needed = !self.waking && !self.queue.is_empty();
         self.idle.pop_if(|_| is_needed).inspect(|_| self.waking = true)
     }
 }

@@ -32,6 +32,10 @@ fn stocked(generator: &mut Generator, products: usize) -> Vec<Shop> {
 
 fn ids(shop: &Shop, criteria: &Criteria<Product>) -> Vec<Id<Product>> {
     let found = shop.products.all(criteria.clone());
+    if let Ok(found) = &found {
+        let ids: Vec<_> = found.iter().map(|product| product.id).collect();
+        assert_eq!(shop.products.ids(criteria.clone()).unwrap(), ids, "{criteria:?}");
+    }
     let found = found.unwrap_or_else(|fault| panic!("{}: {fault:?} for {criteria:?}", shop.name));
     found.iter().map(|product| product.id).collect()
 }

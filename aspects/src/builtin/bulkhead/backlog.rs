@@ -1,4 +1,4 @@
-//! The calls that wait for a worker.
+//! The calls that wait for a bulkhead, or for a store's worker.
 //!
 //! Calls are normally served first in, first out. Under overload that would make every call late,
 //! and the queue would last longer than the overload. So an overloaded backlog serves the newest
@@ -11,7 +11,8 @@ use std::time::{Duration, Instant};
 const OVERLOAD_LEN: usize = 256;
 const MAX_DELAY: Duration = Duration::from_secs(1);
 
-pub(super) struct Backlog<T> {
+#[doc(hidden)]
+pub struct Backlog<T> {
     /// Oldest first, each with its time of arrival.
     waiting: VecDeque<(Instant, T)>,
     overloaded: bool,
@@ -26,6 +27,14 @@ impl<T> Default for Backlog<T> {
 impl<T> Backlog<T> {
     pub fn len(&self) -> usize {
         self.waiting.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
+    pub fn pop_newest(&mut self) -> Option<T> {
+        self.waiting.pop_back().map(|(_, call)| call)
     }
 
     /// Adds a call. Overload is detected only here, so a burst that has ended is served in full.
