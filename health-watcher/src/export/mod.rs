@@ -2,22 +2,20 @@
 
 pub mod fields;
 pub mod formula;
+mod rows;
 
 use anyhow::anyhow;
 use futures_util::stream::{self, Stream, StreamExt, TryStreamExt};
-use health_watcher_business::{Complaint, Error, Staff, StaffFacade};
+use health_watcher_business::{Complaint, Error, StaffFacade};
 use tower_aspects::flow::{self, Deadline, Flow};
+use tower_aspects::model::Criteria;
 use tower_aspects::model::reflect::View;
-use tower_aspects::model::{Criteria, Page};
-use tower_aspects::{Fault, Handle, LoadLevel, Model, all_matches};
+use tower_aspects::{Fault, Handle, LoadLevel, Model};
 
 use fields::Field;
 
 /// Sent before a download, this makes Excel read it as UTF-8.
 pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
-
-/// Few enough that a page of the longest complaints still fits in one gRPC message.
-const PAGE_SIZE: u32 = 500;
 
 /// The header and every complaint that meets the criteria, in pieces.
 ///
@@ -36,13 +34,9 @@ pub async fn matching(
     criteria: Criteria<Complaint>,
 ) -> Result<impl Stream<Item = Result<Vec<u8>, Error>> + Send + 'static, Error> {
     // A download is polled after its request's handler has returned, and may outlast its deadline.
-    let level = LoadLevel::SHALLOW.including(["opinion", "attendant"]);
+    let level = LoadLevel::SHALLOW.with(Complaint::OPINION).with(Complaint::ATTENDANT);
     let caller = flow::without::<Deadline, _>(async { Flow::current() }).await.with(level);
-    let size = criteria.query().size.unwrap_or(PAGE_SIZE);
-    let rows = all_matches(criteria.page_size(size), move |criteria| {
-        caller.clone().scope(page(staff.clone(), text.clone(), criteria))
-    });
-    let mut rows = Box::pin(rows.fuse());
+    let mut rows = rows::matching(staff, caller, text, criteria).await?.fuse();
     let first = rows.try_next().await?;
 
     let fields = fields::of(Complaint::SHAPE);
@@ -57,18 +51,6 @@ pub async fn matching(
         Ok(writer.into_inner().map_err(|error| Fault::internal(error.into_error()))?)
     });
     Ok(stream::iter([Ok(header.into_bytes())]).chain(pieces))
-}
-
-async fn page(
-    staff: Handle<StaffFacade>,
-    text: String,
-    criteria: Criteria<Complaint>,
-) -> Result<Page<Complaint>, Error> {
-    if text.is_empty() {
-        staff.list_complaints(criteria).await
-    } else {
-        staff.search_complaints(text, criteria).await
-    }
 }
 
 fn write_row(

@@ -9,6 +9,7 @@ mod passwords;
 pub(crate) mod routers;
 
 use std::sync::Arc;
+use std::thread::available_parallelism;
 use std::time::Duration;
 
 use health_watcher_business::{
@@ -18,15 +19,16 @@ use health_watcher_business::{
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use tower::limit::ConcurrencyLimitLayer;
-use tower::load_shed::LoadShedLayer;
 use tower_aspects::pointcut::{
-    all, annotated_where, cflow, commands, method, queries, route, with_secrets, within, workflows,
+    all, annotated_where, cflow, commands, method, queries, route, with_criteria, with_secrets,
+    within, workflows,
 };
 use tower_aspects::sync::OnWrite;
 use tower_aspects::weave::Stack;
 use tower_aspects::{
-    Facade, FaultKind, Handle, HandleErrors, Idempotent, Load, LoadLevel, Metrics, Pointcut,
-    SyncRemote, SyncState, Throttle, TimeLimit, Trace, ValidateArguments, Weave, WeaveError,
+    Bulkhead, Facade, FaultKind, Handle, HandleErrors, Idempotent, Load, LoadLevel, Metrics,
+    Pointcut, SyncRemote, SyncState, Throttle, TimeLimit, Trace, ValidateArguments, Weave,
+    WeaveError,
 };
 use tower_aspects_distribution::grpc::Client;
 use tower_aspects_distribution::http::{
@@ -131,6 +133,10 @@ fn local(
     let last_admin = || method(StaffFacade::UPDATE_EMPLOYEE);
     // It reads one row of one table, so it needs no snapshot.
     let tracking = || method(CitizensFacade::TRACK_COMPLAINT);
+    let scans = || {
+        let search = method(StaffFacade::SEARCH_COMPLAINTS);
+        search.or(method(StaffFacade::SEARCH_COMPLAINT_IDS)).or(method(StaffFacade::DASHBOARD))
+    };
     let hashes_passwords = workflows().and(with_secrets());
     let reads_the_guide = within::<GuideFacade>().and(queries()).and(!bulk());
     let weave = for_every_facade()
@@ -143,8 +149,16 @@ fn local(
         .with(method(CitizensFacade::FILE_COMPLAINT), filing_limit(settings))
         .with(method(StaffFacade::SIGN_IN), guessing_limit(settings))
         .with(!bulk(), ValidateArguments)
-        // Hashing is slow on purpose, so only this many calls may wait for it.
-        .layer(hashes_passwords, (LoadShedLayer::new(), ConcurrencyLimitLayer::new(128)))
+        // After validation, the only invalid value that is left is a wrong current password.
+        .with(method(StaffFacade::CHANGE_PASSWORD), password_change_limit(settings))
+        // Together these leave some of the store's ten connections for filing and tracking.
+        .with(within::<GuideFacade>().and(with_criteria()), Bulkhead::new(3))
+        .with(within::<StaffFacade>().and(with_criteria()).and(!scans()), Bulkhead::new(3))
+        .with(scans(), Bulkhead::new(2))
+        // Hashing is slow on purpose, and may take half of the cores.
+        .with(hashes_passwords, Bulkhead::new(available_parallelism().map_or(1, usize::from) / 2))
+        // A filing waits behind the batches that the store has been handed.
+        .layer(bulk(), ConcurrencyLimitLayer::new(2))
         // Staff edit what they are shown, so their pages never get a cached copy.
         .with(reads_the_guide.and(!cflow(route("* /staff*"))), Cached)
         .with(queries().and(!tracking()), Transaction::read_only(store))
@@ -158,7 +172,7 @@ fn local(
         .with(import(), SyncState::new())
         .with(import(), OnWrite::new(Audit::new(&clock, Action::Imported)));
 
-    let desk = Desk::new(&store.storage(), clock, vault.clone(), Arc::new(Argon2id::new()));
+    let desk = Desk::new(&store.storage(), clock, vault.clone(), Arc::new(Argon2id));
     let facades = Facades {
         citizens: weave.around(desk.clone())?,
         staff: weave.around(desk.clone())?,
@@ -213,4 +227,9 @@ fn filing_limit(settings: &Settings) -> Option<Throttle> {
 
 fn guessing_limit(settings: &Settings) -> Option<Throttle> {
     filing_limit(settings).map(|limit| limit.counting_only(FaultKind::Unauthenticated))
+}
+
+fn password_change_limit(settings: &Settings) -> Option<Throttle> {
+    filing_limit(settings)
+        .map(|limit| limit.counting_only(FaultKind::Invalid).counting_principals())
 }

@@ -50,9 +50,20 @@ impl Runs {
     }
 }
 
+/// A store with the file's complaints.
+pub fn filled(engine: Engine, city: &CityFile) -> Result<Database> {
+    let database = Database::new(engine);
+    let mut import = program(["import", "--database", &database.location]);
+    Runs::default().run(0, import.arg(city.file.path()))?;
+    if database.is_postgres() {
+        database.execute("VACUUM ANALYZE");
+    }
+    Ok(database)
+}
+
 /// Returns the small and the large store that the last round filled.
 pub fn measure(engine: Engine, files: &[CityFile; 2], rounds: u32) -> Result<[Database; 2]> {
-    let (mut imports, mut exports) = (Runs::default(), Runs::default());
+    let [mut imports, mut exports, mut sorted_exports]: [Runs; 3] = Default::default();
     let mut shell_seconds: [Samples; 2] = Default::default();
     let mut round = || -> Result<[Database; 2]> {
         let databases = [Database::new(engine), Database::new(engine)];
@@ -66,6 +77,7 @@ pub fn measure(engine: Engine, files: &[CityFile; 2], rounds: u32) -> Result<[Da
             let exported = exports.run(size, &mut on("export"))?;
             let lines = BufReader::new(File::open(&exported)?).lines().count();
             ensure!(lines == city.rows as usize + 1, "the export has {lines} lines");
+            sorted_exports.run(size, on("export").arg("sortBy=address.street"))?;
             if engine == Engine::Sqlite {
                 shell_seconds[size].add(shell::import(database, city.rows)?.as_secs_f64());
             }
@@ -89,5 +101,6 @@ pub fn measure(engine: Engine, files: &[CityFile; 2], rounds: u32) -> Result<[Da
         println!("| Import's rate against it | {small:.2}x | {large:.2}x | | 0.2x, {met} |");
     }
     exports.print("Export");
+    sorted_exports.print("Export by street");
     Ok(databases)
 }

@@ -4,6 +4,7 @@
 mod bulk;
 mod city_file;
 mod figures;
+mod isolation;
 mod memory;
 mod overload;
 mod queries;
@@ -31,6 +32,9 @@ struct Options {
     /// Put the file's rows in no order, instead of the oldest first
     #[arg(long)]
     shuffled: bool,
+    /// Only measure overload and isolation, on the large store
+    #[arg(long)]
+    overload: bool,
     /// Only check that everything runs, as `cargo test` does
     #[arg(long)]
     smoke: bool,
@@ -56,10 +60,17 @@ fn main() -> Result<()> {
     anyhow::ensure!(!engines.is_empty(), "PostgreSQL needs `--features postgres`");
     for engine in engines {
         println!("\n## {engine:?}");
-        figures::heading(rows);
-        let databases = bulk::measure(*engine, &files, rounds)?;
-        runtime.block_on(queries::measure(&databases, &files, pace))?;
-        runtime.block_on(overload::measure(&databases[1], pace))?;
+        let large = if options.overload {
+            bulk::filled(*engine, &files[1])?
+        } else {
+            figures::heading(rows);
+            let databases = bulk::measure(*engine, &files, rounds)?;
+            runtime.block_on(queries::measure(&databases, &files, pace))?;
+            let [_, large] = databases;
+            large
+        };
+        runtime.block_on(overload::measure(&large, pace))?;
+        runtime.block_on(isolation::measure(&large, pace))?;
     }
     Ok(())
 }

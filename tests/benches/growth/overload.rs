@@ -111,7 +111,8 @@ pub async fn measure(database: &Database, pace: Duration) -> Result<()> {
 fn add_employee(database: &Database) -> Result<()> {
     let password = tempfile::NamedTempFile::new()?;
     std::fs::write(&password, PASSWORD)?;
-    let arguments = ["employee", "add", "load", "--name", "Load", "--database", &database.location];
+    let arguments =
+        ["employee", "add", "load", "--name", "Load", "--admin", "--database", &database.location];
     let added = tests::process::program(arguments).stdin(password.reopen()?).output()?;
     ensure!(added.status.success(), "{}", String::from_utf8_lossy(&added.stderr));
     Ok(())

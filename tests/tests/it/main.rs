@@ -10,6 +10,7 @@ mod drafts;
 #[cfg(target_os = "linux")]
 mod faults;
 mod forms;
+mod idempotency_keys;
 mod pages;
 mod parsers;
 mod releases;

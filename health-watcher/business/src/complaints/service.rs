@@ -54,23 +54,15 @@ impl ComplaintService {
         text: &str,
         criteria: Criteria<Complaint>,
     ) -> Result<Page<Complaint>, Error> {
-        let text = text.trim();
-        if text.is_empty() {
-            return self.list(criteria);
-        }
-        let mut wanted = Complaint::DESCRIPTION
-            .contains(text)
-            .or(Complaint::CATEGORY.contains(text))
-            .or(Complaint::ADDRESS.then(Address::STREET).contains(text))
-            .or(Complaint::DETAILS.then(Details::FOOD).then(Food::ESTABLISHMENT).contains(text))
-            .or(Complaint::REFERENCE.eq(text));
-        if let Ok(id) = text.trim_start_matches('#').parse::<Id<Complaint>>() {
-            wanted = wanted.or(Complaint::ID.eq(id));
-        }
-        if let Some(code) = TrackingCode::parse(text) {
-            wanted = wanted.or(Complaint::CODE.eq(code));
-        }
-        self.list(criteria.and(wanted))
+        self.list(mentioning(text, criteria))
+    }
+
+    pub fn search_ids(
+        &self,
+        text: &str,
+        criteria: Criteria<Complaint>,
+    ) -> Result<Vec<Id<Complaint>>, Error> {
+        Ok(self.complaints.ids(mentioning(text, criteria))?)
     }
 
     pub fn get(&self, id: Id<Complaint>) -> Result<Complaint, Error> {
@@ -123,4 +115,25 @@ impl ComplaintService {
             _ => Err(Error::invalid("attendant", "active", "Choose an active employee.")),
         }
     }
+}
+
+/// Narrows `criteria` to the complaints that have this number or code, or mention this text.
+fn mentioning(text: &str, criteria: Criteria<Complaint>) -> Criteria<Complaint> {
+    let text = text.trim();
+    if text.is_empty() {
+        return criteria;
+    }
+    let mut wanted = Complaint::DESCRIPTION
+        .contains(text)
+        .or(Complaint::CATEGORY.contains(text))
+        .or(Complaint::ADDRESS.then(Address::STREET).contains(text))
+        .or(Complaint::DETAILS.then(Details::FOOD).then(Food::ESTABLISHMENT).contains(text))
+        .or(Complaint::REFERENCE.eq(text));
+    if let Ok(id) = text.trim_start_matches('#').parse::<Id<Complaint>>() {
+        wanted = wanted.or(Complaint::ID.eq(id));
+    }
+    if let Some(code) = TrackingCode::parse(text) {
+        wanted = wanted.or(Complaint::CODE.eq(code));
+    }
+    criteria.and(wanted)
 }

@@ -45,6 +45,14 @@ impl Staff for Desk {
         self.complaints.search(&text, criteria)
     }
 
+    async fn search_complaint_ids(
+        &self,
+        text: String,
+        criteria: Criteria<Complaint>,
+    ) -> Result<Vec<Id<Complaint>>, Error> {
+        self.complaints.search_ids(&text, criteria)
+    }
+
     async fn get_complaint(&self, id: Id<Complaint>) -> Result<Complaint, Error> {
         self.complaints.get(id)
     }

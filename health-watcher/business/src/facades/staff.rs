@@ -64,6 +64,15 @@ pub trait Staff {
         criteria: Criteria<Complaint>,
     ) -> Result<Page<Complaint>, Error>;
 
+    /// The numbers of all the complaints that `search_complaints` finds, in its order.
+    #[query]
+    #[with(Access::Staff)]
+    async fn search_complaint_ids(
+        &self,
+        #[facet(max_length = 200)] text: String,
+        criteria: Criteria<Complaint>,
+    ) -> Result<Vec<Id<Complaint>>, Error>;
+
     /// A complaint with its history.
     #[query]
     #[with(Access::Staff)]

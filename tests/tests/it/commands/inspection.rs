@@ -60,7 +60,7 @@ fn explain_lists_the_aspects_on_routes_and_the_conditions_of_cflows() {
     assert!(aspects("GET /healthz (route)")[0].contains("SetRequestIdLayer"));
     assert!(aspects("POST /report (route)").contains(&"CsrfLayer"));
     assert!(aspects("POST /staff/tables/symptoms/new (route)").contains(&"CheckCsrfToken"));
-    assert!(aspects("Staff::sign_in").contains(&"(LoadShedLayer, ConcurrencyLimitLayer)"));
+    assert!(aspects("Staff::import_complaints").contains(&"ConcurrencyLimitLayer"));
     assert!(
         aspects("Guide::get_symptom").contains(&r#"Cached when cflow(route("* /staff*")).not()"#)
     );

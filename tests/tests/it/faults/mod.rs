@@ -1,5 +1,6 @@
 //! The real program under faults: killed, cut off from its store, and pushed past its limits.
 
+mod costly_callers;
 mod crashes;
 mod files;
 mod limits;
