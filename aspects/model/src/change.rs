@@ -74,7 +74,8 @@ impl<T: Entity> Change<T> {
         self.version
     }
 
-    /// The changed paths, in wire names.
+    /// The changed paths, in wire names. One that ends with a dot, such as `details.special.`, only
+    /// chooses that variant: an entity that already has it keeps its data.
     pub fn fields(&self) -> &[String] {
         &self.fields
     }
@@ -97,12 +98,17 @@ impl<T: Entity> Change<T> {
     }
 
     fn copy(&self, name: &str, entity: &mut T) -> Result<(), Violation> {
+        let (name, only_chooses) =
+            name.strip_suffix('.').map_or((name, false), |name| (name, true));
         let refuse = |message: String| Violation::new(name, "editable", message);
         let path = Path::parse(T::SHAPE, name).map_err(|error| refuse(error.to_string()))?;
         let editable = path.steps().first().is_some_and(|&at| T::RECORD.fields[at].editable);
         let value = path.get(self.values.view()).to_value().unlinked();
         if !editable || path.leaves_record(T::SHAPE) {
             return Err(refuse("This field cannot be edited.".to_owned()));
+        }
+        if only_chooses && matches!(path.get(entity.view()), View::Record(_)) {
+            return Ok(());
         }
         match (value.view(), path.shape(T::SHAPE)) {
             (View::Unloaded, Shape::Deferred(_)) => {

@@ -33,7 +33,9 @@ pub use record::fill_left_out;
 pub use write::Json;
 
 /// How deep arrays and objects may be nested.
-#[doc(hidden)]
+///
+/// Deeper text is [`Unreadable`]. A store that keeps values as JSON must refuse to write one that
+/// is nested this deep, or it could not read it back.
 pub const MAX_DEPTH: usize = 64;
 /// The most violations that one document is answered with.
 #[doc(hidden)]
@@ -68,13 +70,27 @@ pub enum Error {
     Invalid(#[from] Violations),
 }
 
-/// Writes a value. Criteria are written only as a field of a record; alone they give `null`.
+/// Writes a value, or `null` where [`try_to_vec`] fails.
 pub fn to_vec<'a>(value: impl Into<View<'a>>) -> Vec<u8> {
+    try_to_vec(value).unwrap_or_else(|_| b"null".to_vec())
+}
+
+/// Writes a value.
+///
+/// ```
+/// use tower_aspects_model::{Model, json};
+///
+/// assert_eq!(json::try_to_vec(vec![1, 2].view())?, b"[1,2]");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// If it holds criteria that are not a field of a record, or that a query string cannot express.
+pub fn try_to_vec<'a>(value: impl Into<View<'a>>) -> Result<Vec<u8>, serde_json::Error> {
     let mut text = Vec::with_capacity(512);
-    match serde_json::to_writer(&mut text, &Json::new(value)) {
-        Ok(()) => text,
-        Err(_) => b"null".to_vec(),
-    }
+    serde_json::to_writer(&mut text, &Json::new(value))?;
+    Ok(text)
 }
 
 /// Writes a value as a tree.

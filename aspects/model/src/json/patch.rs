@@ -74,11 +74,27 @@ fn field<'de, A: MapAccess<'de>>(
     let (shape, slot, before) =
         (record.fields[at].shape, object.field_mut(at), state.changed.len());
     entries.next_value_seed(ValueSeed { state, location, shape, slot, patch: true })?;
-    // An empty patch of a record leaves it as it is.
-    if state.changed.len() == before && !matches!(object.field(at), View::Record(_)) {
-        state.changed.push(location.path(0));
+    if state.changed.len() == before {
+        state.changed.extend(changed_path(location.path(0), object.field(at)));
     }
     Ok(())
+}
+
+/// The path that a patch changes when it names no field inside `value`. An empty patch leaves a
+/// record as it is, and so only chooses the variant that holds one: see [`Change::fields`].
+///
+/// [`Change::fields`]: crate::Change::fields
+fn changed_path(path: String, mut value: View<'_>) -> Option<String> {
+    let mut variants = String::new();
+    while let View::Enum(choice) = value {
+        variants.extend([choice.variant().wire_name, "."]);
+        value = choice.payload();
+    }
+    match value {
+        View::Record(_) if variants.is_empty() => None,
+        View::Record(_) => Some(format!("{path}.{variants}")),
+        _ => Some(path),
+    }
 }
 
 /// One variant in the patch of an enum. It yields false for `null`, which is how a merge patch

@@ -88,8 +88,13 @@ fn change(change: &dyn Fields, entity: Described<Record>) -> Value {
     let View::List(names) = change.field(3) else { return patch };
     for name in names.items() {
         let View::Text(name) = name else { continue };
-        let path = Path::parse(Shape::Record(entity), name);
-        let value = path.map(|path| super::to_value(path.get(change.field(2))));
+        let (name, value) = match name.strip_suffix('.') {
+            Some(variant) => (variant, Ok(Value::Object(Map::new()))),
+            None => {
+                let path = Path::parse(Shape::Record(entity), name);
+                (name, path.map(|path| super::to_value(path.get(change.field(2)))))
+            }
+        };
         let entry = name.split('.').fold(&mut patch, |entry, step| {
             if !entry.is_object() {
                 *entry = Value::Object(Map::new());
