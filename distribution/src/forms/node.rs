@@ -90,7 +90,9 @@ impl Node {
         match self.shape.required() {
             _ if self.is_nullable() => has(Kind::NotNull),
             Shape::Text | Shape::Secret | Shape::Bytes => {
-                [Kind::MinLength, Kind::Email, Kind::Url, Kind::ValidValues].into_iter().any(has)
+                [Kind::MinLength, Kind::NotBlank, Kind::Email, Kind::Url, Kind::ValidValues]
+                    .into_iter()
+                    .any(has)
             }
             Shape::List(_) | Shape::Map(_) => has(Kind::MinCardinality),
             _ => true,

@@ -1,4 +1,6 @@
 use jiff::civil::Date;
+use jiff::tz::Offset;
+use jiff::{SignedDuration, Timestamp};
 
 use super::draft::{Address, Animal, Draft, Food, Reporter, Special, Variant};
 use super::{Error, Violation};
@@ -56,11 +58,15 @@ impl Rules {
 
     fn animal(&mut self, animal: &Animal) {
         self.filled("details.animal.animal", animal.animal.as_deref(), 100);
-        let is_date = |day: &str| day.len() == 10 && day.parse::<Date>().is_ok();
-        if !animal.seen_on.as_deref().is_none_or(is_date) {
-            let message = "Must be a date, such as 2024-03-01.";
-            self.broken("details.animal.seenOn", "type", message.into());
-        }
+        let Some(day) = &animal.seen_on else { return };
+        let tomorrow = Offset::UTC.to_datetime(Timestamp::now() + SignedDuration::from_hours(24));
+        let (facet, message) = match day.parse::<Date>().ok().filter(|_| day.len() == 10) {
+            None => ("type", "Must be a date, such as 2024-03-01."),
+            Some(day) if day.year() < 1900 => ("min", "Must be no earlier than 1900-01-01."),
+            Some(day) if day > tomorrow.date() => ("not_future", "Must not be in the future."),
+            Some(_) => return,
+        };
+        self.broken("details.animal.seenOn", facet, message.into());
     }
 
     fn special(&mut self, special: &Special) {
@@ -73,7 +79,12 @@ impl Rules {
         match text {
             None => self.missing(path, "not_null"),
             Some("") => self.broken(path, "min_length", "Must not be empty.".into()),
-            text => self.text(path, text, longest),
+            Some(text) => {
+                if text.trim_start().is_empty() {
+                    self.broken(path, "not_blank", "Must not be blank.".into());
+                }
+                self.text(path, Some(text), longest);
+            }
         }
     }
 

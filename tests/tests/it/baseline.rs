@@ -176,6 +176,8 @@ async fn both_sides_refuse_the_same_drafts_for_the_same_reasons() {
         draft_json("NUL \0"),
         json!({"description": "Rats", "address": {}, "details": {"food": {}}, "reporter": {"email": "a@-b"}}),
         json!({"description": "Rats", "address": {}, "details": {"animal": {"seenOn": "2023-02-29"}}}),
+        json!({"description": " ", "address": {"street": "\t"}, "details": {"animal": {"animal": "\u{a0}", "seenOn": "9000-05-05"}}}),
+        json!({"description": "Rats", "address": {}, "details": {"animal": {"seenOn": "0026-01-01"}}}),
     ];
     // At each limit and just over it.
     for length in [0, 21, 40, 41, 100, 101, 200, 201, 4000, 4001] {

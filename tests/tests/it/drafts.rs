@@ -62,6 +62,7 @@ async fn by_grpc(url: &str, draft: &Value) -> Paths {
 #[tokio::test]
 async fn the_form_rest_and_grpc_refuse_the_same_drafts_with_the_same_paths() {
     let food = |food: Value| json!({"details": {"food": food}});
+    let seen = |day: &str| json!({"details": {"animal": {"animal": "rats", "seenOn": day}}});
     let cases: [(Value, &[&str]); _] = [
         (json!({"description": "🐀".repeat(4_000)}), &[]),
         (food(json!({"eaters": 1, "sick": 1, "hospitalized": 0, "deaths": 1})), &[]),
@@ -81,6 +82,13 @@ async fn the_form_rest_and_grpc_refuse_the_same_drafts_with_the_same_paths() {
             &["details.food.deaths", "details.food.hospitalized"],
         ),
         (json!({"details": {"animal": {"quantity": 2}}}), &["details.animal.animal"]),
+        (
+            json!({"description": " \n\u{3000}", "address": {"street": "\u{a0}"}}),
+            &["address.street", "description"],
+        ),
+        (seen("2024-02-29"), &[]),
+        (seen("9000-05-05"), &["details.animal.seenOn"]),
+        (seen("0026-01-01"), &["details.animal.seenOn"]),
     ];
     for reach in [Reach::Local, Reach::Remote] {
         let app = Deployment::start(Engine::Memory, reach).await;

@@ -63,6 +63,8 @@ pub const CATALOG: &[FacetSpec] = &[
     spec("valid_values_names", ValueForm::Names, ANY),
     spec("email", ValueForm::Flag, TEXT),
     spec("url", ValueForm::Flag, TEXT),
+    spec("not_blank", ValueForm::Flag, TEXT),
+    spec("not_future", ValueForm::Flag, "times and dates"),
     spec("label", ValueForm::Text, ANY),
     spec("unit", ValueForm::Text, "numbers"),
     spec("custom", ValueForm::Custom, ANY),

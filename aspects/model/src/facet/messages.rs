@@ -127,6 +127,8 @@ impl Breach<'_> {
             InvalidVariants | InvalidValues => "This value is not allowed.".to_owned(),
             RequiredValues => format!("Must include {limit}."),
             NotNull => "A value is required.".to_owned(),
+            NotBlank => "Must not be blank.".to_owned(),
+            NotFuture => "Must not be in the future.".to_owned(),
             InverseProperty => format!("The related record must have this one as its {limit}."),
             EqualProperty => format!("Must be the same as {limit}."),
             UnequalProperty => format!("Must differ from {limit}."),

@@ -2,6 +2,9 @@
 
 use std::cmp::Ordering;
 
+use jiff::tz::Offset;
+use jiff::{SignedDuration, Timestamp};
+
 use super::chain::Scope;
 use super::format;
 use super::sets::{Set, is_duplicate_free};
@@ -61,6 +64,8 @@ impl Facet {
                 NotNull => !matches!(value, View::Null),
                 Email => format::is_email(text(value)),
                 Url => format::is_url(text(value)),
+                NotBlank => !text(value).trim_start().is_empty(),
+                NotFuture => !is_future(value),
                 Pattern => match self.constant {
                     Constant::Pattern(fixed) if !self.is_dynamic() => fixed().matches(text(value)),
                     _ => pattern::compile(text(operand)).is_some_and(|it| it.is_match(text(value))),
@@ -144,6 +149,16 @@ fn is_among(values: View<'_>, test: impl Fn(View<'_>) -> bool) -> bool {
     match values {
         View::List(list) => list.items().any(test),
         one => test(one),
+    }
+}
+
+/// Allows a day: the writer's calendar may be that far ahead of UTC's.
+fn is_future(value: View<'_>) -> bool {
+    let limit = Timestamp::now().checked_add(SignedDuration::from_hours(24));
+    match (value, limit) {
+        (View::Time(time), Ok(limit)) => time > limit,
+        (View::Date(date), Ok(limit)) => date > Offset::UTC.to_datetime(limit).date(),
+        _ => false,
     }
 }
 

@@ -4,6 +4,7 @@ use super::chain::{Graph, Scope};
 use super::format::has_nul;
 use super::messages::{Breach, English, Messages};
 use crate::reflect::facet::Facet;
+use crate::reflect::facet_kind::Kind;
 use crate::reflect::{Field, Fields, List, Record, Role, Shape, View};
 use crate::violation::{Violation, Violations};
 
@@ -298,6 +299,14 @@ impl<'a> Collector<'a> {
         excused: Option<View<'_>>,
     ) {
         if excused == Some(value) || facet.holds(value, scope) {
+            return;
+        }
+        // Empty text is reported once, as too short.
+        let is_short = |least: &Facet| !least.holds(value, scope);
+        if facet.kind == Kind::NotBlank
+            && matches!(value, View::Text("") | View::Secret(""))
+            && field.facets.get(Kind::MinLength).is_some_and(is_short)
+        {
             return;
         }
         match value {

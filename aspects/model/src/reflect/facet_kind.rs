@@ -83,6 +83,10 @@ kinds! {
     Unit "unit"
     /// A [`CustomFacet`](crate::facet::CustomFacet).
     Custom "custom"
+    /// Text holds a character that is not Unicode white space.
+    NotBlank "not_blank"
+    /// A date or a time is at most a day ahead of the clock. The day allows for time zones.
+    NotFuture "not_future"
 }
 
 impl Kind {
@@ -95,7 +99,10 @@ impl Kind {
             Self::MinLength | Self::MaxLength => {
                 matches!(item, Shape::Text | Shape::Secret | Shape::Bytes)
             }
-            Self::Pattern | Self::Email | Self::Url => matches!(item, Shape::Text | Shape::Secret),
+            Self::Pattern | Self::Email | Self::Url | Self::NotBlank => {
+                matches!(item, Shape::Text | Shape::Secret)
+            }
+            Self::NotFuture => matches!(item, Shape::Time | Shape::Date),
             Self::FractionDigits => matches!(item, Shape::F32 | Shape::F64),
             Self::Min | Self::Max | Self::MinExclusive | Self::MaxExclusive => {
                 number || matches!(item, Shape::Time | Shape::Date)
@@ -121,7 +128,7 @@ impl Kind {
         matches!(
             self,
             Self::NotNull | Self::Ordered | Self::DuplicateFree | Self::Email | Self::Url
-        )
+        ) || matches!(self, Self::NotBlank | Self::NotFuture)
     }
 
     /// Whether the facet judges each item of a list, and so lets an absent value pass.
@@ -131,7 +138,7 @@ impl Kind {
         matches!(self, MinLength | MaxLength | FractionDigits | Pattern | Email | Url)
             || matches!(self, Min | Max | MinExclusive | MaxExclusive | InverseProperty)
             || matches!(self, ValidVariants | InvalidVariants | ValidValues | InvalidValues)
-            || matches!(self, ValidValuesProperty | InvalidValuesProperty)
+            || matches!(self, ValidValuesProperty | InvalidValuesProperty | NotBlank | NotFuture)
     }
 
     /// Whether the facet's value is a chain that starts at the field's owner.

@@ -6,6 +6,12 @@ use crate::facet::{Facet, Kind};
 use crate::reflect::{Field, Shape, View};
 
 const WITHOUT_NUL: &str = r"^[^\u0000]*$";
+/// Text without NUL, in which some character is not white space. `\s` is another set than Unicode's.
+const NOT_BLANK: &str = concat!(
+    r"^[\t-\r \u0085\u00a0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]*",
+    r"[^\u0000\t-\r \u0085\u00a0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]",
+    r"[^\u0000]*$",
+);
 
 /// What describes a field without constraining it.
 pub(super) fn annotations(field: &Field, with_default: bool) -> Json {
@@ -48,7 +54,9 @@ pub(super) fn constrain(schema: &mut Json, shape: Shape, field: Option<&Field>) 
     }
     let excludes_nul = schema["pattern"].as_str().is_some_and(|pattern| {
         let open_classes = [".", "[^", r"\D", r"\S", r"\W", r"\P", r"\p", r"\x", r"\u", "\0"];
-        pattern.starts_with("^(?:") && !open_classes.iter().any(|class| pattern.contains(class))
+        pattern == NOT_BLANK
+            || pattern.starts_with("^(?:")
+                && !open_classes.iter().any(|class| pattern.contains(class))
     });
     let is_listed = schema.get("enum").is_some() || schema["format"] == "email";
     if matches!(shape, Shape::Text | Shape::Secret) && !excludes_nul && !is_listed {
@@ -95,6 +103,7 @@ fn keywords(kind: Kind, value: View<'_>, shape: Shape, field: &Field) -> Vec<(&'
         Kind::MaxCardinality => (if is_map { "maxProperties" } else { "maxItems" }, json_of(value)),
         Kind::DuplicateFree => ("uniqueItems", true.into()),
         Kind::Pattern => ("pattern", field.facets.anchored_pattern().into()),
+        Kind::NotBlank => ("pattern", NOT_BLANK.into()),
         Kind::Email => ("format", "email".into()),
         Kind::Url => {
             return vec![("format", "iri".into()), ("pattern", "^[Hh][Tt][Tt][Pp][Ss]?://".into())];

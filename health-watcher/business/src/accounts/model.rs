@@ -22,7 +22,7 @@ pub struct Employee {
     pub login: String,
     /// Their full name.
     #[model(editable, filter, sort)]
-    #[facet(min_length = 1, max_length = NAME_LIMIT)]
+    #[facet(min_length = 1, not_blank, max_length = NAME_LIMIT)]
     pub name: String,
     /// Whether they manage accounts.
     #[model(editable, filter, sort)]
@@ -40,7 +40,7 @@ pub struct NewEmployee {
     #[facet(min_length = 1, max_length = LOGIN_LIMIT, pattern = "[A-Za-z0-9._@\\-]*")]
     pub login: String,
     /// Their full name.
-    #[facet(min_length = 1, max_length = NAME_LIMIT)]
+    #[facet(min_length = 1, not_blank, max_length = NAME_LIMIT)]
     pub name: String,
     /// Their first password.
     #[facet(min_length = SHORTEST_PASSWORD, max_length = LONGEST_PASSWORD)]

@@ -12,7 +12,7 @@ use crate::limits::TEXT_LIMIT;
 #[derive(Clone, Debug, PartialEq, Model)]
 pub struct Draft {
     /// What you saw or suffered, and when.
-    #[facet(min_length = 1, max_length = TEXT_LIMIT, label = "What happened")]
+    #[facet(min_length = 1, not_blank, max_length = TEXT_LIMIT, label = "What happened")]
     pub description: String,
     /// Where it happened.
     pub address: Address,
@@ -27,7 +27,7 @@ pub struct Draft {
 pub struct Address {
     /// The number and street, or the nearest corner.
     #[model(filter, sort)]
-    #[facet(not_null, min_length = 1, max_length = 200)]
+    #[facet(not_null, min_length = 1, not_blank, max_length = 200)]
     pub street: Option<String>,
     /// The apartment, floor or a landmark.
     #[facet(max_length = 200)]
@@ -134,13 +134,14 @@ pub struct Food {
 pub struct Animal {
     /// Which animal, such as rats or a stray dog.
     #[model(filter, sort)]
-    #[facet(not_null, min_length = 1, max_length = 100)]
+    #[facet(not_null, min_length = 1, not_blank, max_length = 100)]
     pub animal: Option<String>,
     /// About how many.
     #[model(filter, sort)]
     pub quantity: Option<u32>,
     /// The day they were seen.
     #[model(filter, sort)]
+    #[facet(min = Date::constant(1900, 1, 1), not_future)]
     pub seen_on: Option<Date>,
 }
 

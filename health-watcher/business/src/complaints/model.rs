@@ -35,7 +35,7 @@ pub struct Complaint {
     pub category: Option<String>,
     /// What happened.
     #[model(editable, filter, sort)]
-    #[facet(min_length = 1, max_length = TEXT_LIMIT)]
+    #[facet(min_length = 1, not_blank, max_length = TEXT_LIMIT)]
     #[with(tower_aspects::model::query::SortKey::length("descriptionLength"))]
     pub description: String,
     /// Where it happened.
@@ -86,7 +86,7 @@ pub enum Decision {
     /// Close it.
     Close {
         /// The department's answer.
-        #[facet(min_length = 1, max_length = TEXT_LIMIT)]
+        #[facet(min_length = 1, not_blank, max_length = TEXT_LIMIT)]
         opinion: String,
     },
 }
@@ -116,11 +116,15 @@ impl Complaint {
         }
     }
 
-    /// The facets that it breaks, except `not_null`: an imported complaint may lack what a draft
-    /// requires.
+    /// The facets that it breaks, except those that bind only drafts and edits. An imported
+    /// complaint may lack what a draft requires, and an export may be older than a rule.
     pub fn flaws(&self) -> Vec<Violation> {
         let violations = validate(self.view()).err().into_iter().flatten();
-        violations.filter(|violation| violation.facet != "not_null").collect()
+        let is_tolerated = |violation: &Violation| {
+            matches!(&*violation.facet, "not_null" | "not_blank")
+                || violation.path == "details.animal.seenOn"
+        };
+        violations.filter(|violation| !is_tolerated(violation)).collect()
     }
 
     pub(crate) fn close(&mut self, opinion: String, now: Timestamp) -> Result<(), Error> {

@@ -97,7 +97,7 @@ pub trait Staff {
     async fn close_complaint(
         &self,
         id: Id<Complaint>,
-        #[facet(min_length = 1, max_length = TEXT_LIMIT)] opinion: String,
+        #[facet(min_length = 1, not_blank, max_length = TEXT_LIMIT)] opinion: String,
     ) -> Result<Complaint, Error>;
 
     /// Sets an open complaint aside.

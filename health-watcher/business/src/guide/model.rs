@@ -16,7 +16,7 @@ pub struct HealthUnit {
     pub version: u32,
     /// Its name. Branches of one provider may share it.
     #[model(editable, filter, sort)]
-    #[facet(min_length = 1, max_length = 200)]
+    #[facet(min_length = 1, not_blank, max_length = 200)]
     pub name: String,
     /// What sort of place it is.
     #[model(editable, filter, sort)]
@@ -47,7 +47,7 @@ pub struct Specialty {
     pub version: u32,
     /// Its name.
     #[model(unique, editable, filter, sort)]
-    #[facet(min_length = 1, max_length = 200)]
+    #[facet(min_length = 1, not_blank, max_length = 200)]
     pub name: String,
 }
 
@@ -62,7 +62,7 @@ pub struct Disease {
     pub version: u32,
     /// Its name.
     #[model(unique, editable, filter, sort)]
-    #[facet(min_length = 1, max_length = 200)]
+    #[facet(min_length = 1, not_blank, max_length = 200)]
     pub name: String,
     /// Its code in a medical classification.
     #[model(editable, filter, sort)]
@@ -89,6 +89,6 @@ pub struct Symptom {
     pub version: u32,
     /// Its name.
     #[model(unique, editable, filter, sort)]
-    #[facet(min_length = 1, max_length = 200)]
+    #[facet(min_length = 1, not_blank, max_length = 200)]
     pub name: String,
 }

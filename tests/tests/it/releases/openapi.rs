@@ -4,6 +4,16 @@ use serde_json::Value;
 
 const ANNOTATIONS: [&str; 5] = ["title", "description", "example", "examples", "deprecated"];
 
+/// The one narrowing that is allowed, and that the upgrade notes announce: fields of these names
+/// took any text, and now refuse text that is only white space.
+const NO_LONGER_BLANK: [&str; 5] = ["description", "street", "animal", "opinion", "name"];
+const ANY_TEXT: &str = r"^[^\u0000]*$";
+const NOT_BLANK: &str = concat!(
+    r"^[\t-\r \u0085\u00a0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]*",
+    r"[^\u0000\t-\r \u0085\u00a0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]",
+    r"[^\u0000]*$",
+);
+
 #[derive(Clone, Copy, PartialEq)]
 enum Direction {
     Request,
@@ -145,11 +155,16 @@ impl Comparison<'_> {
         if !old["default"].is_null() && old["default"] != new["default"] {
             self.report(at, "default changed");
         }
+        // A field that took empty text was never meant to be filled.
+        let refuses_only_blank_text = old["minLength"] == 1
+            && [&old["pattern"], &new["pattern"]] == [ANY_TEXT, NOT_BLANK]
+            && at.rsplit('.').next().is_some_and(|name| NO_LONGER_BLANK.contains(&name));
         for (keyword, is) in members(new).filter(|(keyword, is)| old[keyword] != **is) {
             let was = &old[keyword];
             let bounds = was.as_f64().zip(is.as_f64());
             match keyword.as_str() {
                 "type" | "properties" | "required" | "default" => {}
+                "pattern" if refuses_only_blank_text => {}
                 "items" | "enum" if !was.is_null() => {}
                 word if ANNOTATIONS.contains(&word) || word.starts_with("x-") => {}
                 word if word.starts_with("min") || word.starts_with("max") => {

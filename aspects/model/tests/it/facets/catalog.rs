@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use tower_aspects_model::{Bytes, Date, Model, facet, validate};
+use tower_aspects_model::query::TimeZone;
+use tower_aspects_model::{Bytes, Date, Model, Timestamp, facet, validate};
 
 use super::{NOTHING, broken};
 
@@ -15,6 +16,10 @@ enum Pet {
 
 fn day(day: i8) -> Date {
     Date::constant(2024, 3, day)
+}
+
+fn in_hours(hours: u64) -> Timestamp {
+    Timestamp::now() + std::time::Duration::from_secs(hours * 3600)
 }
 
 macro_rules! cases {
@@ -46,6 +51,17 @@ macro_rules! cases {
 }
 
 cases! {
+    not_blank_refuses_unicode_white_space: (not_blank) String,
+        " a ".into(), " \t\n\u{a0}\u{3000}".into() => "value not_blank" "Must not be blank.", None;
+    not_blank_refuses_empty_text: (not_blank) Option<String>,
+        None, Some(String::new()) => "value not_blank" "Must not be blank.", Some(None);
+    empty_text_is_too_short_and_not_also_blank: (min_length = 1, not_blank) String,
+        "a".into(), String::new() => "value min_length" "Must not be empty.", None;
+    not_future_allows_a_day_for_time_zones: (not_future) Option<Date>,
+        Some(TimeZone::UTC.to_datetime(in_hours(24)).date()), Some(TimeZone::UTC.to_datetime(in_hours(49)).date())
+        => "value not_future" "Must not be in the future.", Some(None);
+    not_future_judges_times_too: (not_future) Timestamp,
+        in_hours(23), in_hours(25) => "value not_future" "Must not be in the future.", None;
     min_length_refuses_short_text: (min_length = 2) String,
         "ab".into(), "a".into() => "value min_length" "Must have at least 2 characters.", None;
     max_length_cuts_text: (max_length = 3) String,

@@ -97,6 +97,7 @@ agreements! {
     verdicts_agree_on_lengths: (min_length = 2, max_length = 3) String, texts();
     verdicts_agree_on_patterns: (pattern = r"a|\d+|[^b]\w") Option<String>, texts();
     verdicts_agree_on_patterns_that_cannot_match_nul: (pattern = r"[ab]+\-?") String, texts();
+    verdicts_agree_on_blank_text: (not_blank) Option<String>, any_of(r"[a\x00\x1f\u{200b}\u{feff}]?\s{0,2}a?");
     verdicts_agree_on_closed_bounds: (min = -1, max = 5) i8, numbers();
     verdicts_agree_on_the_range_of_the_type: (invalid_values = [3]) u8, numbers();
     verdicts_agree_on_open_bounds: (min_exclusive = 0.5, max_exclusive = 6) f32, numbers();
