@@ -51,6 +51,6 @@ impl<T: Target> Advice<T> for TimeLimit {
     }
 
     fn profile(&self) -> Profile {
-        Profile::new(format!("TimeLimit({:?})", self.0))
+        Profile::new(format!("TimeLimit({:?})", self.0)).prechecks()
     }
 }

@@ -2,8 +2,8 @@ use crate::facade::target::{Facade, Target};
 use crate::fault::Fault;
 use crate::flow::Flow;
 use crate::join_point::JoinPoint;
-use crate::model::Violations;
-use crate::model::reflect::{Choice, View};
+use crate::model::reflect::{Choice, Slot, View};
+use crate::model::{Model, Violation, Violations};
 
 /// One call: the method or route that it goes to, and its arguments.
 pub struct Call<T: Target> {
@@ -17,6 +17,7 @@ pub struct Call<T: Target> {
 struct Extras {
     defects: Violations,
     flow: Option<Flow>,
+    is_precheck: bool,
 }
 
 impl<F: Facade> Call<F> {
@@ -24,6 +25,18 @@ impl<F: Facade> Call<F> {
     #[inline]
     pub fn new(request: F::Request) -> Self {
         Self::at(&F::join_points()[request.selected()], request)
+    }
+
+    /// A call to `point` whose arguments are not decoded yet. Its defect keeps it from business
+    /// code.
+    pub(crate) fn precheck(point: &'static JoinPoint) -> Self {
+        let mut request = F::Request::blank();
+        if let Slot::Enum(methods) = request.slot() {
+            methods.select(point.index());
+        }
+        let defects = Violation::new("", "required", "The arguments are not decoded yet.").into();
+        let extras = Extras { defects, flow: None, is_precheck: true };
+        Self { point, request, extras: Some(Box::new(extras)) }
     }
 }
 
@@ -93,6 +106,11 @@ impl<T: Target> Call<T> {
     /// The arguments that the transport could not read, if there are any.
     pub fn defects(&self) -> Option<&Violations> {
         self.extras.as_ref().map(|extras| &extras.defects).filter(|defects| !defects.is_empty())
+    }
+
+    #[inline]
+    pub(crate) fn is_precheck(&self) -> bool {
+        self.extras.as_ref().is_some_and(|extras| extras.is_precheck)
     }
 
     /// Packs the current flow into the call, which is about to enter a tower layer that may move

@@ -83,12 +83,19 @@ pub struct Profile {
     pub(crate) provides: Vec<Concern>,
     pub(crate) requires: Vec<Concern>,
     pub(crate) inside: Vec<Concern>,
+    pub(crate) prechecks: bool,
 }
 
 impl Profile {
     /// An aspect that may be woven in any order.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), provides: Vec::new(), requires: Vec::new(), inside: Vec::new() }
+        Self {
+            name: name.into(),
+            provides: Vec::new(),
+            requires: Vec::new(),
+            inside: Vec::new(),
+            prechecks: false,
+        }
     }
 
     /// The aspect does this job.
@@ -109,6 +116,15 @@ impl Profile {
     #[must_use]
     pub fn inside(mut self, concern: Concern) -> Self {
         self.inside.push(concern);
+        self
+    }
+
+    /// The aspect also runs in a [`precheck`](crate::Handle::precheck), so it can refuse a large
+    /// request before that is decoded. It must not read the arguments, which are blank there, and
+    /// it must be safe to run twice for one request.
+    #[must_use]
+    pub fn prechecks(mut self) -> Self {
+        self.prechecks = true;
         self
     }
 }

@@ -6,12 +6,12 @@ use tower::Service;
 
 use crate::facade::call::Call;
 use crate::facade::target::{Facade, Outcome, Target};
-use crate::fault::{Fault, FaultKind};
+use crate::fault::{Failure, Fault, FaultKind};
 use crate::flow;
 use crate::join_point::JoinPoint;
-use crate::weave::advice::Next;
+use crate::weave::advice::{Concern, Next};
 use crate::weave::proceed::Proceed;
-use crate::weave::report::Report;
+use crate::weave::report::{Report, WovenAspect};
 
 /// A woven facade, local or remote. It implements the facade's trait and `tower::Service`, and is
 /// cheap to clone.
@@ -54,6 +54,58 @@ impl<F: Facade> Handle<F> {
     #[inline]
     pub fn send(&self, request: F::Request) -> impl Future<Output = Outcome<F>> + Send {
         self.run(Call::new(request))
+    }
+
+    /// Asks whether a call to `point`, one of `F`'s methods, would be refused whatever its
+    /// arguments. The transports ask before they decode a large request.
+    ///
+    /// Only the aspects whose profile [`prechecks`](crate::Profile::prechecks) run, and business
+    /// code does not. If they proceed, they get a fault of kind `Invalid` back. Nothing runs unless
+    /// one of them provides authorization.
+    ///
+    /// ```
+    /// # use tower_aspects::flow::{self, Token};
+    /// # use tower_aspects::{Advice, Call, Fault, FaultKind, Next, Outcome, Profile, Target};
+    /// # use tower_aspects::{Concern, Weave, facade, pointcut::all};
+    /// # #[facade]
+    /// # trait Archive {
+    /// #     #[command]
+    /// #     async fn store(&self, lines: Vec<String>) -> Result<(), Fault>;
+    /// # }
+    /// # struct Shelf;
+    /// # impl Archive for Shelf {
+    /// #     async fn store(&self, _: Vec<String>) -> Result<(), Fault> { Ok(()) }
+    /// # }
+    /// struct NeedsToken;
+    ///
+    /// impl<T: Target> Advice<T> for NeedsToken {
+    ///     async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
+    ///         flow::get::<Token>().ok_or(Fault::new(FaultKind::Unauthenticated, "Sign in."))?;
+    ///         next.run(call).await
+    ///     }
+    ///
+    ///     fn profile(&self) -> Profile {
+    ///         Profile::new("NeedsToken").provides(Concern::AUTHORIZATION).prechecks()
+    ///     }
+    /// }
+    ///
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> anyhow::Result<()> {
+    /// let archive = Weave::new().with(all(), NeedsToken).around::<ArchiveFacade>(Shelf)?;
+    /// let refusal = archive.precheck(ArchiveFacade::STORE.join_point()).await.unwrap_err();
+    /// assert_eq!(refusal.kind(), FaultKind::Unauthenticated);
+    /// # Ok(()) }
+    /// ```
+    pub async fn precheck(&self, point: &'static JoinPoint) -> Result<(), <F as Facade>::Error> {
+        let woven = self.report().methods()[point.index()].aspects();
+        let authorizes = |aspect: &WovenAspect| aspect.provides(Concern::AUTHORIZATION);
+        if !woven.iter().any(|aspect| aspect.profile.prechecks && authorizes(aspect)) {
+            return Ok(());
+        }
+        match self.run(Call::precheck(point)).await {
+            Err(error) if error.kind() != FaultKind::Invalid => Err(error),
+            _ => Ok(()),
+        }
     }
 
     /// A handle for business code to call itself through, made before the weave that it stands for.

@@ -41,11 +41,18 @@ impl<T: Target, S: Stack<T>, A: Advice<T>> Stack<T> for (S, WithAdvice<A>) {
 
     fn wrap<N: Next<T>>(&self, inner: N, plan: &mut Plan) -> impl Next<T> + use<T, S, A, N> {
         let (outer, WithAdvice(pointcut, advice)) = self;
-        let conditions = plan.add(pointcut, advice.profile(), &|point| advice.accepts(point));
+        let profile = advice.profile();
+        let prechecks = profile.prechecks;
+        let conditions = plan.add(pointcut, profile, &|point| advice.accepts(point));
         advice.woven_under(pointcut);
         let inner = Self::Depth::box_if_due(inner);
         outer.wrap(
-            Advised(Arc::new(AdvisedInner { conditions, advice: advice.clone(), inner })),
+            Advised(Arc::new(AdvisedInner {
+                conditions,
+                prechecks,
+                advice: advice.clone(),
+                inner,
+            })),
             plan,
         )
     }
@@ -55,6 +62,7 @@ struct Advised<A, N>(Arc<AdvisedInner<A, N>>);
 
 struct AdvisedInner<A, N> {
     conditions: Box<[RuntimeCondition]>,
+    prechecks: bool,
     advice: Arc<A>,
     inner: N,
 }
@@ -69,8 +77,8 @@ impl<T: Target, A: Advice<T>, N: Next<T>> Next<T> for Advised<A, N> {
     // Unless this is inlined, each aspect copies the whole future, which doubles a chain's cost.
     #[inline(always)]
     fn run(&self, call: Call<T>) -> impl Future<Output = Outcome<T>> + Send {
-        let AdvisedInner { conditions, advice, inner } = &*self.0;
-        match applies(conditions, &call) {
+        let AdvisedInner { conditions, prechecks, advice, inner } = &*self.0;
+        match applies(conditions, &call) && (*prechecks || !call.is_precheck()) {
             true => Either::Left(advice.around(call, inner)),
             false => Either::Right(inner.run(call)),
         }
@@ -117,7 +125,7 @@ impl<T: Target, S> Clone for Layered<T, S> {
 impl<T: Target, S: Next<T>> Next<T> for Layered<T, S> {
     fn run(&self, call: Call<T>) -> impl Future<Output = Outcome<T>> + Send {
         let (conditions, service, inner) = &*self.0;
-        match applies(conditions, &call) {
+        match applies(conditions, &call) && !call.is_precheck() {
             true => Either::Left(service.run(call)),
             false => Either::Right(inner.run(call)),
         }

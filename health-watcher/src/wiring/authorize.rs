@@ -70,7 +70,7 @@ impl<T: Target> Advice<T> for Authorize {
     }
 
     fn profile(&self) -> Profile {
-        Profile::new("Authorize").provides(Concern::AUTHORIZATION)
+        Profile::new("Authorize").provides(Concern::AUTHORIZATION).prechecks()
     }
 
     fn accepts(&self, point: &JoinPoint) -> Result<(), String> {
@@ -83,7 +83,7 @@ impl<T: Target> Advice<T> for Authorize {
 
 /// Authorization on a web tier, where only the backend can check a token. A call with invalid
 /// arguments never reaches the backend, so this then checks the token with a call of its own: a
-/// caller who may not call must get 401 or 403, not 422.
+/// caller who may not call must get 401 or 403, not 422. A precheck takes the same path.
 pub struct RequireToken(pub Handle<StaffFacade>);
 
 impl<T: Target> Advice<T> for RequireToken {
@@ -98,6 +98,6 @@ impl<T: Target> Advice<T> for RequireToken {
     }
 
     fn profile(&self) -> Profile {
-        Profile::new("RequireToken").provides(Concern::AUTHORIZATION)
+        Profile::new("RequireToken").provides(Concern::AUTHORIZATION).prechecks()
     }
 }
