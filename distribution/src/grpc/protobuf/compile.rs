@@ -94,6 +94,7 @@ impl Compiler {
             reserved: Vec::new(),
             by_number: Vec::new(),
             watched: Vec::new(),
+            may_need_merging: false,
         });
         self.schema.messages[at].members = members(self)?;
         Ok(at)

@@ -11,12 +11,16 @@ use tower_aspects::{Fault, FaultKind, Model};
 
 use super::criteria::Criteria;
 use super::defects::Defects;
+use super::merge::{Repeat, has_parts, merge};
 use super::schema::{FieldType, Label, Layout, Member, Message, Schema};
 use super::time::{read_date, read_time};
 use super::wire::{DELIMITED, MAX_DEPTH, MAX_ENTRIES, Malformed, Reader};
 
 /// The estimated memory of one decoded list or map entry.
 const ENTRY_BYTES: usize = 512;
+/// The most that merging may copy for one request. It copies at each level that comes in parts, so
+/// a deep message could otherwise take 64 times its size.
+const MAX_MERGED_BYTES: usize = 32 << 20;
 
 type Step = Result<(), Malformed>;
 
@@ -26,6 +30,7 @@ pub(crate) struct Decoder<'a> {
     defects: Defects,
     depth: usize,
     entries_left: usize,
+    merged_bytes_left: usize,
     estimated_bytes: usize,
     /// Whether a relation's entity is decoded, or only its id.
     follows_links: bool,
@@ -42,6 +47,7 @@ impl<'a> Decoder<'a> {
             defects: Defects::default(),
             depth: 0,
             entries_left: MAX_ENTRIES,
+            merged_bytes_left: MAX_MERGED_BYTES,
             estimated_bytes: 0,
             follows_links: false,
             refused: None,
@@ -51,7 +57,12 @@ impl<'a> Decoder<'a> {
     /// A decoder for the reply of a trusted server.
     pub fn for_reply(schema: &'a Schema) -> Self {
         static UTC: TimeZone = TimeZone::UTC;
-        Self { entries_left: usize::MAX, follows_links: true, ..Self::for_request(schema, &UTC) }
+        Self {
+            entries_left: usize::MAX,
+            merged_bytes_left: usize::MAX,
+            follows_links: true,
+            ..Self::for_request(schema, &UTC)
+        }
     }
 
     /// Reads into a blank value of the type that the message was compiled from.
@@ -65,8 +76,10 @@ impl<'a> Decoder<'a> {
         let Err(cause) = self.message(message, Reader(bytes), slot) else {
             return Ok(std::mem::take(&mut self.defects).into());
         };
-        let kind =
-            if cause == Malformed::TooMany { FaultKind::TooLarge } else { FaultKind::Unreadable };
+        let kind = match cause {
+            Malformed::TooMany | Malformed::TooManyParts => FaultKind::TooLarge,
+            _ => FaultKind::Unreadable,
+        };
         let text = format!("The {} cannot be read: {cause}.", self.schema.messages[message].name);
         Err(self.refused.take().map_or(Fault::new(kind, text), Fault::from))
     }
@@ -82,16 +95,42 @@ impl<'a> Decoder<'a> {
             return Err(Malformed::TooDeep);
         }
         let message = &self.schema.messages[message];
+        let repeat = |number| match message.position(number).map(|at| &message.members[at]) {
+            Some(member) if message.layout == Layout::Choice => {
+                Repeat::Case { is_message: member.is_single_message() }
+            }
+            Some(member) if member.is_single_message() => Repeat::Merges,
+            _ => Repeat::Harmless,
+        };
+        let merged = if message.may_need_merging { self.merged(input.0, repeat)? } else { None };
+        let input = merged.as_deref().map_or(input, Reader);
         match (message.layout, slot) {
             (Layout::Wrapper, slot) => self.wrapper(message, input, slot),
             (Layout::Change, Slot::Record(change)) => self.change(message, input, change),
             (_, Slot::Record(object)) => self.record(message, input, object),
             (_, Slot::Enum(choice)) => self.choice(message, input, choice),
             (_, Slot::Ref(link)) => self.link(message, input, link),
-            _ => each_member(message, input, |_, wire_type, input| input.skip(wire_type)),
+            _ => each_member(message, input, |member, wire_type, input| {
+                input.skip(member.number, wire_type)
+            }),
         }?;
         self.depth -= 1;
         Ok(())
+    }
+
+    /// The message with its parts joined, if it has any.
+    #[inline]
+    fn merged(
+        &mut self,
+        bytes: &[u8],
+        repeat: impl Fn(u32) -> Repeat,
+    ) -> Result<Option<Vec<u8>>, Malformed> {
+        if !has_parts(Reader(bytes), &repeat) {
+            return Ok(None);
+        }
+        self.merged_bytes_left =
+            self.merged_bytes_left.checked_sub(bytes.len()).ok_or(Malformed::TooManyParts)?;
+        merge(Reader(bytes), &repeat).map(Some)
     }
 
     fn record(&mut self, message: &Message, input: Reader<'_>, object: &mut dyn Object) -> Step {
@@ -171,7 +210,7 @@ impl<'a> Decoder<'a> {
             let slot = match member.at {
                 0 => Slot::Id(link.id_mut()),
                 _ if self.follows_links => link.fill(),
-                _ => return input.skip(wire_type),
+                _ => return input.skip(member.number, wire_type),
             };
             self.single(member.number, member.kind, wire_type, input, slot)
         })
@@ -249,7 +288,9 @@ impl<'a> Decoder<'a> {
     /// The key may follow the value, and either may be left out.
     fn entry(&mut self, kind: FieldType, bytes: &[u8], map: &mut dyn MapMut) -> Step {
         const ZERO: &[u8] = &[0; 8];
-        let (mut input, mut key) = (Reader(bytes), String::new());
+        let repeat = |number| if number == 2 { Repeat::Merges } else { Repeat::Harmless };
+        let merged = if kind.is_message() { self.merged(bytes, repeat)? } else { None };
+        let (mut input, mut key) = (Reader(merged.as_deref().unwrap_or(bytes)), String::new());
         let mut value = (kind.wire_type(), Reader(ZERO));
         while !input.is_empty() {
             match input.key()? {
@@ -260,7 +301,7 @@ impl<'a> Decoder<'a> {
                     if number == 2 {
                         value = (wire_type, Reader(input.0));
                     }
-                    input.skip(wire_type)?;
+                    input.skip(number, wire_type)?;
                 }
             }
         }
@@ -350,7 +391,7 @@ impl<'a> Decoder<'a> {
                     }
                 }
             }
-            _ => input.skip(kind.wire_type())?,
+            _ => input.skip(0, kind.wire_type())?,
         }
         Ok(())
     }
@@ -367,7 +408,7 @@ fn each_member<'b>(
         let (number, wire_type) = input.key()?;
         match message.position(number) {
             Some(at) => read(&message.members[at], wire_type, &mut input)?,
-            None => input.skip(wire_type)?,
+            None => input.skip(number, wire_type)?,
         }
     }
     Ok(())

@@ -74,6 +74,8 @@ impl Schema {
 
 fn index(message: &mut Message) {
     message.members.sort_by_key(|member| member.number);
+    message.may_need_merging =
+        message.layout == Layout::Choice || message.members.iter().any(Member::is_single_message);
     message.by_number =
         vec![None; message.members.last().map_or(0, |last| last.number as usize + 1)];
     for (at, member) in message.members.iter().enumerate() {

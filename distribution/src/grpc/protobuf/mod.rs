@@ -8,6 +8,7 @@ mod descriptor;
 mod encode;
 pub(super) mod error;
 mod finish;
+mod merge;
 pub(super) mod numbers;
 mod print;
 pub(super) mod schema;

@@ -43,6 +43,8 @@ pub(crate) struct Message {
     pub by_number: Vec<Option<u16>>,
     /// The positions of the members whose absence the decoder must act on.
     pub watched: Vec<usize>,
+    /// Whether it is a oneof or has a member that may be sent in parts.
+    pub may_need_merging: bool,
 }
 
 /// How a message's members relate to the Rust value.
@@ -143,6 +145,11 @@ impl FieldType {
 }
 
 impl Member {
+    /// Whether it holds one message, so that sending it twice sends two parts of that message.
+    pub fn is_single_message(&self) -> bool {
+        self.kind.is_message() && !matches!(self.label, Label::Repeated | Label::Map)
+    }
+
     /// Whether the .proto marks it `optional`. A message has presence without that.
     pub fn is_marked_optional(&self) -> bool {
         matches!(self.label, Label::Optional | Label::Deferred | Label::Defaulted)

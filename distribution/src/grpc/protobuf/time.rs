@@ -30,7 +30,7 @@ pub(crate) fn read_time(mut input: Reader<'_>) -> Result<Option<Timestamp>, Malf
             (1, VARINT) => seconds = input.varint()? as i64,
             (2, VARINT) => nanos = input.varint()?,
             (number @ (1 | 2), _) => return Err(Malformed::WireType(number)),
-            (_, wire_type) => input.skip(wire_type)?,
+            (number, wire_type) => input.skip(number, wire_type)?,
         }
     }
     let sound = seconds >= EARLIEST && nanos < NANOS_PER_SECOND as u64;

@@ -5,6 +5,8 @@ use super::schema::FieldType;
 pub(crate) const VARINT: u8 = 0;
 pub(crate) const FIXED64: u8 = 1;
 pub(crate) const DELIMITED: u8 = 2;
+const START_GROUP: u8 = 3;
+const END_GROUP: u8 = 4;
 pub(crate) const FIXED32: u8 = 5;
 
 pub(crate) const MAX_DEPTH: usize = 64;
@@ -40,6 +42,8 @@ pub(crate) enum Malformed {
     TooDeep,
     #[error("its lists and maps hold more than {} entries", MAX_ENTRIES)]
     TooMany,
+    #[error("too many of its nested messages are sent in parts")]
+    TooManyParts,
     #[error("its criteria are refused")]
     Criteria,
 }
@@ -160,13 +164,29 @@ impl<'a> Reader<'a> {
         Ok(bytes)
     }
 
-    pub fn skip(&mut self, wire_type: u8) -> Result<(), Malformed> {
+    /// Skips the value of the field whose key was just read.
+    pub fn skip(&mut self, number: u32, wire_type: u8) -> Result<(), Malformed> {
         match wire_type {
             VARINT => self.varint().map(drop),
             FIXED64 => self.fixed::<8>().map(drop),
             DELIMITED => self.delimited().map(drop),
             FIXED32 => self.fixed::<4>().map(drop),
+            START_GROUP => self.skip_group(number),
             _ => Err(Malformed::Key),
         }
+    }
+
+    #[cold]
+    fn skip_group(&mut self, number: u32) -> Result<(), Malformed> {
+        let mut open = vec![number];
+        while let Some(&innermost) = open.last() {
+            match self.key()? {
+                (_, START_GROUP) if open.len() == MAX_DEPTH => return Err(Malformed::TooDeep),
+                (number, START_GROUP) => open.push(number),
+                (number, END_GROUP) if number == innermost => drop(open.pop()),
+                (number, wire_type) => self.skip(number, wire_type)?,
+            }
+        }
+        Ok(())
     }
 }
