@@ -1,24 +1,31 @@
 //! One server: its connection and its last known health.
 
+use std::convert::Infallible;
 use std::error::Error;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use bytes::Bytes;
 use http::Uri;
+use http::uri::PathAndQuery;
 use parking_lot::Mutex;
-use tokio::time::{Instant, timeout};
+use tokio::time::{Instant, sleep, timeout};
+use tonic::client::Grpc;
 use tonic::transport::{Channel, Endpoint};
-use tonic::{Code, Status};
+use tonic::{Code, Request, Status};
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 
 use super::builder::ClientBuilder;
 use super::error::ClientError;
+use crate::grpc::framing::BytesCodec;
 
 const PROBE_INTERVAL: Duration = Duration::from_millis(500);
+/// No server has this method, so its gRPC library answers at once, even when every worker is busy.
+const HEARTBEAT: &str = "/grpc.health.v1.Health/Heartbeat";
 
 pub(super) struct Backend {
     endpoint: Endpoint,
@@ -28,6 +35,7 @@ pub(super) struct Backend {
     in_flight: AtomicUsize,
     down: AtomicBool,
     next_probe: Mutex<Instant>,
+    next_heartbeat: Mutex<Instant>,
 }
 
 impl Backend {
@@ -37,8 +45,7 @@ impl Backend {
             .tcp_nodelay(true)
             .connect_timeout(timeout)
             .http2_keep_alive_interval(timeout)
-            .keep_alive_timeout(timeout)
-            .keep_alive_while_idle(true);
+            .keep_alive_timeout(timeout);
         Ok(Arc::new(Self {
             endpoint: with_tls(endpoint, settings)?,
             channel: OnceLock::new(),
@@ -46,6 +53,7 @@ impl Backend {
             in_flight: AtomicUsize::new(0),
             down: AtomicBool::new(false),
             next_probe: Mutex::new(Instant::now()),
+            next_heartbeat: Mutex::new(Instant::now()),
         }))
     }
 
@@ -86,6 +94,28 @@ impl Backend {
             this.set_down(!this.is_serving().await);
             *this.next_probe.lock() = Instant::now() + PROBE_INTERVAL;
         });
+    }
+
+    /// Keeps the server answering something while a call waits.
+    ///
+    /// Pings find a silent server. But gRPC's C, Go and Java servers drop a client that pings a few
+    /// times while they send nothing, and any answer restarts that count.
+    pub async fn send_heartbeats(&self) -> Infallible {
+        loop {
+            sleep(self.timeout).await;
+            let (now, mut next) = (Instant::now(), self.next_heartbeat.lock());
+            if now < *next {
+                continue;
+            }
+            *next = now + self.timeout;
+            let mut grpc = Grpc::new(self.channel());
+            tokio::spawn(timeout(self.timeout, async move {
+                if grpc.ready().await.is_ok() {
+                    let path = PathAndQuery::from_static(HEARTBEAT);
+                    let _ = grpc.unary(Request::new(Bytes::new()), path, BytesCodec).await;
+                }
+            }));
+        }
     }
 
     pub async fn is_serving(&self) -> bool {

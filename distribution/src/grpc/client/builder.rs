@@ -25,8 +25,8 @@ impl ClientBuilder {
         self
     }
 
-    /// How long a server may be silent before it is pinged, and how long it then has to answer the
-    /// ping, a connection or a health check. The default is 3 seconds.
+    /// How long a server may be silent during a call before it is pinged, and how long it then has
+    /// to answer the ping, a connection or a health check. The default is 3 seconds.
     pub fn keepalive(mut self, interval: Duration) -> Self {
         self.keepalive = interval;
         self

@@ -154,7 +154,11 @@ impl Transport {
         let request = Request::from_parts(metadata, Extensions::new(), outgoing.message.clone());
         let in_flight = InFlight::begin(backend);
         let answer = match grpc.ready().await {
-            Ok(()) => grpc.unary(request, outgoing.path.clone(), BytesCodec).await,
+            Ok(()) => tokio::select! {
+                biased;
+                answer = grpc.unary(request, outgoing.path.clone(), BytesCodec) => answer,
+                never = backend.send_heartbeats() => match never {},
+            },
             Err(error) => return Err(AttemptError::Unsent(error.into())),
         };
         match answer {
