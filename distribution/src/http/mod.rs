@@ -15,6 +15,7 @@
 //! # Ok::<(), tower_aspects::WeaveError>(())
 //! ```
 
+mod abridge;
 mod criteria;
 mod errors;
 mod http_layer;

@@ -5,11 +5,13 @@ use serde_json::json;
 use tower_aspects::model::{Model, Violation, json};
 use tower_aspects::{Failure, Fault, FaultKind};
 
+use super::abridge::{MAX_DETAILS_BYTES, abridge};
+
 /// A failure as a client may see it. `?` makes one from a [`Fault`] or any facade's error, so it is
 /// the error type for handlers.
 ///
 /// It answers as an RFC 9457 problem document, unless [`ErrorPages`](super::ErrorPages) is woven
-/// on the route.
+/// on the route. Its size is bounded: each text is cut at 4 KiB, and the violations at 64 KiB.
 #[derive(Clone, Debug)]
 pub struct Problem {
     status: StatusCode,
@@ -21,7 +23,7 @@ impl<E: Failure> From<E> for Problem {
     fn from(error: E) -> Self {
         let fault = error.as_fault().cloned();
         let fault = fault.unwrap_or_else(|| Fault::new(error.kind(), error.to_string()));
-        Self { status: status_of(fault.kind()), fault, business: None }
+        Self::of(status_of(fault.kind()), fault)
     }
 }
 
@@ -32,12 +34,14 @@ impl Problem {
     }
 
     pub(super) fn of(status: StatusCode, fault: Fault) -> Self {
-        Self { status, fault, business: None }
+        Self { status, fault: abridge(fault), business: None }
     }
 
     /// As `from`, but a business error also appears as JSON under `error`, for programs to match on.
+    /// One of more than 64 KiB is left out.
     pub fn typed<E: Failure + Model>(error: E) -> Self {
         let business = error.as_fault().is_none().then(|| Box::new(json::to_value(error.view())));
+        let business = business.filter(|data| data.to_string().len() <= MAX_DETAILS_BYTES);
         Self { business, ..error.into() }
     }
 

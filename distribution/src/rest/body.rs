@@ -10,6 +10,7 @@ use tower_aspects::model::{Model, json, validate};
 use tower_aspects::{Fault, FaultKind};
 
 use crate::http::problem::Problem;
+use crate::serve::decoding::{MAX_INLINE_BYTES, offload};
 
 pub(super) const DEFAULT_LIMIT: usize = 1024 * 1024;
 
@@ -31,13 +32,18 @@ impl<T: Model, S: Sync> FromRequest<S> for Json<T> {
     async fn from_request(request: Request, _: &S) -> Result<Self, Problem> {
         let (parts, body) = request.into_parts();
         let text = receive(&parts.headers, body, DEFAULT_LIMIT).await?;
-        let mut value = T::blank();
-        let mut defects =
-            json::read(&text, T::SHAPE, value.slot(), &TimeZone::UTC).map_err(unreadable)?;
-        defects.merge(validate(value.view()).err().unwrap_or_default());
-        defects.into_result().map_err(Fault::from)?;
-        Ok(Self(value))
+        let is_large = text.len() > MAX_INLINE_BYTES;
+        Ok(Self(if is_large { offload(move || read(&text)).await?? } else { read(&text)? }))
     }
+}
+
+fn read<T: Model>(text: &[u8]) -> Result<T, Fault> {
+    let mut value = T::blank();
+    let mut defects =
+        json::read(text, T::SHAPE, value.slot(), &TimeZone::UTC).map_err(unreadable)?;
+    defects.merge(validate(value.view()).err().unwrap_or_default());
+    defects.into_result()?;
+    Ok(value)
 }
 
 pub(super) fn respond(value: View<'_>) -> Response {

@@ -1,20 +1,22 @@
 use std::sync::Arc;
 
-use axum::body::{Body, Bytes};
+use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{FromRequestParts, OriginalUri, RawPathParams, Request};
 use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, LOCATION};
 use axum::http::request::Parts;
-use axum::http::{HeaderValue, StatusCode};
+use axum::http::{HeaderValue, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use jiff::tz::TimeZone;
 use tower_aspects::model::Model;
 use tower_aspects::model::reflect::View;
-use tower_aspects::{Call, Facade, Handle, Target};
+use tower_aspects::{Call, Facade, Fault, Handle, Kind, Target};
 
 use super::arguments::RawArguments;
 use super::binding::{Binding, RouteKind};
 use super::body;
 use crate::http::problem::Problem;
+use crate::serve::decoding::{MAX_INLINE_BYTES, offload};
+use crate::serve::memory::Reservation;
 
 /// One bound route, with its facade's type erased.
 pub(super) struct Endpoint {
@@ -29,25 +31,32 @@ pub(super) struct Endpoint {
     pub needs_token: bool,
 }
 
-/// The only part that is compiled once for each facade.
+/// This and `decode` are the only parts that are compiled once for each facade.
 pub(super) async fn answer<F: Facade>(
     bound: Arc<(Endpoint, Handle<F>)>,
     request: Request,
 ) -> Response {
-    let (endpoint @ Endpoint { binding, zone, .. }, handle) = &*bound;
+    let (endpoint, handle) = &*bound;
     let (mut parts, body) = request.into_parts();
     let (captures, text) = match endpoint.receive(&mut parts, body).await {
         Ok(received) => received,
         Err(problem) => return endpoint.refuse(&parts, problem),
     };
-    let (mut arguments, query) =
-        (<F as Facade>::Request::blank(), parts.uri.query().unwrap_or_default());
-    let received = RawArguments { binding, captures, query, body: text.as_deref(), zone };
-    let defects = match received.fill(arguments.slot()) {
-        Ok(defects) => defects,
+    let call = match text {
+        Some(text) if text.len() > MAX_INLINE_BYTES => {
+            if let Err(error) = handle.precheck(endpoint.binding.point).await {
+                return Problem::typed(error).into_response();
+            }
+            let (bound, uri) = (Arc::clone(&bound), parts.uri.clone());
+            offload(move || bound.0.decode(captures, &uri, Some(&text))).await.flatten()
+        }
+        text => endpoint.decode(captures, &parts.uri, text.as_deref()),
+    };
+    let call = match call {
+        Ok(call) => call,
         Err(fault) => return endpoint.refuse(&parts, fault.into()),
     };
-    match handle.run(Call::new(arguments).with_defects(defects)).await {
+    match handle.run(call).await {
         Ok(reply) => endpoint.respond(&parts, F::result(&reply)),
         Err(error) => Problem::typed(error).into_response(),
     }
@@ -71,6 +80,19 @@ impl Endpoint {
         Ok((captures, text))
     }
 
+    fn decode<F: Facade>(
+        &self,
+        captures: Option<RawPathParams>,
+        uri: &Uri,
+        body: Option<&[u8]>,
+    ) -> Result<Call<F>, Fault> {
+        let (binding, zone, query) = (&self.binding, &self.zone, uri.query().unwrap_or_default());
+        let mut arguments = <F as Facade>::Request::blank();
+        let defects =
+            RawArguments { binding, captures, query, body, zone }.fill(arguments.slot())?;
+        Ok(Call::new(arguments).with_defects(defects))
+    }
+
     /// Responds to an unreadable request. It never reaches the authentication aspect, so a missing
     /// token is reported here, ahead of the 400.
     fn refuse(&self, request: &Parts, problem: Problem) -> Response {
@@ -91,6 +113,13 @@ impl Endpoint {
             View::Unit => Response::default(),
             value => body::respond(value),
         };
+        if self.binding.point.kind() == Kind::Query
+            && let Some(reservation) = request.extensions.get::<Arc<Reservation>>()
+            && let Err(fault) =
+                reservation.admit_reply(response.body().size_hint().lower() as usize)
+        {
+            return Problem::from(fault).into_response();
+        }
         *response.status_mut() = self.binding.status();
         if let Some(location) = self.sends_location.then(|| location(request, result)).flatten() {
             response.headers_mut().insert(LOCATION, location);

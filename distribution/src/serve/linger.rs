@@ -1,11 +1,18 @@
+//! How a socket closes: never with a reset after a whole answer, and always with one after a
+//! partial answer that would otherwise look whole.
+//!
 //! Closing a socket with bytes unread resets it, and the client may never see the answer. A client
 //! that sends its whole request before it reads would get a broken pipe in place of a 413.
 
 use std::io::{self, IoSlice};
 use std::pin::Pin;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
+use socket2::SockRef;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 use tokio::time::{Instant, Sleep, sleep};
@@ -13,16 +20,39 @@ use tokio::time::{Instant, Sleep, sleep};
 const IDLE_TIMEOUT: Duration = Duration::from_millis(500);
 const MAX_LINGER: Duration = Duration::from_secs(5);
 
+/// Makes a socket close with a reset unless it is shut down in order, even if the process is
+/// killed. HTTP/1.0 ends a streamed body by closing, so nothing else tells its client of a failure.
+#[derive(Clone, Default)]
+pub(super) struct ResetOnFailure(Arc<AtomicBool>);
+
+impl ResetOnFailure {
+    /// Takes effect before the next write.
+    pub fn enable(&self) {
+        self.0.store(true, Relaxed);
+    }
+}
+
 /// A socket whose shutdown discards what the client sends, until the client closes or goes idle.
 pub(super) struct LingeringStream {
     stream: TcpStream,
+    reset: ResetOnFailure,
+    /// Whether the socket has been told to reset.
+    resets: bool,
     /// Set at shutdown: the idle timer, and the deadline for closing regardless.
     closing: Option<(Pin<Box<Sleep>>, Instant)>,
 }
 
 impl LingeringStream {
-    pub fn new(stream: TcpStream) -> Self {
-        Self { stream, closing: None }
+    pub fn new(stream: TcpStream, reset: ResetOnFailure) -> Self {
+        Self { stream, reset, resets: false, closing: None }
+    }
+
+    fn before_write(&mut self) -> io::Result<()> {
+        if !self.resets && self.reset.0.load(Relaxed) {
+            SockRef::from(&self.stream).set_linger(Some(Duration::ZERO))?;
+            self.resets = true;
+        }
+        Ok(())
     }
 }
 
@@ -42,6 +72,7 @@ impl AsyncWrite for LingeringStream {
         context: &mut Context<'_>,
         bytes: &[u8],
     ) -> Poll<io::Result<usize>> {
+        self.before_write()?;
         Pin::new(&mut self.stream).poll_write(context, bytes)
     }
 
@@ -50,6 +81,7 @@ impl AsyncWrite for LingeringStream {
         context: &mut Context<'_>,
         parts: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
+        self.before_write()?;
         Pin::new(&mut self.stream).poll_write_vectored(context, parts)
     }
 
@@ -62,10 +94,13 @@ impl AsyncWrite for LingeringStream {
     }
 
     fn poll_shutdown(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { stream, closing } = self.get_mut();
+        let Self { stream, resets, closing, .. } = self.get_mut();
         let (quiet, end) = match closing {
             Some(closing) => closing,
             None => {
+                if *resets {
+                    SockRef::from(&*stream).set_linger(None)?;
+                }
                 ready!(Pin::new(&mut *stream).poll_shutdown(context))?;
                 closing.insert((Box::pin(sleep(IDLE_TIMEOUT)), Instant::now() + MAX_LINGER))
             }

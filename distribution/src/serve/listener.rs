@@ -11,16 +11,18 @@ use tokio::net::{TcpListener, TcpStream, ToSocketAddrs};
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
+use super::activity::TimeLimits;
 use super::connection::Connections;
-use super::descriptors;
+use super::{descriptors, refusal};
 
 /// The accept queue. With the usual 128, the overflow of a burst waits a second to reconnect.
 const BACKLOG: i32 = 4096;
 /// How many excess connections are sent a 503 at a time. Any more are closed without one.
 const REFUSALS: usize = 64;
-const REFUSAL: &[u8] =
-    b"HTTP/1.1 503 Service Unavailable\r\nconnection: close\r\nretry-after: 1\r\n\
-content-type: text/plain\r\ncontent-length: 37\r\n\r\nThe server has too many connections.\n";
+/// The most unsent data that the kernel takes for one socket. By default it takes megabytes for a
+/// client that does not read, and no limit of ours would count them.
+#[cfg(target_os = "linux")]
+const MAX_UNSENT_BYTES: u32 = 128 << 10;
 
 /// A bound port that speaks HTTP/1.1 and HTTP/2.
 ///
@@ -32,6 +34,7 @@ pub struct Listener {
     max_connections: usize,
     max_held_bytes: usize,
     client_time_limit: Duration,
+    idle_time_limit: Option<Duration>,
     shutdown_time_limit: Duration,
     #[cfg(feature = "tls")]
     tls: Option<tokio_rustls::TlsAcceptor>,
@@ -48,6 +51,7 @@ impl Listener {
             max_connections: 4096,
             max_held_bytes: 256 << 20,
             client_time_limit: Duration::from_secs(30),
+            idle_time_limit: None,
             shutdown_time_limit: Duration::from_secs(30),
             #[cfg(feature = "tls")]
             tls: None,
@@ -74,22 +78,43 @@ impl Listener {
         self
     }
 
-    /// Refuses requests as overloaded while those in flight hold this much between them. The default
-    /// is 256 MiB.
+    /// Refuses requests as overloaded while those in flight and the unread replies hold this much
+    /// between them. The default is 256 MiB.
     ///
     /// A request counts as 16 KiB, its head and what has been read of its body, up to a quarter of
-    /// the limit. Those above 128 KiB are refused when half of the limit is in use.
+    /// the limit. Those above 128 KiB are refused when half of the limit is in use, and so are
+    /// replies of that size, unless their request may have changed something.
     #[must_use]
     pub fn max_held_bytes(mut self, limit: usize) -> Self {
         self.max_held_bytes = limit;
         self
     }
 
-    /// How long a client may take to send a request's head, take to send its body, or stay idle,
-    /// before it is disconnected. The default is 30 seconds.
+    /// How long a client may take to send its first request's head, to send a body, or to read more
+    /// of a reply. The default is 30 seconds.
     #[must_use]
     pub fn client_time_limit(mut self, limit: Duration) -> Self {
         self.client_time_limit = limit;
+        self
+    }
+
+    /// How long a connection may wait for its next request, with no call or stream open. The default
+    /// is four times the [`client_time_limit`](Self::client_time_limit): two minutes.
+    ///
+    /// Keep it above the idle timeout of any balancer in front, or the balancer may send a request
+    /// on a connection that is just closing.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// # use tower_aspects_distribution::serve::Listener;
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> std::io::Result<()> {
+    /// let listener = Listener::bind("127.0.0.1:0").await?.idle_time_limit(Duration::from_secs(620));
+    /// # Ok(()) }
+    /// ```
+    #[must_use]
+    pub fn idle_time_limit(mut self, limit: Duration) -> Self {
+        self.idle_time_limit = Some(limit);
         self
     }
 
@@ -116,7 +141,9 @@ impl Listener {
 
     /// Serves until `shutdown` resolves. Then it closes the port and finishes the calls in flight.
     pub async fn serve(self, router: Router, shutdown: impl Future<Output = ()>) {
-        let shared = Connections::new(router, self.client_time_limit, self.max_held_bytes);
+        let client = self.client_time_limit;
+        let idle = self.idle_time_limit.unwrap_or(client.saturating_mul(4));
+        let shared = Connections::new(router, TimeLimits { client, idle }, self.max_held_bytes);
         #[cfg(feature = "tls")]
         let shared = shared.with_tls(self.tls.clone());
         let shared = Arc::new(shared);
@@ -159,6 +186,8 @@ async fn accept(socket: &TcpListener) -> (TcpStream, SocketAddr) {
                 // These fail only if the client has gone already, which the first read finds out.
                 let _ = stream.set_nodelay(true);
                 let _ = SockRef::from(&stream).set_tcp_keepalive(&keepalive);
+                #[cfg(target_os = "linux")]
+                let _ = SockRef::from(&stream).set_tcp_notsent_lowat(MAX_UNSENT_BYTES);
                 return (stream, peer);
             }
             Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => {}
@@ -173,7 +202,7 @@ async fn accept(socket: &TcpListener) -> (TcpStream, SocketAddr) {
 
 async fn refuse(mut stream: TcpStream) {
     let answer = async {
-        stream.write_all(REFUSAL).await?;
+        stream.write_all(refusal::too_many_connections().as_bytes()).await?;
         stream.shutdown().await?;
         // Closing with the request unread would reset the connection and lose the answer.
         tokio::io::copy(&mut stream, &mut tokio::io::sink()).await

@@ -11,12 +11,16 @@
 //! ```
 
 mod activity;
-mod body;
 pub(crate) mod connection;
+#[cfg(any(feature = "grpc", feature = "rest"))]
+pub(crate) mod decoding;
 mod descriptors;
 mod linger;
 mod listener;
 pub(crate) mod memory;
+mod refusal;
+mod request_body;
+mod response_body;
 #[cfg(feature = "tls")]
 mod tls;
 

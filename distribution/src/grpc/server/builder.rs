@@ -19,6 +19,10 @@ use crate::grpc::framing::{MAX_REPLY_BYTES, MAX_REQUEST_BYTES};
 use crate::grpc::protobuf::error::ContractError;
 use crate::http::proxies::TrustedProxies;
 
+/// The largest request to health or reflection, which holds only a name. Tonic allocates the length
+/// that a request claims, and reflection echoes the request.
+const MAX_STANDARD_REQUEST_BYTES: usize = 16 << 10;
+
 /// Serves woven facades over gRPC, with reflection and the standard health service.
 #[must_use]
 pub struct Server {
@@ -113,7 +117,8 @@ impl Server {
         if !self.standard_services {
             return Ok(router);
         }
-        let health = HealthServer::new(Health::new(names.clone(), self.probe));
+        let health = HealthServer::new(Health::new(names.clone(), self.probe))
+            .max_decoding_message_size(MAX_STANDARD_REQUEST_BYTES);
         names.push(name_of(&health).to_owned());
         let reflection = || {
             let builder = tonic_reflection::server::Builder::configure()
@@ -124,7 +129,9 @@ impl Server {
         let failed =
             |error| ContractError(format!("reflection cannot describe the contract: {error}"));
         let current = reflection().build_v1().map_err(failed)?;
+        let current = current.max_decoding_message_size(MAX_STANDARD_REQUEST_BYTES);
         let older = reflection().build_v1alpha().map_err(failed)?;
+        let older = older.max_decoding_message_size(MAX_STANDARD_REQUEST_BYTES);
         router = mount(router, name_of(&health), health);
         router = mount(router, name_of(&current), current);
         Ok(mount(router, name_of(&older), older))

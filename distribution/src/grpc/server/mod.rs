@@ -3,4 +3,5 @@
 pub(super) mod builder;
 mod dispatch;
 mod health;
+mod message;
 mod service;

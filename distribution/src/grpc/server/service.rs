@@ -7,32 +7,27 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::{ConnectInfo, Request};
-use bytes::Bytes;
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use http::StatusCode;
 use http::header::CONTENT_TYPE;
 use jiff::tz::TimeZone;
-use tonic::codec::CompressionEncoding::Gzip;
-use tonic::server::Grpc;
-use tonic::{Code, Status};
+use tonic::Status;
 use tower_aspects::flow::{Deadline, Flow, Peer};
 use tower_aspects::model::Violations;
 use tower_aspects::model::facet::body_parameter;
 use tower_aspects::model::reflect::{ChoiceMut, Slot, View};
 use tower_aspects::weave::Report;
-use tower_aspects::{Concern, Fault, FaultKind};
+use tower_aspects::{Concern, Fault, FaultKind, JoinPoint};
 
+use super::message::{self, Message, Response};
 use crate::grpc::contract::Contract;
-use crate::grpc::framing::{self, BytesCodec, MIN_COMPRESSED_BYTES};
 use crate::grpc::metadata::{self, REDELIVERED};
 use crate::grpc::protobuf::decode::Decoder;
 use crate::grpc::protobuf::schema::Schema;
 use crate::grpc::status;
 use crate::http::proxies::TrustedProxies;
 use crate::serve::memory::Reservation;
-
-type Response = http::Response<tonic::body::Body>;
 
 #[derive(Clone)]
 pub(super) struct Settings {
@@ -47,8 +42,11 @@ pub(super) trait Dispatch: Send + Sync + 'static {
     fn report(&self) -> &Report;
 
     /// Reads the request, makes the call and writes the reply.
-    fn dispatch<'a>(&'a self, invocation: Invocation<'a>)
-    -> BoxFuture<'a, Result<Vec<u8>, Status>>;
+    fn dispatch<'a>(
+        &'a self,
+        invocation: &'a Invocation,
+        message: Message,
+    ) -> BoxFuture<'a, Result<Vec<u8>, Status>>;
 }
 
 pub(super) struct Service {
@@ -59,9 +57,9 @@ pub(super) struct Service {
     methods: HashMap<String, Route>,
 }
 
+#[derive(Clone, Copy)]
 struct Route {
-    /// The position of the join point.
-    index: usize,
+    point: &'static JoinPoint,
     request: usize,
     response: usize,
     query: bool,
@@ -82,7 +80,7 @@ impl Service {
             let Some(method) = method else { continue };
             let mut always = woven.aspects().iter().filter(|aspect| aspect.condition().is_none());
             let route = Route {
-                index: woven.join_point().index(),
+                point: woven.join_point(),
                 request: method.request,
                 response: method.response,
                 query: method.query,
@@ -110,7 +108,7 @@ impl Service {
             .unwrap_or_else(|fault| status::of_fault(self.schema(), &fault).into_http())
     }
 
-    async fn call(&self, request: Request) -> Result<Response, Fault> {
+    async fn call(self: &Arc<Self>, request: Request) -> Result<Response, Fault> {
         let route = self.route(&request)?;
         let asked = metadata::read_timeout(request.headers())?;
         let limit = self.settings.time_limit;
@@ -119,22 +117,12 @@ impl Service {
         // Dropping this future is what stops the work, at the deadline or when the client cancels.
         let work = AssertUnwindSafe(flow.scope(self.exchange(route, request))).catch_unwind();
         let response = tokio::time::timeout_at(deadline.instant(), work).await;
-        let response = response.map_err(|_| Deadline::passed())?.map_err(Fault::from_panic)??;
-        match response.extensions().get::<Status>() {
-            // Tonic's own refusal of a request's size after decompression.
-            Some(status)
-                if matches!(status.code(), Code::OutOfRange | Code::ResourceExhausted)
-                    && status.details().is_empty() =>
-            {
-                Err(framing::too_large(self.settings.max_request_bytes))
-            }
-            _ => Ok(response),
-        }
+        response.map_err(|_| Deadline::passed())?.map_err(Fault::from_panic)?
     }
 
-    fn route(&self, request: &Request) -> Result<&Route, Fault> {
+    fn route(&self, request: &Request) -> Result<Route, Fault> {
         let name = request.uri().path().rsplit('/').next().unwrap_or_default();
-        let Some(route) = self.methods.get(name) else {
+        let Some(&route) = self.methods.get(name) else {
             let service = self.schema().services[self.at].name;
             return Err(Fault::new(
                 FaultKind::Unsupported,
@@ -158,29 +146,18 @@ impl Service {
         Ok(flow.with(Peer(self.settings.proxies.client(address.ip(), request.headers()))))
     }
 
-    async fn exchange(&self, route: &Route, request: Request) -> Result<Response, Fault> {
+    async fn exchange(self: &Arc<Self>, route: Route, request: Request) -> Result<Response, Fault> {
         let (mut head, body) = request.into_parts();
         let reservation = head.extensions.remove::<Arc<Reservation>>();
-        let reservation = reservation.as_deref();
-        let framed = framing::receive(body, self.settings.max_request_bytes).await;
-        admitted(reservation)?;
-        let request = Request::from_parts(head, axum::body::Body::from(framed?));
-        let unary = tower::service_fn(|request: tonic::Request<Bytes>| async move {
-            let invocation =
-                Invocation { service: self, route, reservation, message: request.into_inner() };
-            let reply = self.handle.dispatch(invocation).await?;
-            let small = reply.len() < MIN_COMPRESSED_BYTES;
-            let mut response = tonic::Response::new(Bytes::from(reply));
-            if small {
-                response.disable_compression();
-            }
-            Ok(response)
-        });
-        let mut grpc = Grpc::new(BytesCodec)
-            .accept_compressed(Gzip)
-            .send_compressed(Gzip)
-            .max_decoding_message_size(self.settings.max_request_bytes);
-        Ok(grpc.unary(unary, request).await)
+        let framed = message::receive(body, self.settings.max_request_bytes).await;
+        admitted(reservation.as_deref())?;
+        let invocation = Invocation { service: Arc::clone(self), route, reservation };
+        let message = Message::new(&framed?, &head.headers);
+        let reply = match message {
+            Ok(message) => self.handle.dispatch(&invocation, message).await,
+            Err(status) => Err(status),
+        };
+        Ok(reply.map_or_else(Status::into_http, |reply| message::respond(reply, &head.headers)))
     }
 }
 
@@ -191,18 +168,26 @@ fn admitted(reservation: Option<&Reservation>) -> Result<(), Fault> {
 }
 
 /// A call whose message has arrived.
-pub(super) struct Invocation<'a> {
-    service: &'a Service,
-    route: &'a Route,
-    reservation: Option<&'a Reservation>,
-    message: Bytes,
+#[derive(Clone)]
+pub(super) struct Invocation {
+    service: Arc<Service>,
+    route: Route,
+    reservation: Option<Arc<Reservation>>,
 }
 
-impl Invocation<'_> {
+impl Invocation {
+    pub fn join_point(&self) -> &'static JoinPoint {
+        self.route.point
+    }
+
+    pub fn max_request_bytes(&self) -> usize {
+        self.service.settings.max_request_bytes
+    }
+
     /// Decodes the request into `methods`, and returns a violation for each missing or mistyped
     /// value.
-    pub fn read(&self, methods: &mut dyn ChoiceMut) -> Result<Violations, Status> {
-        methods.select(self.route.index);
+    pub fn read(&self, message: &[u8], methods: &mut dyn ChoiceMut) -> Result<Violations, Fault> {
+        methods.select(self.route.point.index());
         let arguments = methods.payload_mut();
         let body = match &arguments {
             Slot::Record(object) => {
@@ -211,12 +196,11 @@ impl Invocation<'_> {
             _ => None,
         };
         let mut decoder = Decoder::for_request(self.service.schema(), &self.service.settings.zone);
-        let read = decoder.read(self.route.request, &self.message, arguments);
-        let mut defects = read.map_err(|fault| self.fault(&fault))?;
-        if let Some(reservation) = self.reservation {
+        let mut defects = decoder.read(self.route.request, message, arguments)?;
+        if let Some(reservation) = &self.reservation {
             reservation.grow(decoder.estimated_bytes());
         }
-        admitted(self.reservation).map_err(|fault| self.fault(&fault))?;
+        admitted(self.reservation.as_deref())?;
         for defect in &mut defects {
             let inside =
                 body.and_then(|body| defect.path.strip_prefix(body.wire_name)?.strip_prefix('.'));
@@ -228,13 +212,16 @@ impl Invocation<'_> {
     }
 
     pub fn write(&self, method: usize, reply: View<'_>) -> Result<Vec<u8>, Status> {
-        if method != self.route.index {
+        if method != self.route.point.index() {
             return Err(self.fault(&tower_aspects::__private::wrong_reply()));
         }
         let bytes = self.service.schema().encode(self.route.response, reply);
         let bytes = bytes.map_err(|fault| self.fault(&fault))?;
         let (size, limit) = (bytes.len(), self.service.settings.max_reply_bytes);
         if size <= limit {
+            if let Some(reservation) = self.reservation.as_ref().filter(|_| self.route.query) {
+                reservation.admit_reply(size).map_err(|fault| self.fault(&fault))?;
+            }
             return Ok(bytes);
         }
         let advice =

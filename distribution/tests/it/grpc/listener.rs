@@ -124,6 +124,7 @@ async fn connections_past_the_limit_get_a_503_until_one_closes() {
         head.starts_with("HTTP/1.1 503") && head.ends_with(&format!("length: {}", body.len())),
         "{refusal}"
     );
+    assert!(head.contains("x-request-id: "), "{refusal}");
     drop(first);
     eventually(async || exchange(&server, HELLO).await.ends_with("hello")).await;
 }
@@ -135,6 +136,23 @@ async fn a_body_that_stalls_is_answered_with_408() {
     let half = "POST /echo HTTP/1.1\r\nhost: test\r\ncontent-length: 10\r\n\r\nhalf";
     let answer = exchange(&server, half).await;
     assert!(answer.starts_with("HTTP/1.1 408") && answer.contains("within 2s"), "{answer}");
+    assert!(answer.contains("x-request-id: "), "{answer}");
+}
+
+#[tokio::test]
+async fn a_head_may_take_64_kib_and_no_more() {
+    let server = Running::start(app(&Bench::default())).await;
+    let head = |size: usize| {
+        let start = format!("{}x-request-id: mine\r\nx: ", HELLO.strip_suffix("\r\n").unwrap());
+        format!("{start}{}\r\n\r\n", "x".repeat(size - start.len() - 4))
+    };
+    assert!(exchange(&server, &head(64 << 10)).await.ends_with("hello"));
+    for size in [(64 << 10) + 1, 66 << 10, 80 << 10, 100 << 10, 200 << 10] {
+        let answer = exchange(&server, &head(size)).await;
+        assert!(answer.starts_with("HTTP/1.1 431"), "{size}: {answer}");
+        // hyper's own refusal has no body, and ours keeps the client's id.
+        assert!(answer.ends_with("\r\n\r\n") || answer.contains("x-request-id: mine"), "{answer}");
+    }
 }
 
 #[tokio::test]
@@ -163,6 +181,7 @@ async fn calls_past_the_memory_limit_are_overloaded_until_others_end() {
     assert_eq!((refusal.kind(), waiting.len()), (FaultKind::Overloaded, 63));
     let page = exchange(&server, HELLO).await;
     assert!(page.starts_with("HTTP/1.1 503") && page.contains("retry-after: 1"), "{page}");
+    assert!(page.contains("x-request-id: "), "{page}");
 
     bench.0.gate.add_permits(63);
     assert_eq!(waiting.join_all().await, vec![Ok(()); 63]);

@@ -1,4 +1,4 @@
-//! Request and response bodies that enforce the listener's time and memory limits.
+//! A request body that enforces the listener's time and memory limits.
 
 use std::pin::Pin;
 use std::sync::Arc;
@@ -12,14 +12,16 @@ use http_body::{Body, Frame, SizeHint};
 use hyper::body::Incoming;
 use tokio::time::{Sleep, sleep};
 
-use super::activity::Activity;
 use super::memory::Reservation;
 use crate::http::problem::Problem;
 
-type Next<E> = Poll<Option<Result<Frame<Bytes>, E>>>;
+type Next = Poll<Option<Result<Frame<Bytes>, BoxError>>>;
 
 /// A request body that counts toward the memory budget. It must arrive whole within `limit` of the
 /// first time that a read has to wait.
+///
+/// Both limits end when the response begins: what is read after that is a stream in both
+/// directions, such as gRPC reflection, which may stay open.
 pub(super) struct RequestBody {
     body: Incoming,
     reservation: Arc<Reservation>,
@@ -37,7 +39,10 @@ impl Body for RequestBody {
     type Data = Bytes;
     type Error = BoxError;
 
-    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Next<BoxError> {
+    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Next {
+        if self.reservation.is_answered() && self.reservation.refusal().is_none() {
+            return Pin::new(&mut self.body).poll_frame(context).map_err(Into::into);
+        }
         let next = match Pin::new(&mut self.body).poll_frame(context) {
             Poll::Ready(next) => next.transpose()?,
             Poll::Pending => {
@@ -62,27 +67,5 @@ impl Body for RequestBody {
 
     fn size_hint(&self) -> SizeHint {
         self.body.size_hint()
-    }
-}
-
-/// A response body that marks its connection as active each time the client reads a frame.
-pub(super) struct ResponseBody(pub axum::body::Body, pub Arc<Activity>);
-
-impl Body for ResponseBody {
-    type Data = Bytes;
-    type Error = axum::Error;
-
-    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Next<axum::Error> {
-        let next = ready!(Pin::new(&mut self.0).poll_frame(context));
-        self.1.touch();
-        Poll::Ready(next)
-    }
-
-    fn is_end_stream(&self) -> bool {
-        self.0.is_end_stream()
-    }
-
-    fn size_hint(&self) -> SizeHint {
-        self.0.size_hint()
     }
 }
