@@ -18,15 +18,16 @@ use tokio::time::timeout;
 use tower_aspects::{Failure, FaultKind};
 use tower_aspects_distribution::grpc::Client;
 
+use super::raw_grpc::delimited;
 use super::rig::{GENEROUS, connect, eventually, serve_after};
 
 const MIB: usize = 1 << 20;
-const CAP: &str = "ulimit -d 1048576";
+pub const CAP: &str = "ulimit -d 1048576";
 const FORM: &str = "application/x-www-form-urlencoded";
 const RESOURCE_EXHAUSTED: &str = "8";
 const UNAVAILABLE: &str = "14";
 
-async fn files_a_complaint(server: &Server) -> bool {
+pub async fn files_a_complaint(server: &Server) -> bool {
     let file = call("POST", format!("{}/api/complaints", server.url)).json(&draft_json("Rats"));
     file.try_send().await.is_ok_and(|answer| answer.status == 201)
 }
@@ -121,10 +122,10 @@ async fn an_http_request_past_a_limit_is_refused_with_the_limit_and_without_wait
 async fn a_grpc_message_past_a_limit_is_refused_with_the_limit() {
     let server = serve_after(CAP, "memory");
     let mut wire = Wire::to(&server).await;
-    let empty_records = Bytes::from([0x0A, 0].repeat(100_001));
+    let empty_filters = Bytes::from(delimited(1, &delimited(1, &[]).repeat(100_001)));
     for (method, length, message, limit) in [
         ("Citizens/FileComplaint", 4000 * MIB, Bytes::new(), "8388608 bytes"),
-        ("Staff/ImportComplaints", empty_records.len(), empty_records, "entries"),
+        ("Guide/ListHealthUnits", empty_filters.len(), empty_filters, "entries"),
     ] {
         let (code, text) = wire.send(method, length, &message).await.refusal().await;
         assert!(code == RESOURCE_EXHAUSTED && text.contains(limit), "{code} {text}");
