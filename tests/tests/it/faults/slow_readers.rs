@@ -15,16 +15,21 @@ use super::rig::{GENEROUS, eventually, serve_after, status};
 
 const UNITS: &str = "/api/health-units?pageSize=1000";
 
-/// Asks for the units, and reads only the status.
-async fn ask(server: &Server) -> ([u8; 12], TcpStream) {
+/// Asks for the units. Returns the connection if they are coming, having read only the status.
+async fn ask(server: &Server) -> Result<TcpStream, String> {
     let socket = TcpSocket::new_v4().unwrap();
     socket.set_recv_buffer_size(4096).unwrap();
     let address = server.url.trim_start_matches("http://").parse().unwrap();
     let (mut stream, mut start) = (socket.connect(address).await.unwrap(), [0; 12]);
-    let request = format!("GET {UNITS} HTTP/1.1\r\nhost: test\r\n\r\n");
+    let request = format!("GET {UNITS} HTTP/1.1\r\nhost: test\r\nconnection: close\r\n\r\n");
     stream.write_all(request.as_bytes()).await.unwrap();
     stream.read_exact(&mut start).await.unwrap();
-    (start, stream)
+    if &start == b"HTTP/1.1 200" {
+        return Ok(stream);
+    }
+    let mut refusal = String::from_utf8_lossy(&start).into_owned();
+    stream.read_to_string(&mut refusal).await.unwrap();
+    Err(refusal)
 }
 
 #[tokio::test]
@@ -43,15 +48,21 @@ async fn replies_that_nobody_reads_count_toward_the_memory_limit() {
     flow::with(sign_in(&server.url).await, import).await.unwrap();
 
     // 1,900 pages would take 4 GB. Once the server refuses, more of them only cost time.
-    let mut unread = Vec::new();
-    let count = |unread: &[([u8; 12], _)], status: &[u8]| {
-        unread.iter().filter(|(start, _)| start.ends_with(status)).count()
-    };
-    while count(&unread, b"503") < 20 {
+    let (mut unread, mut refused) = (Vec::new(), 0);
+    while refused < 10 {
         assert!(unread.len() < 1900, "every reply was kept");
-        unread.extend(join_all((0..20).map(|_| ask(&server))).await);
+        // Few at a time, or the bulkhead would refuse them first.
+        for answer in join_all((0..2).map(|_| ask(&server))).await {
+            match answer {
+                Ok(stream) => unread.push(stream),
+                Err(refusal) if refusal.starts_with("HTTP/1.1 503") => {
+                    refused += usize::from(refusal.contains("unread replies"));
+                }
+                Err(other) => panic!("{other}"),
+            }
+        }
     }
-    assert!(count(&unread, b"200") >= 50);
+    assert!(unread.len() >= 50, "{}", unread.len());
     assert!(files_a_complaint(&server).await, "{}", server.log());
     for cheap in ["/healthz", "/readyz", "/report", "/api/health-units/1"] {
         assert_eq!(status(&server, cheap).await, 200, "{cheap}");
