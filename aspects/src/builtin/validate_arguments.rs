@@ -94,8 +94,9 @@ fn check(
     defects: Option<&Violations>,
     messages: &dyn Messages,
 ) -> Result<(), Fault> {
+    let validator = Validator::worded(messages).given_defects(defects.map_or(&[], |all| all));
     let verdict = match arguments {
-        View::Record(arguments) => Validator::worded(messages).arguments(arguments),
+        View::Record(arguments) => validator.arguments(arguments),
         _ => Ok(()),
     };
     let Some(defects) = defects else { return Ok(verdict?) };

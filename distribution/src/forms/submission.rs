@@ -74,7 +74,7 @@ impl FormState {
             self.violations = Violations::default();
             return Err(Violations::default());
         }
-        let validator = Validator::worded(&*self.messages);
+        let validator = Validator::worded(&*self.messages).given_defects(&self.violations);
         let found = match (before.filter(|_| self.is_editing), value) {
             (Some(View::Record(before)), View::Record(after)) => validator.edit(before, after),
             _ => validator.value(value),

@@ -5,8 +5,9 @@ use axum::http::{HeaderMap, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use http_body_util::{BodyExt, LengthLimitError, Limited};
 use jiff::tz::TimeZone;
+use tower_aspects::model::facet::Validator;
 use tower_aspects::model::reflect::View;
-use tower_aspects::model::{Model, json, validate};
+use tower_aspects::model::{Model, json};
 use tower_aspects::{Fault, FaultKind};
 
 use crate::http::problem::Problem;
@@ -22,7 +23,7 @@ pub struct Json<T>(pub T);
 
 impl<T: Model> IntoResponse for Json<T> {
     fn into_response(self) -> Response {
-        respond(self.0.view())
+        respond(self.0.view()).into_response()
     }
 }
 
@@ -41,15 +42,22 @@ fn read<T: Model>(text: &[u8]) -> Result<T, Fault> {
     let mut value = T::blank();
     let mut defects =
         json::read(text, T::SHAPE, value.slot(), &TimeZone::UTC).map_err(unreadable)?;
-    defects.merge(validate(value.view()).err().unwrap_or_default());
+    let verdict = Validator::new().given_defects(&defects).value(value.view());
+    defects.merge(verdict.err().unwrap_or_default());
     defects.into_result()?;
     Ok(value)
 }
 
-pub(super) fn respond(value: View<'_>) -> Response {
-    let mut response = Response::new(json::to_vec(value).into());
+pub(super) fn respond(value: View<'_>) -> Result<Response, Problem> {
+    let mut response = Response::new(json::try_to_vec(value).map_err(unwritable)?.into());
     response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
-    response
+    Ok(response)
+}
+
+/// A reply has left its facade's aspects behind, so none of them can log this.
+fn unwritable(error: serde_json::Error) -> Fault {
+    tracing::error!(%error, "a reply cannot be written as JSON");
+    Fault::internal(error)
 }
 
 pub(super) fn unreadable(error: json::Unreadable) -> Fault {

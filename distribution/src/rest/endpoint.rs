@@ -111,7 +111,10 @@ impl Endpoint {
                     .into_response();
             }
             View::Unit => Response::default(),
-            value => body::respond(value),
+            value => match body::respond(value) {
+                Ok(response) => response,
+                Err(problem) => return problem.into_response(),
+            },
         };
         if self.binding.point.kind() == Kind::Query
             && let Some(reservation) = request.extensions.get::<Arc<Reservation>>()

@@ -9,7 +9,8 @@ use clap::{Args, Subcommand};
 use health_watcher_business::{Citizens, Complaint, Draft, Progress, Staff};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
-use tower_aspects::model::{Id, Page, json, validate};
+use tower_aspects::model::facet::Validator;
+use tower_aspects::model::{Id, Page, json};
 use tower_aspects::{Fault, Model};
 
 use super::query::Query;
@@ -138,7 +139,8 @@ fn read_draft(path: &Path, zone: &TimeZone) -> anyhow::Result<Draft> {
     let mut defects = json::read(&text, Draft::SHAPE, draft.slot(), zone).with_context(|| {
         format!("{name} is not JSON; `health-watcher complaint file --help` shows a draft")
     })?;
-    defects.merge(validate(draft.view()).err().unwrap_or_default());
+    let verdict = Validator::new().given_defects(&defects).value(draft.view());
+    defects.merge(verdict.err().unwrap_or_default());
     defects.into_result().map_err(Fault::from)?;
     Ok(draft)
 }

@@ -30,7 +30,7 @@ pub fn text(text: impl Display) -> anyhow::Result<()> {
 
 /// Prints a value as REST gives it, on one line.
 pub fn json(value: &impl Model) -> anyhow::Result<()> {
-    let mut line = json::to_vec(value.view());
+    let mut line = json::try_to_vec(value.view())?;
     line.push(b'\n');
     bytes(&line)
 }

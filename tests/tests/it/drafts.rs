@@ -102,3 +102,36 @@ async fn the_form_rest_and_grpc_refuse_the_same_drafts_with_the_same_paths() {
         }
     }
 }
+
+#[tokio::test]
+async fn a_count_that_cannot_be_read_is_not_taken_as_the_limit_of_another() {
+    let mut draft = draft_json("Ill");
+    draft["details"] = json!({"food": {"eaters": "four", "sick": 3, "deaths": 4}});
+    let expected = Paths::from(["details.food.eaters", "details.food.deaths"].map(String::from));
+    for reach in [Reach::Local, Reach::Remote] {
+        let app = Deployment::start(Engine::Memory, reach).await;
+        assert_eq!(by_form(&app.url, &draft).await, expected);
+        assert_eq!(by_rest(&app.url, &draft).await, expected);
+    }
+}
+
+#[tokio::test]
+async fn an_empty_patch_of_the_details_keeps_them_or_changes_only_the_kind() {
+    let mut draft = draft_json("Smoke");
+    draft["details"] = json!({"special": {"age": 40, "schooling": null, "occupation": "baker"}});
+    for reach in [Reach::Local, Reach::Remote] {
+        let app = Deployment::start(Engine::Memory, reach).await;
+        let (token, url) =
+            (app.employee("clerk", false).await, format!("{}/api/complaints", app.url));
+        for filed in [&draft, &draft_json("Ill")] {
+            assert_eq!(call("POST", &url).json(filed).send().await.status, 201);
+        }
+        let patch = json!({"version": 1, "details": {"special": {}}});
+        let patched = async |id| {
+            call("PATCH", format!("{url}/{id}")).token(&token).json(&patch).send().await.json()
+        };
+        let same = patched(1).await;
+        assert_eq!((&same["details"], &same["version"]), (&draft["details"], &json!(1)));
+        assert_eq!(patched(2).await["kind"], "special");
+    }
+}

@@ -3,7 +3,7 @@
 use super::chain::Scope;
 use crate::reflect::facet::{Dynamic, Facet};
 use crate::reflect::facet_kind::Kind;
-use crate::reflect::{Fields, Shape, Value, View};
+use crate::reflect::{Fields, Record, Shape, Value, View};
 
 impl Facet {
     /// The value for this instance. `None` if the facet does not hold for it.
@@ -22,6 +22,19 @@ impl Facet {
         !self.is_dynamic()
             && !self.kind.is_chained()
             && !matches!(self.kind, Kind::InverseProperty | Kind::Custom)
+    }
+
+    /// Whether its value may come from the field at this position of the owner.
+    pub(super) fn reads(&self, owner: &Record, sibling: usize) -> bool {
+        let starts_there =
+            |chain: &str| chain.split('.').next() == Some(owner.fields[sibling].name);
+        match (self.dynamic, self.constant()) {
+            (Dynamic::Sibling(at), _) => at == sibling,
+            (Dynamic::Chain(chain), _) => starts_there(chain),
+            (Dynamic::Computed(_), _) => true,
+            (_, Some(View::Text(chain))) if self.kind.is_chained() => starts_there(chain),
+            _ => false,
+        }
     }
 
     pub(super) fn with_operand(&self, scope: Scope<'_>, take: &mut dyn FnMut(View<'_>)) {

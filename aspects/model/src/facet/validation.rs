@@ -29,7 +29,10 @@ pub fn body_parameter(parameters: &Record) -> Option<usize> {
 
 /// [`validate`] with a choice of messages and of what to check.
 #[derive(Clone, Copy)]
-pub struct Validator<'a>(&'a dyn Messages);
+pub struct Validator<'a> {
+    messages: &'a dyn Messages,
+    defects: &'a [Violation],
+}
 
 impl Default for Validator<'_> {
     fn default() -> Self {
@@ -41,13 +44,38 @@ impl<'a> Validator<'a> {
     /// A validator with the declared and built-in sentences.
     #[inline]
     pub fn new() -> Self {
-        Self(&English)
+        Self::worded(&English)
     }
 
     /// A validator that takes the text of its violations from `messages`.
     #[inline]
     pub fn worded(messages: &'a dyn Messages) -> Self {
-        Self(messages)
+        Self { messages, defects: &[] }
+    }
+
+    /// Skips the facets whose limit comes from a value that could not be read. `defects` is what
+    /// a reader such as [`json::read`](crate::json::read()) returned.
+    ///
+    /// ```
+    /// use tower_aspects_model::{Model, facet::Validator, json, query::TimeZone};
+    ///
+    /// #[derive(Clone, Model)]
+    /// struct Meal {
+    ///     eaters: u32,
+    ///     #[facet(max = field(eaters))]
+    ///     sick: u32,
+    /// }
+    ///
+    /// let (mut meal, text) = (Meal::blank(), br#"{"eaters": "four", "sick": 3}"#);
+    /// let defects = json::read(text, Meal::SHAPE, meal.slot(), &TimeZone::UTC)?;
+    /// assert_eq!(defects[0].path, "eaters");
+    /// assert!(Validator::new().given_defects(&defects).value(&meal).is_ok());
+    /// # Ok::<(), json::Unreadable>(())
+    /// ```
+    #[inline]
+    #[must_use]
+    pub fn given_defects(self, defects: &'a [Violation]) -> Self {
+        Self { defects, ..self }
     }
 
     /// Checks a whole value.
@@ -85,8 +113,8 @@ impl<'a> Validator<'a> {
         before: Option<View<'_>>,
         unnamed: Option<&'static Field>,
     ) -> Result<(), Violations> {
-        let mut collector = Collector::new(self.0, None);
-        collector.unnamed = unnamed;
+        let mut collector = Collector::new(self.messages, None);
+        (collector.unnamed, collector.defects) = (unnamed, self.defects);
         collector.value(value, before);
         collector.found.into_result()
     }
@@ -165,13 +193,21 @@ pub(super) struct Collector<'a> {
     messages: &'a dyn Messages,
     graph: Option<&'a dyn Graph>,
     unnamed: Option<&'static Field>,
+    defects: &'a [Violation],
     pub path: String,
     pub found: Violations,
 }
 
 impl<'a> Collector<'a> {
     pub fn new(messages: &'a dyn Messages, graph: Option<&'a dyn Graph>) -> Self {
-        Self { messages, graph, unnamed: None, path: String::new(), found: Violations::default() }
+        Self {
+            messages,
+            graph,
+            unnamed: None,
+            defects: &[],
+            path: String::new(),
+            found: Violations::default(),
+        }
     }
 
     fn under(&mut self, name: &str, visit: impl FnOnce(&mut Self)) {
@@ -276,8 +312,12 @@ impl<'a> Collector<'a> {
         let field = &owner.record().fields[at];
         let scope = Scope { owner, graph: self.graph };
         let is_unnamed = self.unnamed.is_some_and(|unnamed| std::ptr::eq(unnamed, field));
+        let owner_path = self.path.len();
         self.under(if is_unnamed { "" } else { field.wire_name }, |collector| {
             for facet in field.facets.0.iter().filter(|facet| !facet.holds(value, scope)) {
+                if collector.reads_defect(facet, owner.record(), &collector.path[..owner_path]) {
+                    continue;
+                }
                 let excuse = before.filter(|old| {
                     !facet.holds(old.field(at), Scope::of(*old))
                         && facet.value(*old) == facet.value(owner)
@@ -286,6 +326,16 @@ impl<'a> Collector<'a> {
             }
             collector.value(value, before.map(|old| old.field(at)));
         });
+    }
+
+    /// Whether `facet` takes its limit from a field that could not be read, and so holds a blank.
+    fn reads_defect(&self, facet: &Facet, owner: &Record, owner_path: &str) -> bool {
+        let below = self.defects.iter().filter_map(|defect| match owner_path {
+            "" => Some(&*defect.path),
+            _ => defect.path.strip_prefix(owner_path)?.strip_prefix('.'),
+        });
+        let mut unread = below.filter_map(|rest| owner.position(rest.split(['.', '[']).next()?));
+        unread.any(|sibling| facet.reads(owner, sibling))
     }
 
     /// Reports a violation of `facet`, unless the value is `excused`, which is the invalid value

@@ -85,7 +85,9 @@ impl Idempotent {
         // Release 0.1 kept a header's quotes in the key, and took the digest of plain JSON.
         let quoted = format!("\"{}\"", key.as_str());
         let matches_older = |found: &Receipt| {
-            let json = json::to_vec(arguments.to_value().unlinked().view());
+            let Ok(json) = json::try_to_vec(arguments.to_value().unlinked().view()) else {
+                return false;
+            };
             [key.as_str(), &quoted]
                 .iter()
                 .any(|key| found.fingerprint == digest(&[key.as_bytes(), &json]))
@@ -171,7 +173,7 @@ impl<F: Facade> Advice<F> for Idempotent {
                 // Boxed so that calls without a key do not carry this larger future.
                 let run = Box::pin(flow::without::<IdempotencyKey, _>(async { next.run(call).await }));
                 let reply = run.await?;
-                self.store_reply(&claim, json::to_vec(reply.view()))?;
+                self.store_reply(&claim, json::try_to_vec(reply.view()).map_err(Fault::internal)?)?;
                 Ok(reply)
             }
         }

@@ -4,6 +4,7 @@ mod bindings;
 mod http_layers;
 mod join_points;
 mod openapi;
+mod replies;
 mod shop;
 
 use axum::Router;
