@@ -1,6 +1,6 @@
 //! When the edits in a unit of work are written.
 
-use crate::data::storage::Storage;
+use crate::data::storage::{Storage, check_capabilities};
 use crate::data::unit_of_work::UnitOfWork;
 use crate::fault::{Failure, Fault};
 use crate::flow;
@@ -22,7 +22,9 @@ pub(crate) fn insert(storage: &dyn Storage, entities: &mut [&mut dyn Object]) ->
             hooks.iter().try_for_each(|hook| hook.check(None, *entity))?;
         }
     }
-    if entities.is_empty() { Ok(()) } else { storage.insert(entities) }
+    let Some(first) = entities.first() else { return Ok(()) };
+    check_capabilities(storage, first.record())?;
+    storage.insert(entities)
 }
 
 /// Ends a unit of work. Edits are written after a business error too, because only the transaction

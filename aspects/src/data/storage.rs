@@ -1,7 +1,7 @@
 //! What a store implements. Business code uses a [`Repository`](crate::Repository) instead.
 
 use crate::data::load_level::LoadLevel;
-use crate::fault::Fault;
+use crate::fault::{Fault, FaultKind};
 use crate::model::query::{Filter, Group, Grouping, Sort};
 use crate::model::reflect::{Described, Object, Record, Value};
 
@@ -15,6 +15,16 @@ pub trait Storage: Send + Sync + 'static {
     fn identity(&self) -> usize {
         std::ptr::from_ref(self).addr()
     }
+
+    /// Whether it computes and keeps each entity's [`Record::derived`] values, and so enforces
+    /// `unique(ignore_case)`. If not, a repository refuses to write an entity that has any.
+    fn keeps_derived_values(&self) -> bool {
+        false
+    }
+
+    /// Gives an edited entity's values the form in which they will be read back, such as times
+    /// rounded to the store's precision. [`insert`](Self::insert) does the same for a new one.
+    fn normalize(&self, _entity: &mut dyn Object) {}
 
     /// The entity with this id, loaded to `level`.
     fn get(
@@ -58,6 +68,16 @@ pub trait Storage: Send + Sync + 'static {
     /// Removes the entity with its owned parts and its links. Fails with a conflict unless the
     /// stored version is the entity's, and as dangling if another entity refers to it.
     fn delete(&self, entity: &dyn Object) -> Result<(), Fault>;
+}
+
+/// Refuses to write an entity whose keys the store would silently not enforce.
+pub(crate) fn check_capabilities(storage: &dyn Storage, entity: &Record) -> Result<(), Fault> {
+    if entity.derived.is_empty() || storage.keeps_derived_values() {
+        return Ok(());
+    }
+    let message =
+        format!("This store cannot keep the `unique(ignore_case)` key of {}.", entity.name);
+    Err(Fault::new(FaultKind::Unsupported, message))
 }
 
 /// Which entities to read.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::anyhow;
 use parking_lot::Mutex;
 
-use crate::data::storage::Storage;
+use crate::data::storage::{Storage, check_capabilities};
 use crate::data::write_hook::WriteHook;
 use crate::fault::{Fault, FaultKind};
 use crate::flow::FlowValue;
@@ -87,10 +87,13 @@ impl UnitOfWork {
         // The id and version are the store's, whatever the edit did to them.
         let (id, version) = before.identity().unwrap_or_default();
         after.set_identity(id, version);
+        storage.iter().for_each(|storage| storage.normalize(after));
         if Path::differences(&*before, after).is_empty() {
             return;
         }
         let amended = self.hooks().iter().try_for_each(|hook| hook.amend(Some(&*before), after));
+        // Again, for what the hooks added.
+        storage.iter().for_each(|storage| storage.normalize(after));
         let mut state = self.0.lock();
         if let Err(fault) = amended.and_then(|()| state.merge(before, after, storage)) {
             state.failed.get_or_insert(fault);
@@ -113,7 +116,9 @@ impl UnitOfWork {
             let no_store =
                 || Fault::internal(anyhow!("an edited {name} did not come from a repository"));
             hooks.iter().try_for_each(|hook| hook.check(Some(&*before), &*after))?;
-            storage.ok_or_else(no_store)?.update(&*before, &*after)
+            let storage = storage.ok_or_else(no_store)?;
+            check_capabilities(&*storage, after.record())?;
+            storage.update(&*before, &*after)
         });
         written.inspect_err(|fault| self.0.lock().failed = Some(fault.clone()))
     }

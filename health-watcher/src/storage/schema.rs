@@ -108,6 +108,8 @@ diesel::table! {
         id -> BigInt,
         version -> BigInt,
         name -> Text,
+        name_key -> Nullable<Text>,
+        derived_version -> Nullable<BigInt>,
     }
 }
 
@@ -135,6 +137,8 @@ diesel::table! {
         id -> BigInt,
         version -> BigInt,
         name -> Text,
+        name_key -> Nullable<Text>,
+        derived_version -> Nullable<BigInt>,
     }
 }
 
@@ -145,6 +149,8 @@ diesel::table! {
         name -> Text,
         reference -> Nullable<Text>,
         description -> Nullable<Text>,
+        name_key -> Nullable<Text>,
+        derived_version -> Nullable<BigInt>,
     }
 }
 

@@ -129,8 +129,11 @@ fn local(
     let vault = vault(store, &clock, metrics)?;
 
     let import = || method(StaffFacade::IMPORT_COMPLAINTS);
-    // Two administrators who demote each other must not both succeed.
-    let last_admin = || method(StaffFacade::UPDATE_EMPLOYEE);
+    // Two administrators who demote each other must not both succeed, and two imports of one file
+    // must not both add its health units, which have no unique key.
+    let serial = || {
+        method(StaffFacade::UPDATE_EMPLOYEE).or(within::<GuideFacade>().and(commands()).and(bulk()))
+    };
     // It reads one row of one table, so it needs no snapshot.
     let tracking = || method(CitizensFacade::TRACK_COMPLAINT);
     let scans = || {
@@ -163,8 +166,8 @@ fn local(
         .with(reads_the_guide.and(!cflow(route("* /staff*"))), Cached)
         .with(queries().and(!tracking()), Transaction::read_only(store))
         .with(tracking(), Transaction::read_only(store).isolation(Isolation::ReadCommitted))
-        .with(commands().and(!last_admin()), Transaction::read_write(store))
-        .with(last_admin(), Transaction::read_write(store).isolation(Isolation::Serializable))
+        .with(commands().and(!serial()), Transaction::read_write(store))
+        .with(serial(), Transaction::read_write(store).isolation(Isolation::Serializable))
         .with(commands().and(!with_secrets()), Idempotent::new(store.repository()))
         .with(commands().and(!import()), SyncState::validated())
         .with(commands().and(!import()), OnWrite::new(Audit::new(&clock, Action::Filed)))

@@ -8,7 +8,7 @@ mod memory;
 pub(crate) mod open_error;
 pub(crate) mod options;
 pub(crate) mod recorder;
-mod rules;
+pub(crate) mod rules;
 #[cfg(feature = "sql")]
 pub mod sql;
 #[cfg(feature = "sql")]

@@ -11,6 +11,10 @@ pub(crate) enum ErrorClass {
     Absent,
     Duplicate,
     Dangling,
+    /// A `CHECK` constraint failed.
+    Check,
+    /// A value is too long for its column, or for an index on it.
+    TooLong,
     Contention,
     Locked,
     ReadOnly,
@@ -34,6 +38,8 @@ pub(crate) fn classify(error: &Error) -> ErrorClass {
     match (kind, details.sqlstate().as_ref().map(|state| state.as_str())) {
         (Kind::UniqueViolation, _) => ErrorClass::Duplicate,
         (Kind::ForeignKeyViolation | Kind::RestrictViolation, _) => ErrorClass::Dangling,
+        (Kind::CheckViolation, _) => ErrorClass::Check,
+        (_, Some("22001" | "54000")) => ErrorClass::TooLong,
         (Kind::SerializationFailure, _) | (_, Some("40P01")) => ErrorClass::Contention,
         (Kind::ReadOnlyTransaction, _) => ErrorClass::ReadOnly,
         (Kind::ClosedConnection | Kind::UnableToSendCommand, _) => ErrorClass::Lost,
@@ -66,6 +72,12 @@ pub(crate) fn describe(error: &Error) -> Fault {
         ErrorClass::Absent => (FaultKind::NotFound, "There is no such record."),
         ErrorClass::Duplicate => (FaultKind::Duplicate, "Another record has this key."),
         ErrorClass::Dangling => (FaultKind::Dangling, "A record would refer to one that is gone."),
+        ErrorClass::Check => {
+            (FaultKind::Invalid, "A value breaks a CHECK constraint of the database.")
+        }
+        ErrorClass::TooLong => {
+            (FaultKind::Invalid, "A value is too long for the database, or for an index on it.")
+        }
         ErrorClass::Contention => {
             (FaultKind::Contention, crate::backend::faults::CONTENTION_MESSAGE)
         }

@@ -119,7 +119,8 @@ impl StoreBuilder {
         };
         #[cfg(feature = "sql")]
         if let Some(source) = Source::for_feature(feature, location) {
-            let redacted = name.clone();
+            let (redacted, tables) = (name.clone(), self.tables.clone());
+            tables.warn_of_unreachable_fields();
             let opened =
                 tokio::task::spawn_blocking(move || self.on_database(source, redacted)).await;
             let stopped = |_| {
@@ -128,7 +129,9 @@ impl StoreBuilder {
                     "opening it was cut short",
                 )
             };
-            return opened.map_err(stopped).flatten().map_err(|error| error.of(name));
+            let store =
+                opened.map_err(stopped).flatten().map_err(|error| error.of(name.clone()))?;
+            return super::backfill::backfill(store, &tables).await.map_err(|error| error.of(name));
         }
         Err(lacking(feature).of(name))
     }

@@ -1,5 +1,7 @@
 //! Opening, using and closing a store.
 
+#[cfg(feature = "sql")]
+mod backfill;
 mod builder;
 mod handle;
 mod location;

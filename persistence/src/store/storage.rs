@@ -11,6 +11,7 @@ use tower_aspects::{Fault, LoadLevel, flow};
 
 use crate::backend::engine::OpenTransaction;
 use crate::backend::recorder::Recorder;
+use crate::backend::rules::round_times;
 use crate::cache::CachedRead;
 use crate::transaction::{Scope, TransactionManager};
 
@@ -97,6 +98,14 @@ impl Storage for TransactionalStorage {
         Arc::as_ptr(&self.0).addr()
     }
 
+    fn keeps_derived_values(&self) -> bool {
+        true
+    }
+
+    fn normalize(&self, entity: &mut dyn Object) {
+        round_times(entity);
+    }
+
     fn get(
         &self,
         entity: Described<Record>,
@@ -137,6 +146,7 @@ impl Storage for TransactionalStorage {
 
     fn insert(&self, entities: &mut [&mut dyn Object]) -> Result<(), Fault> {
         let Some(record) = entities.first().map(|first| first.record()) else { return Ok(()) };
+        entities.iter_mut().for_each(|entity| round_times(*entity));
         self.write((record, None), operation!(insert(entities) of record))
     }
 

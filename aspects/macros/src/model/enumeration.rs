@@ -4,7 +4,7 @@ use quote::{format_ident, quote};
 use syn::{DataEnum, DeriveInput, Fields};
 
 use super::member::members;
-use super::options::{ON_ENUM_OR_VARIANT, Options};
+use super::options::{ON_ENUM, ON_VARIANT, Options};
 use super::paths::as_model;
 use super::{facets, record};
 use crate::errors::Errors;
@@ -13,6 +13,9 @@ use crate::{docs, with};
 /// The pieces of the impls, each with an entry per variant that needs one.
 #[derive(Default)]
 struct Fragments {
+    /// Whether variants with named fields get constants. They are opt-in, because their names could
+    /// clash with constants that the enum already has.
+    has_properties: bool,
     items: Vec<TokenStream>,
     constants: Vec<TokenStream>,
     variants: Vec<TokenStream>,
@@ -33,9 +36,10 @@ pub fn expand(
     errors: &mut Errors,
 ) -> TokenStream {
     let name = &input.ident;
-    let title = Options::parse(&input.attrs, ON_ENUM_OR_VARIANT, errors).text("rename");
-    let title = title.unwrap_or_else(|| name.to_string());
-    let mut parts = Fragments::default();
+    let options = Options::parse(&input.attrs, ON_ENUM, errors);
+    let title = options.text("rename").unwrap_or_else(|| name.to_string());
+    let has_properties = options.flag("properties").is_some();
+    let mut parts = Fragments { has_properties, ..Fragments::default() };
     for (at, variant) in data.variants.iter().enumerate() {
         parts.add(input, &title, at, variant, model, errors);
     }
@@ -51,6 +55,7 @@ pub fn expand(
         fields,
         fields_mut,
         validity_tests,
+        ..
     } = parts;
     let doc = docs::text(&input.attrs);
     let annotations = with::annotations(&input.attrs, model, errors);
@@ -142,7 +147,7 @@ impl Fragments {
     ) {
         let (name, ident) = (&input.ident, &variant.ident);
         let rust_name = ident.to_string();
-        let wire_name = Options::parse(&variant.attrs, ON_ENUM_OR_VARIANT, errors).text("rename");
+        let wire_name = Options::parse(&variant.attrs, ON_VARIANT, errors).text("rename");
         let wire_name = wire_name.unwrap_or_else(|| rust_name.to_lower_camel_case());
         let doc = docs::text(&variant.attrs);
         let mut inline = quote!(&[]);
@@ -162,7 +167,7 @@ impl Fragments {
                 self.payloads_mut.push(quote!(Self::#ident(data) => #inner::slot(data)));
                 // The constant of a variant named in capitals would have the variant's own name.
                 if rust_name.chars().any(char::is_lowercase) {
-                    self.constants.push(record::property(&input.vis, ident, at, ty, model));
+                    self.constants.push(record::property(&input.vis, &[(ident, at)], ty, model));
                 }
                 inline = quote!(#inner::PARTS);
                 quote!(#inner::SHAPE)
@@ -184,6 +189,16 @@ impl Fragments {
                     static #record: #model::reflect::Record =
                         #model::reflect::Record::new::<#name>(#title, #doc, #name::#list);
                 });
+                if self.has_properties {
+                    let (vis, unit) = (&input.vis, syn::parse_quote!(()));
+                    if rust_name.chars().any(char::is_lowercase) {
+                        self.constants.push(record::property(vis, &[(ident, at)], &unit, model));
+                    }
+                    self.constants.extend(members.iter().enumerate().map(|(field, member)| {
+                        let steps = [(ident, at), (member.ident, field)];
+                        record::property(vis, &steps, &member.field.ty, model)
+                    }));
+                }
                 inline = record::parts(&members, model);
                 let idents = members.iter().map(|member| member.ident);
                 let bound = (0..members.len()).map(|at| format_ident!("__field_{at}"));

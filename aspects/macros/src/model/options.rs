@@ -5,7 +5,8 @@ use syn::{Attribute, Ident, LitStr, Token};
 use crate::errors::{Errors, unknown};
 
 pub const ON_STRUCT: &[&str] = &["entity", "unique", "rename"];
-pub const ON_ENUM_OR_VARIANT: &[&str] = &["rename"];
+pub const ON_ENUM: &[&str] = &["rename", "properties"];
+pub const ON_VARIANT: &[&str] = &["rename"];
 pub const ON_FIELD: &[&str] = &[
     "editable",
     "unique",
@@ -49,6 +50,16 @@ impl Options {
                                 .into_iter()
                                 .collect(),
                         );
+                    }
+                    "unique" if meta.input.peek(syn::token::Paren) => {
+                        options.flags.push(key);
+                        meta.parse_nested_meta(|inner| {
+                            if !inner.path.is_ident("ignore_case") {
+                                return Err(inner.error("write `unique` or `unique(ignore_case)`"));
+                            }
+                            options.flags.extend(inner.path.get_ident().cloned());
+                            Ok(())
+                        })?;
                     }
                     _ => options.flags.push(key),
                 }

@@ -1,4 +1,4 @@
-//! Refuses a field whose options for criteria could never take effect.
+//! Refuses a field whose options for criteria or keys could never take effect.
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
@@ -29,6 +29,14 @@ pub fn checks(member: &Member, model: &TokenStream, errors: &mut Errors) -> Toke
             assert!(!matches!(#ty::SHAPE.inner(), #shape::Secret), "a Secret is never queryable");
         }
     });
+    let folds_text = options.flag("ignore_case").map(|flag| {
+        quote_spanned! {flag.span()=>
+            assert!(
+                matches!(#ty::SHAPE, #shape::Text | #shape::Option(#shape::Text)),
+                "`ignore_case` goes on a String or an Option of one"
+            );
+        }
+    });
     let keys = field.attrs.iter().flat_map(annotations).filter_map(|value| {
         let (fits, message) = match sort_key(&value)?.as_str() {
             "length" => (quote!(#shape::Text), "`SortKey::length` goes on a text"),
@@ -40,7 +48,7 @@ pub fn checks(member: &Member, model: &TokenStream, errors: &mut Errors) -> Toke
         };
         Some(quote_spanned!(value.span()=> assert!(matches!(#ty::SHAPE.inner(), #fits), #message);))
     });
-    quote!(#not_secret #(#keys)*)
+    quote!(#not_secret #folds_text #(#keys)*)
 }
 
 /// The values in a `#[with(...)]`. A syntax error is ignored here, since `with` reports it.

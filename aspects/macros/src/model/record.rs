@@ -42,20 +42,21 @@ pub fn fields(members: &[Member], model: &TokenStream, errors: &mut Errors) -> T
     quote!(&[#(#fields),*])
 }
 
-/// The typed constant for the field or variant at this position.
+/// The typed constant for a path of fields or variants, each with its position.
 pub fn property(
     vis: &Visibility,
-    ident: &Ident,
-    at: usize,
+    steps: &[(&Ident, usize)],
     ty: &Type,
     model: &TokenStream,
 ) -> TokenStream {
-    let name = format_ident!("{}", ident.unraw().to_string().to_shouty_snake_case());
-    let doc = format!("The typed path to `{}`, for criteria and changes.", ident.unraw());
+    let (names, at): (Vec<String>, Vec<usize>) =
+        steps.iter().map(|(ident, at)| (ident.unraw().to_string(), *at)).unzip();
+    let name = format_ident!("{}", names.join("_").to_shouty_snake_case());
+    let doc = format!("The typed path to `{}`, for criteria and changes.", names.join("."));
     quote! {
         #[doc = #doc]
         #[allow(dead_code)]
-        #vis const #name: #model::Property<Self, #ty> = #model::Property::at(&[#at]);
+        #vis const #name: #model::Property<Self, #ty> = #model::Property::at(&[#(#at),*]);
     }
 }
 

@@ -52,6 +52,7 @@ pub fn named(
     let doc = docs::text(&input.attrs);
     let annotations = with::annotations(&input.attrs, model, errors);
     let unique = unique_keys(&options, &members, errors);
+    let folded = (0..members.len()).filter(|&at| members[at].options.flag("ignore_case").is_some());
     let (role, entity) =
         options.flag("entity").and_then(|flag| entity(name, flag, &members, model, errors)).unzip();
     let parts = record::parts(&members, model);
@@ -61,7 +62,7 @@ pub fn named(
     let values: Vec<_> = idents.iter().map(|ident| quote!(&self.#ident)).collect();
     let validity_test = facets::validity_test(&members, &values, &quote!(#name::__FIELDS), model);
     let properties = members.iter().enumerate().map(|(at, Member { ident, field, .. })| {
-        record::property(&field.vis, ident, at, &field.ty, model)
+        record::property(&field.vis, &[(ident, at)], &field.ty, model)
     });
     quote! {
         impl #name {
@@ -73,6 +74,7 @@ pub fn named(
         static __RECORD: #model::reflect::Record = {
             let mut record = #model::reflect::Record::new::<#name>(#title, #doc, #name::__FIELDS);
             record.unique = &[#(&[#(#unique),*]),*];
+            record.derived = &[#(#model::reflect::Derived::UniqueKey(#folded)),*];
             record.annotations = #annotations;
             #role
             record

@@ -26,6 +26,7 @@ mod public;
 mod read;
 mod write;
 
+pub use crate::reflect::derived::folded_key;
 pub use crate::reflect::query::{Filter, Key, Position, Query, QueryError, Sort, Test};
 pub use computed::SortKey;
 pub use criteria::{Condition, Criteria, Order};

@@ -8,7 +8,7 @@ use jiff::{SignedDuration, Timestamp};
 use super::limits;
 use super::operator::Operator;
 use crate::reflect::query::{Filter, Test};
-use crate::reflect::{Path, Shape, Value};
+use crate::reflect::{Path, Shape, Value, View};
 
 /// The parts of `text` between unescaped `separator`s, with their escapes still in them.
 pub(super) fn split(text: &str, separator: char) -> impl Iterator<Item = &str> {
@@ -64,24 +64,25 @@ impl Interval {
         }
         // In a query string, the plus of an offset arrives as a space.
         let text = format!("{day}T{}", rest.strip_prefix(['T', 't', ' '])?.replace(' ', "+"));
-        let local = || {
+        let local = |text: &str| {
             let time = text.parse::<DateTime>().ok().filter(|_| !rest.contains(['+', '-', '[']))?;
             zone.to_timestamp(time).ok()
         };
-        let time = text.parse::<Timestamp>().ok().or_else(local)?.max(Value::EARLIEST_TIME);
+        let parse = |text: &str| text.parse::<Timestamp>().ok().or_else(|| local(text));
+        // A time that can be read in the year before is well formed, and only too late.
+        let too_late =
+            || parse(&format!("9998{}", text.strip_prefix("9999")?)).map(|_| end_of_time());
+        let time = parse(&text).or_else(too_late)?.max(Value::EARLIEST_TIME);
         Some(Self(Value::Time(time), Value::Time(time)))
     }
 
     fn day(day: Date, zone: &TimeZone) -> Self {
         let start = |day: Date| zone.to_timestamp(day.at(0, 0, 0, 0));
-        // `Date::MAX` lies after `Timestamp::MAX`, and 9999-12-31 is a common upper bound.
-        let end_of_time =
-            Timestamp::from_second(Timestamp::MAX.as_second()).unwrap_or(Timestamp::MAX);
-        let next = day.tomorrow().and_then(start).unwrap_or(end_of_time);
+        let next = day.tomorrow().and_then(start).unwrap_or(end_of_time());
         // Stores keep times to the microsecond.
         let last = next.checked_sub(SignedDuration::from_micros(1)).unwrap_or(next);
         // East of Greenwich, the first day of the year 0 begins before the earliest RFC 3339 time.
-        let first = start(day).unwrap_or(end_of_time).max(Value::EARLIEST_TIME);
+        let first = start(day).unwrap_or(end_of_time()).max(Value::EARLIEST_TIME);
         Self(Value::Time(first), Value::Time(last))
     }
 
@@ -96,6 +97,11 @@ impl Interval {
     fn unequal(self) -> Test {
         if self.is_exact() { Test::Neq(self.0) } else { Test::NotBetween(self.0, self.1) }
     }
+}
+
+/// Stands for any later time. 9999-12-31 is a common upper bound, and lies after `Timestamp::MAX`.
+fn end_of_time() -> Timestamp {
+    Timestamp::from_second(Timestamp::MAX.as_second()).unwrap_or(Timestamp::MAX)
 }
 
 /// The filters, all of which must hold, that `text` puts on the field at `path`.
@@ -174,7 +180,13 @@ fn filters(path: &Path, operator: Operator, intervals: Vec<Interval>) -> Vec<Fil
 
 /// The text that [`read`] takes for `test`. `None` if a value has no text.
 pub(super) fn write(test: &Test, in_choice: bool) -> Option<String> {
-    let texts = |values: &[&Value]| values.iter().map(|value| value.view().to_text()).collect();
+    let is_equality = matches!(test, Test::Eq(_) | Test::Neq(_) | Test::In(_) | Test::NotIn(_));
+    let text = |value: &&Value| match value.view() {
+        // The text of a variant is only its name, which would match whatever its data.
+        View::Enum(choice) if is_equality && choice.payload() != View::Unit => None,
+        view => view.to_text(),
+    };
+    let texts = |values: &[&Value]| values.iter().map(text).collect();
     let (operator, values): (_, Option<Vec<String>>) = match test {
         Test::Eq(value) => (Operator::Eq, texts(&[value])),
         Test::Neq(value) => (Operator::Neq, texts(&[value])),

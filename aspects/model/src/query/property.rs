@@ -58,7 +58,8 @@ impl<T, V: Model> Property<T, V> {
     }
 
     comparisons! {
-        /// Equal to `value`.
+        /// Equal to `value`, with all of a variant's data. For the variant alone, go on to its
+        /// constant and ask whether it is [`present`](Self::present).
         eq Eq
         /// Not equal to `value`, or absent.
         neq Neq

@@ -5,7 +5,7 @@ use crate::reflect::query::{Filter, Key, Position, Query, QueryError, Sort, Test
 use crate::reflect::{Described, Path, Record, Segment, Shape};
 
 impl Query {
-    /// The pairs that [`read`](Self::read) takes for this query. It fails on a secret value and on
+    /// The pairs that [`read`](Self::read) takes for this query. It fails on a secret value, on a variant's data and on
     /// a computed sort key that the model does not register.
     pub fn pairs(&self, entity: Described<Record>) -> Result<Vec<(String, String)>, QueryError> {
         let root = Shape::Record(entity);

@@ -10,6 +10,7 @@
 
 pub(crate) mod containers;
 pub(crate) mod custom_facet;
+pub(crate) mod derived;
 pub(crate) mod facet;
 pub(crate) mod facet_kind;
 pub(crate) mod id;
@@ -28,6 +29,7 @@ mod text;
 mod value;
 mod view;
 
+pub use derived::Derived;
 pub use lookup::{get, set};
 #[doc(hidden)]
 pub use part::Part;

@@ -45,6 +45,9 @@ pub enum Filter {
 }
 
 /// A test of one value. An absent value passes only the negative tests and `Null(true)`.
+///
+/// In tests of equality a variant's data counts, unless the operand has none, as one from
+/// [`Value::variant`]. Tests of order compare only the variants.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs, reason = "the names are the operators")]
 #[non_exhaustive]

@@ -1,6 +1,7 @@
 use std::any::TypeId;
 use std::fmt;
 
+use super::derived::Derived;
 use super::facet::Facets;
 use super::model::Model;
 use super::shape::{Described, Shape};
@@ -20,6 +21,8 @@ pub struct Record {
     pub role: Role,
     /// The sets of fields that no two entities share, as positions in `fields`.
     pub unique: &'static [&'static [usize]],
+    /// What a store computes from the fields and keeps beside them.
+    pub derived: &'static [Derived],
     /// What `#[with(...)]` put on the type.
     pub annotations: Annotations,
     /// The Rust type. For a variant, the enum.
@@ -59,6 +62,7 @@ impl Record {
             fields,
             role: Role::Plain,
             unique: &[],
+            derived: &[],
             annotations: Annotations::new(&[]),
             type_id: TypeId::of::<T>(),
             blank: || Box::new(T::blank()),

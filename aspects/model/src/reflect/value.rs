@@ -78,6 +78,20 @@ impl Value {
         self
     }
 
+    /// Replaces each time in the value, but for those in the targets of relations.
+    #[doc(hidden)]
+    pub fn map_times(&mut self, map: fn(Timestamp) -> Timestamp) {
+        match self {
+            Self::Time(time) => *time = map(*time),
+            Self::List(values) | Self::Record(RecordValue(_, values)) => {
+                values.iter_mut().for_each(|value| value.map_times(map))
+            }
+            Self::Map(values) => values.values_mut().for_each(|value| value.map_times(map)),
+            Self::Enum(ChoiceValue(_, _, Some(payload))) => payload.map_times(map),
+            _ => {}
+        }
+    }
+
     fn unlink(&mut self) {
         match self {
             Self::Ref(_, target) => *target = None,

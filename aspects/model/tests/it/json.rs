@@ -203,3 +203,20 @@ fn criteria_in_json_pass_the_same_gate() {
     let hidden = json::from_slice::<Search>(br#"{"criteria": {"cost": 1}}"#).unwrap_err();
     assert!(hidden.to_string().starts_with("Cannot filter by \"cost\""));
 }
+
+#[test]
+fn an_empty_patch_of_a_variant_keeps_its_data_and_only_chooses_it() {
+    let patch = json!({"id": 1, "version": 2, "power": {"electric": {}}});
+    assert_eq!(patched(patch.clone()).power, scooter().power);
+    let (change, _) = read::<Change<Product>>(&patch);
+    assert_eq!(json::to_value(change.view()), patch);
+    let mut other = Product { power: Power::blank(), ..scooter() };
+    assert!(!matches!(other.power, Power::Electric { .. }));
+    change.apply(&mut other).unwrap();
+    assert_eq!(other.power, Power::Electric { watts: 0, plug: None });
+}
+
+#[test]
+fn a_value_that_cannot_be_written_is_an_error() {
+    assert!(json::try_to_vec(Criteria::<Product>::new().view()).is_err());
+}

@@ -10,6 +10,9 @@ use crate::Error;
 use crate::accounts::model::Employee;
 use crate::imported::Imported;
 
+/// The most bytes in a reference or a fingerprint. PostgreSQL indexes no more than about 2,700.
+const KEY_BYTES: usize = 2_600;
+
 /// A record that shares any of these with another complaint is a duplicate of it.
 #[derive(PartialEq, Eq, Hash)]
 enum UniqueKey {
@@ -28,6 +31,12 @@ fn unique_keys(complaint: &Complaint) -> impl Iterator<Item = UniqueKey> + use<>
     [code, reference, complaint.fingerprint.clone().map(UniqueKey::Fingerprint)]
         .into_iter()
         .flatten()
+}
+
+fn overlong_key(complaint: &Complaint) -> Option<&'static str> {
+    let keys = [("reference", &complaint.reference), ("fingerprint", &complaint.fingerprint)];
+    let is_long = |key: &Option<String>| key.as_ref().is_some_and(|key| key.len() > KEY_BYTES);
+    keys.into_iter().find_map(|(field, key)| is_long(key).then_some(field))
 }
 
 /// What importing a batch would do. Making a plan stores nothing.
@@ -63,6 +72,8 @@ impl ImportPlan {
                 Imported::Refused("it is dated in the future".to_owned())
             } else if has_code && TrackingCode::parse(complaint.code.as_str()).is_none() {
                 Imported::Refused("its code is not a tracking code".to_owned())
+            } else if let Some(field) = overlong_key(&complaint) {
+                Imported::Refused(format!("{field}: Must have at most {KEY_BYTES} bytes."))
             } else if let Some(violation) = complaint.flaws().first() {
                 Imported::Refused(format!("{}: {}", violation.path, violation.message))
             } else {

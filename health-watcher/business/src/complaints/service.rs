@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use tower_aspects::model::{Change, Criteria, Id, Page, Ref};
 use tower_aspects::storage::Storage;
-use tower_aspects::{Fault, Repository};
+use tower_aspects::{Fault, FaultKind, Repository};
 
 use super::code::TrackingCode;
 use super::draft::{Address, Details, Draft, Food};
@@ -97,7 +97,15 @@ impl ComplaintService {
 
     pub fn import(&self, records: Vec<ComplaintRecord>) -> Result<Vec<Imported>, Error> {
         let mut plan = self.plan_import(records)?;
-        self.complaints.add_all(&mut plan.new)?;
+        // The plan found every key free, so another import has just taken one. After contention
+        // the call runs again, and then skips that record.
+        self.complaints.add_all(&mut plan.new).map_err(|fault| match fault.kind() {
+            FaultKind::Duplicate => {
+                let message = "Another import is storing the same complaints. Try again.";
+                Fault::caused_by(FaultKind::Contention, message, fault)
+            }
+            _ => fault,
+        })?;
         Ok(plan.outcomes)
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use tower_aspects::model::query::folded_key;
 use tower_aspects::model::{Criteria, Entity, Id, Many, Ref, Violation};
 use tower_aspects::{Repository, Tracked};
 
@@ -44,7 +45,7 @@ pub fn import_all<R: GuideRecord>(
         }
         let mut ids = Vec::new();
         for name in record.terms() {
-            let folded = name.to_lowercase();
+            let folded = folded_key(name);
             if !known.contains_key(&folded) {
                 known.insert(folded.clone(), terms.add(R::term(name.clone()))?.id());
             }
@@ -72,7 +73,7 @@ pub fn preview_all<R: GuideRecord>(
         if let Some(refusal) = refusal(&record) {
             return Ok(refusal);
         }
-        let ids = record.terms().iter().map(|name| known.get(&name.to_lowercase()).copied());
+        let ids = record.terms().iter().map(|name| known.get(&folded_key(name)).copied());
         let added = match (ids.collect(), record.find(entities)?) {
             (Some(ids), Some(stored)) => record.merge_into(&mut stored.into_inner(), ids)?,
             _ => true,
@@ -89,12 +90,41 @@ fn refusal(record: &impl GuideRecord) -> Option<Imported> {
         .map(|violation| Imported::Refused(format!("{}: {}", violation.path, violation.message)))
 }
 
-/// Names are in lower case, so that "Fever" and "fever" are one symptom.
+/// Names are folded as their unique keys are, so "Fever" and "fever " are one symptom. Of stored
+/// twins, the oldest is taken.
 fn term_ids_by_name<R: GuideRecord>(
     terms: &Repository<R::Term>,
 ) -> Result<HashMap<String, Id<R::Term>>, Error> {
     let all = terms.all(Criteria::new())?;
-    Ok(all.iter().rev().map(|term| (R::name_of(term).to_lowercase(), term.id())).collect())
+    Ok(all.iter().rev().map(|term| (folded_key(R::name_of(term)), term.id())).collect())
+}
+
+/// Spells each record's name as the stored disease of that name does, or else as the first record
+/// of that name. A stored twin keeps the records that spell its name exactly.
+pub fn respell(
+    diseases: &Repository<Disease>,
+    mut records: Vec<DiseaseRecord>,
+) -> Result<Vec<DiseaseRecord>, Error> {
+    let mut spellings = HashMap::<String, Vec<String>>::new();
+    // Grouping reads only the names.
+    let stored = diseases.groups(Criteria::new(), [Disease::NAME.group()], 1)?;
+    for name in stored.iter().filter_map(|group| group.key::<String>(0)) {
+        spellings.entry(folded_key(&name)).or_default().push(name);
+    }
+    for record in &mut records {
+        let known = spellings.entry(folded_key(&record.name)).or_default();
+        match &known[..] {
+            [] => known.push(record.name.clone()),
+            [only] => record.name.clone_from(only),
+            twins if twins.contains(&record.name) => {}
+            twins => {
+                if let Some(oldest) = diseases.first(Disease::NAME.one_of(twins))? {
+                    record.name.clone_from(&oldest.name);
+                }
+            }
+        }
+    }
+    Ok(records)
 }
 
 fn fill_if_absent(field: &mut Option<String>, value: Option<String>) -> bool {

@@ -46,7 +46,7 @@ pub struct Specialty {
     /// Rises with each change.
     pub version: u32,
     /// Its name.
-    #[model(unique, editable, filter, sort)]
+    #[model(unique(ignore_case), editable, filter, sort)]
     #[facet(min_length = 1, not_blank, max_length = 200)]
     pub name: String,
 }
@@ -61,7 +61,7 @@ pub struct Disease {
     /// Rises with each change.
     pub version: u32,
     /// Its name.
-    #[model(unique, editable, filter, sort)]
+    #[model(unique(ignore_case), editable, filter, sort)]
     #[facet(min_length = 1, not_blank, max_length = 200)]
     pub name: String,
     /// Its code in a medical classification.
@@ -88,7 +88,7 @@ pub struct Symptom {
     /// Rises with each change.
     pub version: u32,
     /// Its name.
-    #[model(unique, editable, filter, sort)]
+    #[model(unique(ignore_case), editable, filter, sort)]
     #[facet(min_length = 1, not_blank, max_length = 200)]
     pub name: String,
 }

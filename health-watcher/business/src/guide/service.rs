@@ -4,7 +4,7 @@ use tower_aspects::model::{Criteria, Page};
 use tower_aspects::storage::Storage;
 
 use super::catalog::Catalog;
-use super::import::{import_all, preview_all};
+use super::import::{import_all, preview_all, respell};
 use super::model::{Disease, HealthUnit, Specialty, Symptom};
 use super::records::{DiseaseRecord, HealthUnitRecord};
 use crate::Error;
@@ -47,6 +47,7 @@ impl GuideService {
     }
 
     pub fn import_diseases(&self, records: Vec<DiseaseRecord>) -> Result<Vec<Imported>, Error> {
+        let records = respell(&self.diseases.repository, records)?;
         import_all(&self.diseases.repository, &self.symptoms.repository, records)
     }
 
@@ -58,6 +59,7 @@ impl GuideService {
     }
 
     pub fn preview_diseases(&self, records: Vec<DiseaseRecord>) -> Result<Vec<Imported>, Error> {
+        let records = respell(&self.diseases.repository, records)?;
         preview_all(&self.diseases.repository, &self.symptoms.repository, records)
     }
 }

@@ -5,6 +5,7 @@ use std::hash::{BuildHasher, Hash};
 use health_watcher_business::{
     DiseaseRecord, Error, Guide, GuideFacade, HealthUnitRecord, Imported,
 };
+use tower_aspects::model::query::folded_key;
 use tower_aspects::model::reflect::Value;
 use tower_aspects::{Handle, Model};
 
@@ -115,7 +116,12 @@ impl Target for Diseases {
     }
 
     fn facts(disease: &Self::Record, hasher: &impl BuildHasher) -> Vec<u64> {
-        facts(&disease.name, [&disease.reference, &disease.description], &disease.symptoms, hasher)
+        facts(
+            folded_key(&disease.name),
+            [&disease.reference, &disease.description],
+            &disease.symptoms,
+            hasher,
+        )
     }
 
     async fn store(
@@ -155,6 +161,6 @@ fn facts(
     let key = hasher.hash_one(key);
     let given = (0_u8..).zip(optional).filter(|(_, value)| value.is_some());
     let given = given.map(|(field, _)| hasher.hash_one((key, field)));
-    let terms = terms.iter().map(|term| hasher.hash_one((key, term.to_lowercase())));
+    let terms = terms.iter().map(|term| hasher.hash_one((key, folded_key(term))));
     given.chain(terms).chain([key]).collect()
 }

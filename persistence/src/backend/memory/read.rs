@@ -7,9 +7,9 @@ use tower_aspects::model::reflect::{Described, Object, Record, Shape, Slot, Valu
 use tower_aspects::storage::{Row, Select};
 
 use super::evaluate::{Matcher, compare_keys, group_key, sort_key};
-use super::snapshot::{Snapshot, Table};
+use super::snapshot::{Snapshot, Table, index_key};
 use crate::backend::rules::{
-    Check, GroupCounts, Keys, Predicate, StoreError, check_order, cursor_keys, load_relations,
+    Check, GroupCounts, Predicate, StoreError, check_order, cursor_keys, load_relations,
 };
 
 type Rows<'a> = Box<dyn Iterator<Item = &'a dyn Object> + 'a>;
@@ -108,6 +108,7 @@ impl Snapshot {
         let candidates: Rows<'a> = match table.look_up(&entity, &matchers) {
             Some(mut ids) => {
                 ids.sort_unstable();
+                ids.dedup();
                 Box::new(ids.into_iter().filter_map(|id| table.rows.get(&id)).map(|row| &**row))
             }
             None => Box::new(table.rows.range((after, Bound::Unbounded)).map(|(_, row)| &**row)),
@@ -147,7 +148,7 @@ impl Table {
             }
             Some(
                 keys.into_iter()
-                    .filter_map(|key| self.unique.get(&(at, Keys(key))).copied())
+                    .filter_map(|key| self.unique.get(&index_key(entity, at, key)).copied())
                     .collect(),
             )
         })

@@ -2,7 +2,7 @@ use std::any::TypeId;
 use std::sync::Arc;
 
 use rpds::RedBlackTreeMapSync as Tree;
-use tower_aspects::model::reflect::{Fields, Object, Record, Shape, Value, View};
+use tower_aspects::model::reflect::{Derived, Fields, Object, Record, Shape, Value, View};
 
 use crate::backend::rules::{Keys, StoreError, check_storable, references, stored_copy};
 
@@ -125,8 +125,19 @@ fn unique_keys(row: &dyn Fields) -> impl Iterator<Item = (usize, Keys)> {
     row.record().unique.iter().enumerate().filter_map(move |(at, fields)| {
         let mut values = Vec::new();
         let whole = fields.iter().all(|field| flatten(row.field(*field), &mut values));
-        whole.then_some((at, Keys(values)))
+        whole.then(|| index_key(row.record(), at, values))
     })
+}
+
+/// The key of these values in the unique index at this position, folded if that ignores case.
+pub(super) fn index_key(entity: &Record, at: usize, mut values: Vec<Value>) -> (usize, Keys) {
+    if let ([field], [value]) = (entity.unique[at], &mut values[..])
+        && let derived = Derived::UniqueKey(*field)
+        && entity.derived.contains(&derived)
+    {
+        *value = derived.compute(value.view()).map_or(Value::Null, Value::Text);
+    }
+    (at, Keys(values))
 }
 
 /// Appends the scalars in `view`. False if one is absent.

@@ -24,6 +24,12 @@ pub(crate) enum StoreError {
     /// The mappings have no table or column for what was asked.
     #[cfg(feature = "sql")]
     Unmapped(String),
+    /// The database gave a new entity the id of a stored one.
+    #[cfg(feature = "sql")]
+    IdTaken(&'static Record),
+    /// Another transaction got in the way, and this one may succeed if it runs again.
+    #[cfg(feature = "sql")]
+    Contention,
     #[cfg(feature = "sql")]
     Database(diesel::result::Error),
 }
@@ -81,6 +87,15 @@ impl From<StoreError> for Fault {
                 "The database is not set up for this.",
                 anyhow!(why),
             ),
+            #[cfg(feature = "sql")]
+            StoreError::IdTaken(entity) => Self::internal(anyhow!(
+                "the id of a new {} is taken: its sequence lags behind its table; advance it with setval",
+                entity.name
+            )),
+            #[cfg(feature = "sql")]
+            StoreError::Contention => {
+                Self::new(FaultKind::Contention, crate::backend::faults::CONTENTION_MESSAGE)
+            }
             #[cfg(feature = "sql")]
             StoreError::Database(error) => crate::backend::sql_error::fault(error),
         }

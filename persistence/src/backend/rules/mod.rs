@@ -17,4 +17,4 @@ pub(crate) use predicate::{Check, Predicate};
 pub(crate) use relations::{load_relations, references};
 #[cfg(feature = "sql")]
 pub(crate) use storable::time;
-pub(crate) use storable::{check_storable, microseconds, stored_copy};
+pub(crate) use storable::{check_storable, microseconds, round_times, stored_copy};

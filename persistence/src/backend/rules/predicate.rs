@@ -1,4 +1,4 @@
-//! Reduces the thirteen operators of criteria to the four checks that a store evaluates.
+//! Reduces the thirteen operators of criteria to the five checks that a store evaluates.
 
 use std::cmp::Ordering;
 use std::ops::Bound;
@@ -9,6 +9,7 @@ use tower_aspects::model::reflect::{Shape, Value, View};
 use super::error::StoreError;
 use super::operand::{operand, without_nul};
 use super::order;
+use super::storable::{is_storable, rounded};
 
 /// The longest search text. A longer one could exceed SQLite's limit on the length of a pattern.
 const MAX_NEEDLE: usize = 4_000;
@@ -24,6 +25,8 @@ pub(crate) enum Check<'q> {
     Present,
     /// In ascending order, without repeats.
     OneOf(Vec<View<'q>>),
+    /// One of these values of an enum, with its data. One without data stands for its variant.
+    Variants(Vec<View<'q>>),
     Range(Bound<View<'q>>, Bound<View<'q>>),
     /// The case-folded text contains `needle`, or starts with it if `anchored`.
     Contains {
@@ -67,6 +70,10 @@ impl Check<'_> {
         match self {
             Self::Present => true,
             Self::OneOf(values) => values.binary_search_by(|known| order(*known, value)).is_ok(),
+            Self::Variants(values) => values.iter().any(|known| match has_data(*known) {
+                true => rounded(*known).as_ref().map_or(*known, Value::view) == value,
+                false => order(*known, value).is_eq(),
+            }),
             Self::Range(low, high) => {
                 within(low, Ordering::Greater) && within(high, Ordering::Less)
             }
@@ -79,9 +86,18 @@ impl Check<'_> {
     }
 }
 
+fn has_data(operand: View<'_>) -> bool {
+    matches!(operand, View::Enum(choice) if choice.payload() != View::Unit)
+}
+
 fn one_of(shape: Shape, values: &[Value]) -> Result<Check<'_>, StoreError> {
     let operands = values.iter().filter_map(|value| operand(shape, value).transpose());
     let mut operands = operands.collect::<Result<Vec<_>, _>>()?;
+    if operands.iter().copied().any(has_data) {
+        // No row holds data that cannot be stored.
+        operands.retain(|operand| is_storable(*operand));
+        return Ok(Check::Variants(operands));
+    }
     operands.sort_by(|a, b| order(*a, *b));
     operands.dedup_by(|a, b| order(*a, *b).is_eq());
     Ok(Check::OneOf(operands))

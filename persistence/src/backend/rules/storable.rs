@@ -1,7 +1,7 @@
 //! Which values can be stored, and in what form. Every store applies the limits of the strictest
 //! database.
 
-use tower_aspects::model::reflect::{Fields, Mismatch, Object, Slot, View};
+use tower_aspects::model::reflect::{Fields, Mismatch, Object, Slot, Value, View};
 use tower_aspects::model::{Timestamp, json};
 
 use super::error::StoreError;
@@ -13,6 +13,42 @@ pub(crate) fn microseconds(time: Timestamp) -> i64 {
 
 pub(crate) fn time(microseconds: i64) -> Option<Timestamp> {
     Timestamp::new(microseconds / 1_000_000, (microseconds % 1_000_000) as i32 * 1_000).ok()
+}
+
+/// Rounds an entity's times as they are stored, so that it equals what is read back.
+pub(crate) fn round_times(entity: &mut dyn Object) {
+    for at in 0..entity.record().fields.len() {
+        if let Some(value) = rounded(entity.field(at)) {
+            // The value came from this field, so it fits.
+            let _ = entity.field_mut(at).assign(value.view());
+        }
+    }
+}
+
+/// A copy with its times rounded as they are stored. `None` if they already are.
+pub(super) fn rounded(view: View<'_>) -> Option<Value> {
+    let mut value = has_nanoseconds(view, 0).then(|| view.to_value())?;
+    value.map_times(|at| time(microseconds(at)).unwrap_or(at));
+    Some(value)
+}
+
+fn has_nanoseconds(view: View<'_>, depth: usize) -> bool {
+    let within = |part: View<'_>| depth < json::MAX_DEPTH && has_nanoseconds(part, depth + 1);
+    match view {
+        View::Time(time) => time.subsec_nanosecond() % 1_000 != 0,
+        View::List(list) => list.items().any(within),
+        View::Map(map) => !map.all(&mut |_, value| !within(value)),
+        View::Enum(choice) => within(choice.payload()),
+        View::Record(fields) => {
+            (0..fields.record().fields.len()).any(|at| within(fields.field(at)))
+        }
+        _ => false,
+    }
+}
+
+/// Whether every store could keep this value.
+pub(super) fn is_storable(view: View<'_>) -> bool {
+    check(view, 0, &mut false).is_ok()
 }
 
 /// 0000-01-01T00:00:00Z.

@@ -18,7 +18,8 @@ impl Table {
         cells
     }
 
-    fn encode<'a>(&self, node: &Node, view: View<'a>, cells: &mut Vec<Cell<'a>>) {
+    /// Appends the cells of the columns of `node`.
+    pub(super) fn encode<'a>(&self, node: &Node, view: View<'a>, cells: &mut Vec<Cell<'a>>) {
         match node {
             Node::Nothing | Node::List(_) => {}
             Node::Scalar(column, _) => cells.push(Cell::of(view, self.columns[*column].data_type)),

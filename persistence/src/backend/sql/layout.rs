@@ -1,8 +1,9 @@
 //! A mapping's columns and SQL fragments, computed once for building statements.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicBool;
 
-use tower_aspects::model::reflect::{Described, Enumeration, Record, Shape};
+use tower_aspects::model::reflect::{Derived, Described, Enumeration, Record, Shape};
 
 use super::mapping::{ColumnDef, Content, DataType, Placement, shows_presence};
 use super::statement::quoted;
@@ -18,12 +19,25 @@ pub(super) struct Mapping {
     pub lists: Vec<List>,
     /// The deferred fields that have columns.
     pub deferred: Vec<usize>,
-    /// `INSERT INTO ... VALUES `, with every column but the id.
+    pub derived: Vec<DerivedColumn>,
+    /// `INSERT INTO ... VALUES `, with every column but the id, and then the derived ones.
     pub insert: String,
+    /// The same with the id first, for a table that [`needs_ids`](Self::needs_ids).
+    pub insert_with_id: String,
+    /// Set at start-up if SQLite will not choose the ids, because the id column is not the rowid.
+    pub needs_ids: AtomicBool,
     /// `SELECT ` and the columns, without and with the deferred ones.
     pub select: [String; 2],
     /// ` FROM ... WHERE `.
     pub from: String,
+}
+
+/// The column of a derived value. It is not among its table's `columns`, since no field reads it.
+pub(super) struct DerivedColumn {
+    pub value: Derived,
+    pub name: String,
+    /// The name of the column that it is computed from.
+    pub source: String,
 }
 
 /// The table of a list field: the owner's id, the position, then the element's columns.
@@ -93,7 +107,16 @@ impl Mapping {
         let (id, version) = record.identity().unwrap_or_default();
         let (id, version) = (spans[id].start, spans[version].start);
         let given = table.names().enumerate().filter(|(at, _)| *at != id).map(|(_, name)| name);
-        let insert = insert(&table.name, given);
+        let column = |value: &Derived| {
+            let source = table.columns[spans[value.source()].start].name.clone();
+            let name = format!("{}_key\"", source.strip_suffix('"').unwrap_or(&source));
+            DerivedColumn { value: *value, name, source }
+        };
+        let derived: Vec<_> = record.derived.iter().map(column).collect();
+        let given: Vec<_> = given.chain(derived_names(&derived)).collect();
+        let with_id = [table.columns[id].name.as_str()].into_iter().chain(given.iter().copied());
+        let insert_with_id = insert(&table.name, with_id);
+        let insert = insert(&table.name, given.into_iter());
         let is_deferred = |at: &usize| matches!(record.fields[*at].shape, Shape::Deferred(_));
         let deferred =
             (0..spans.len()).filter(|at| is_deferred(at) && !spans[*at].is_empty()).collect();
@@ -109,7 +132,21 @@ impl Mapping {
             format!("SELECT {}", columns.collect::<Vec<_>>().join(", "))
         });
         let from = format!(" FROM {} t0 WHERE ", table.name);
-        Self { record, table, spans, id, version, lists, deferred, insert, select, from }
+        Self {
+            record,
+            table,
+            spans,
+            id,
+            version,
+            lists,
+            deferred,
+            derived,
+            insert,
+            insert_with_id,
+            needs_ids: AtomicBool::new(false),
+            select,
+            from,
+        }
     }
 
     pub fn id_name(&self) -> &str {
@@ -140,6 +177,15 @@ impl List {
 }
 
 pub(super) const POSITION: &str = "\"position\"";
+
+/// The row's version when its derived values were last computed.
+pub(super) const DERIVED_VERSION: &str = "\"derived_version\"";
+
+/// The columns that these derived values need.
+pub(super) fn derived_names(derived: &[DerivedColumn]) -> impl Iterator<Item = &str> {
+    let names = derived.iter().map(|column| column.name.as_str());
+    names.chain((!derived.is_empty()).then_some(DERIVED_VERSION))
+}
 
 impl Table {
     fn names(&self) -> impl Iterator<Item = &str> {

@@ -4,6 +4,7 @@ mod codec;
 pub(crate) mod connection;
 mod criteria;
 pub(crate) mod database;
+mod derived;
 mod driver;
 mod layout;
 mod mapping;

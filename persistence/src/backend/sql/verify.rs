@@ -2,6 +2,7 @@
 //! that detect duplicates and dangling relations.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::Ordering;
 
 use tower_aspects::model::reflect::{Segment, Shape};
 use tower_aspects::{Fault, FaultKind};
@@ -9,7 +10,7 @@ use tower_aspects::{Fault, FaultKind};
 use super::codec;
 use super::connection::Connection;
 use super::driver::{self, Caching};
-use super::layout::{Mapping, Node, Table};
+use super::layout::{Mapping, Node, Table, derived_names};
 use super::mapping::DataType;
 use super::statement::{Cell, Dialect, Sql};
 use super::tables::Tables;
@@ -31,6 +32,14 @@ const SQLITE: CatalogQueries = CatalogQueries {
     ],
     foreign: ["SELECT '', \"from\" FROM pragma_foreign_key_list(", ")"],
 };
+
+/// The column that is another name for a SQLite table's rowid. A primary key of any other kind,
+/// such as `BIGINT PRIMARY KEY`, has an index of its own.
+const SQLITE_ROWID: [&str; 2] = [
+    "SELECT '', c.name FROM (SELECT ",
+    " AS name) t, pragma_table_info(t.name) c \
+     WHERE c.pk AND NOT EXISTS (SELECT 1 FROM pragma_index_list(t.name) WHERE origin = 'pk')",
+];
 
 const POSTGRES: CatalogQueries = CatalogQueries {
     columns: [
@@ -59,12 +68,26 @@ impl Tables {
                 self.verify_table(connection, table, &mut problems)?;
             }
             verify_keys(connection, mapping, &mut problems)?;
+            if driver::dialect(connection) == Dialect::Sqlite {
+                let rowid = query_catalog(connection, &mapping.table, |_| SQLITE_ROWID)?.concat();
+                let needs_ids = rowid != [mapping.id_name().trim_matches('"')];
+                mapping.needs_ids.fetch_or(needs_ids, Ordering::Relaxed);
+            }
         }
         if problems.is_empty() {
             return Ok(());
         }
         let message = format!("The database does not fit the mappings: {}.", problems.join("; "));
         Err(Fault::new(FaultKind::Unsupported, message))
+    }
+
+    /// Warns of each field that is open to callers' criteria but kept as JSON, which criteria
+    /// cannot reach. The rest of the program works, so this does not stop the start.
+    pub(crate) fn warn_of_unreachable_fields(&self) {
+        for mapping in self.mappings.iter() {
+            let record = mapping.record;
+            warn_of_json(mapping, &mapping.table.root, Shape::Record(record), record.name);
+        }
     }
 
     fn verify_table(
@@ -106,6 +129,26 @@ impl Tables {
     }
 }
 
+fn warn_of_json(mapping: &Mapping, node: &Node, shape: Shape, path: &str) {
+    match node {
+        Node::Json(..) => tracing::warn!(
+            "`{path}` is marked `filter` or `sort` but kept as JSON, so criteria on it will fail; \
+             give the list a table"
+        ),
+        Node::List(at) => warn_of_json(mapping, &mapping.lists[*at].table.root, shape, path),
+        Node::Record(_, parts) | Node::Enum(_, _, parts) => {
+            for (part, segment) in parts.iter().zip(Segment::under(shape)) {
+                if !matches!(segment, Segment::Field(field) if !field.query.filter && !field.query.sort)
+                {
+                    let path = format!("{path}.{}", segment.wire_name());
+                    warn_of_json(mapping, part, segment.shape(), &path);
+                }
+            }
+        }
+        Node::Nothing | Node::Scalar(..) => {}
+    }
+}
+
 fn verify_keys(
     connection: &mut Connection,
     mapping: &Mapping,
@@ -122,6 +165,19 @@ fn verify_keys(
                 mapping.table.name,
                 fields.join(", ")
             ));
+        }
+    }
+    if mapping.derived.is_empty() {
+        return Ok(());
+    }
+    let table = &mapping.table.name;
+    let present = query_catalog(connection, &mapping.table, |catalog| catalog.columns)?.concat();
+    let is_missing = |name: &&str| present.iter().all(|column| column != name.trim_matches('"'));
+    let missing = derived_names(&mapping.derived).filter(is_missing);
+    problems.extend(missing.map(|name| format!("there is no column {table}.{name}")));
+    for name in mapping.derived.iter().map(|column| column.name.trim_matches('"')) {
+        if !indexes.iter().any(|names| *names == [name]) {
+            problems.push(format!("{table} needs a unique index on {name}"));
         }
     }
     Ok(())

@@ -1,11 +1,13 @@
+use std::sync::atomic::Ordering;
+
 use diesel::result::{DatabaseErrorInformation, DatabaseErrorKind, Error};
 use tower_aspects::Fault;
 use tower_aspects::model::reflect::{Object, View};
 
 use super::connection::Connection;
 use super::driver::{self, Caching};
-use super::layout::{List, Mapping, POSITION};
-use super::statement::{Cell, MAX_BINDS, Sql};
+use super::layout::{List, Mapping, POSITION, derived_names};
+use super::statement::{Cell, Dialect, MAX_BINDS, Sql};
 use super::tables::Tables;
 use crate::backend::rules::{StoreError, StoreResult, check_storable, stored_copy};
 
@@ -26,6 +28,7 @@ impl Tables {
             .iter()
             .zip(&*entities)
             .map(|(copy, entity)| copy.as_deref().unwrap_or(&**entity));
+        mapping.refresh(connection)?;
         let ids = mapping.insert(connection, &stored.collect::<Vec<_>>());
         let ids = ids.map_err(|error| mapping.explain(error, None))?;
         entities.iter_mut().zip(ids).for_each(|(entity, id)| entity.set_identity(id, 1));
@@ -62,10 +65,13 @@ impl Tables {
                     .bind(new[at].clone());
             }
         }
+        mapping.set_derived(&mut sql, before, after);
+        mapping.refresh(connection)?;
         let mut write = || {
             mapping.at_version(&mut sql, before);
             let id =
                 mapping.execute_on_row(connection, &sql, self.updates.admit(sql.text()), before)?;
+            mapping.release_keys(connection, before, Some(after))?;
             let mut lists = mapping.lists.iter().filter(|list| is_loaded(after, list.field));
             lists.try_for_each(|list| {
                 list.update(connection, id, before.field(list.field), stored.field(list.field))
@@ -93,7 +99,8 @@ impl Tables {
             }
             let mut sql = Sql::new("DELETE FROM ", 2);
             mapping.at_version(sql.push(&mapping.table.name), entity);
-            mapping.execute_on_row(connection, &sql, Caching::Keep, entity).map(drop)
+            mapping.execute_on_row(connection, &sql, Caching::Keep, entity)?;
+            mapping.release_keys(connection, entity, None)
         };
         Ok(write().map_err(|error| mapping.explain(error, Some(id)))?)
     }
@@ -133,18 +140,41 @@ impl Mapping {
             let mut cells = self.table.cells(View::Record(*entity));
             cells[self.version] = Cell::Int(1);
             cells.remove(self.id);
+            self.push_derived(*entity, &mut cells);
             cells
         });
-        let mut ids = Vec::with_capacity(entities.len());
-        insert_rows(&self.insert, (entities.len(), self.table.columns.len() - 1), rows, |sql| {
-            driver::insert(connection, sql, self.id_name(), &mut ids)
-        })?;
+        let (count, mut ids) = (entities.len(), Vec::with_capacity(entities.len()));
+        let width = self.table.columns.len() + derived_names(&self.derived).count();
+        if self.needs_ids.load(Ordering::Relaxed) && driver::dialect(connection) == Dialect::Sqlite
+        {
+            ids = self.next_ids(connection, count)?;
+            let rows =
+                ids.iter().zip(rows).map(|(id, row)| [Cell::Int(*id)].into_iter().chain(row));
+            insert_rows(&self.insert_with_id, (count, width), rows, |sql| {
+                driver::execute(connection, sql, Caching::Keep).map(drop)
+            })?;
+        } else {
+            insert_rows(&self.insert, (count, width - 1), rows, |sql| {
+                driver::insert(connection, sql, self.id_name(), &mut ids)
+            })?;
+        }
         for list in &self.lists {
             let owners = ids.iter().zip(entities);
             let elements = owners.flat_map(|(id, entity)| elements(*id, entity.field(list.field)));
             list.insert(connection, &elements.collect::<Vec<_>>())?;
         }
         Ok(ids)
+    }
+
+    /// The ids after the highest. SQLite has one writer, so no other transaction can take them.
+    fn next_ids(&self, connection: &mut Connection, count: usize) -> StoreResult<Vec<i64>> {
+        let sql = Sql::new(&format!("SELECT max({}) FROM {}", self.id_name(), self.table.name), 0);
+        let mut highest = 0;
+        driver::select(connection, &sql, Caching::Keep, &mut |row| {
+            highest = row.int(0)?.unwrap_or(0).max(0);
+            Ok(())
+        })?;
+        Ok((1..=count as i64).map(|step| highest.saturating_add(step)).collect())
     }
 
     fn at_version(&self, sql: &mut Sql<'_>, entity: &dyn Object) {
@@ -183,7 +213,14 @@ impl Mapping {
             );
         match deleted {
             _ if *error_kind == DatabaseErrorKind::UniqueViolation => {
-                StoreError::Duplicate(record, self.broken_key(&**details).unwrap_or_default())
+                match clashing_columns(&**details).unwrap_or_default()[..] {
+                    [only] if only == self.id_name().trim_matches('"') => {
+                        StoreError::IdTaken(record)
+                    }
+                    ref names => {
+                        StoreError::Duplicate(record, self.key_of(names).unwrap_or_default())
+                    }
+                }
             }
             Some(id) if is_foreign_key => StoreError::Referred(record, id),
             None if is_foreign_key => StoreError::Dangling(record),
@@ -191,15 +228,13 @@ impl Mapping {
         }
     }
 
-    /// PostgreSQL details `Key (a, b)=(...)`; SQLite says `UNIQUE constraint failed: t.a, t.b`.
-    fn broken_key(&self, error: &dyn DatabaseErrorInformation) -> Option<&'static [usize]> {
-        let listed = match error.details() {
-            Some(details) => details.split_once('(')?.1.split_once(")=")?.0,
-            None => error.message().split_once(": ")?.1,
-        };
-        let names = listed.split(", ").filter_map(|name| name.rsplit('.').next());
-        let names: Vec<_> = names.map(|name| name.trim_matches('"')).collect();
-        self.record.get().unique.iter().copied().find(|key| self.is_key(key, &names))
+    /// The fields of the unique key that has these columns, or whose derived column this is.
+    fn key_of(&self, names: &[&str]) -> Option<&'static [usize]> {
+        let derived = self.derived.iter().find(|column| names == [column.name.trim_matches('"')]);
+        self.record.get().unique.iter().copied().find(|key| match derived {
+            Some(column) => *key == [column.value.source()],
+            None => self.is_key(key, names),
+        })
     }
 
     /// Whether `names` are the columns of these fields, in any order.
@@ -209,6 +244,16 @@ impl Mapping {
         columns().count() == names.len()
             && columns().all(|column| names.contains(&column.name.trim_matches('"')))
     }
+}
+
+/// PostgreSQL details `Key (a, b)=(...)`; SQLite says `UNIQUE constraint failed: t.a, t.b`.
+fn clashing_columns(error: &dyn DatabaseErrorInformation) -> Option<Vec<&str>> {
+    let listed = match error.details() {
+        Some(details) => details.split_once('(')?.1.split_once(")=")?.0,
+        None => error.message().split_once(": ")?.1,
+    };
+    let names = listed.split(", ").filter_map(|name| name.rsplit('.').next());
+    Some(names.map(|name| name.trim_matches('"')).collect())
 }
 
 /// An owner's id, a position and the value there.

@@ -2,8 +2,10 @@
 //! transaction for each operation.
 
 mod catalogue;
+mod constraints;
 mod criteria;
 mod declarations;
+mod derived;
 mod generator;
 mod loading;
 mod prepared;
@@ -12,4 +14,5 @@ mod random;
 mod schema;
 mod shop;
 mod statements;
+mod values;
 mod writes;

@@ -11,6 +11,7 @@ use tower_aspects::model::Entity;
 use tower_aspects::model::query::{Filter, Group, Grouping};
 use tower_aspects::model::reflect::{Described, Object, Record};
 use tower_aspects::storage::{Row, Select, Storage};
+use tower_aspects::sync::apart;
 use tower_aspects::{Fault, LoadLevel, Repository};
 use tower_aspects_persistence::{OpenError, Store, Tables, Transaction, record_statements};
 
@@ -44,6 +45,16 @@ pub fn databases(schema: &str) -> Vec<TestDatabase> {
 
 pub fn open(database: &TestDatabase, tables: Tables) -> Result<Store, OpenError> {
     RUNTIME.block_on(Store::builder().tables(tables).connections(1).open(&database.location))
+}
+
+/// Runs `work` as a command would be run: in a transaction, with its edits saved when it ends.
+pub fn command<T: Entity, R: Send + 'static>(
+    store: &Store,
+    work: impl FnOnce(Repository<T>) -> Result<R, Fault> + Send + 'static,
+) -> Result<R, Fault> {
+    let repository = store.repository();
+    let body = apart(async move { work(repository) });
+    RUNTIME.block_on(Transaction::read_write(store).timeout(AMPLE).run(body))
 }
 
 /// One store, with the catalogue's tables.

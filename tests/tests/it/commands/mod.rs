@@ -3,6 +3,7 @@
 mod accounts;
 mod complaints;
 mod exporting;
+mod import_keys;
 mod importing;
 mod inspection;
 mod options;

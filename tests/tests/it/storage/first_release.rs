@@ -10,7 +10,7 @@ use tower_aspects::flow::Token;
 use super::open;
 use super::schema::{columns, indexes, unused_columns};
 
-fn restored(engine: Engine) -> Database {
+pub fn restored(engine: Engine) -> Database {
     let database = Database::new(engine);
     database.execute(match database.is_postgres() {
         true => include_str!("first_release.postgres.sql"),

@@ -1,6 +1,7 @@
 //! Health Watcher's tables, on each database.
 
 mod first_release;
+mod newer_rules;
 mod plans;
 mod round_trip;
 mod samples;

@@ -1,9 +1,11 @@
 mod graph;
+mod twins;
 
 use std::any::{Any, TypeId};
 use std::collections::{BTreeMap, BTreeSet};
 
 use self::graph::{Entities, Read, TrackedGraph};
+use self::twins::Twins;
 use super::adjust::Remedy;
 use super::chain::Scope;
 use super::field_check;
@@ -28,6 +30,8 @@ type Check = (EntityKey, usize);
 /// and id, so each needs an id of its own. One joins when a watched entity holds it in a loaded
 /// relation, and from then on the manager's copy is the one that counts. It leaves when no root
 /// leads to it any more.
+///
+/// Of the entities that share a `unique(ignore_case)` key, all but the oldest are in violation.
 #[derive(Default)]
 pub struct ConstraintManager {
     messages: Option<Box<dyn Messages>>,
@@ -35,6 +39,7 @@ pub struct ConstraintManager {
     found: BTreeMap<Check, Violations>,
     reads: BTreeMap<Check, BTreeSet<Read>>,
     readers: BTreeMap<Read, BTreeSet<Check>>,
+    twins: Twins,
     checks: u64,
 }
 
@@ -165,6 +170,10 @@ impl ConstraintManager {
                 due.extend(self.readers_of((key, field)));
             }
         }
+        for check in due.clone() {
+            let object = self.entities.objects.get(&check.0).map(|object| &**object);
+            due.extend(self.twins.update(check, object));
+        }
         due.into_iter().for_each(|check| self.check(check));
     }
 
@@ -184,6 +193,15 @@ impl ConstraintManager {
         let mut collector =
             Collector::new(self.messages.as_deref().unwrap_or(&English), Some(&tracked));
         collector.field(owner, at, owner.field(at), None);
+        if let Some(older) = self.twins.older(check) {
+            let message =
+                format!("Is already taken by #{}, ignoring case and outer spaces.", older.id());
+            collector.found.push(Violation::new(
+                owner.record().fields[at].wire_name,
+                "unique",
+                message,
+            ));
+        }
         if let Err(found) = collector.found.into_result() {
             self.found.insert(check, found);
         }
@@ -199,14 +217,7 @@ impl ConstraintManager {
 
 /// Whether a facet of `field` may read the sibling at this position.
 fn reads(field: &Field, record: &Record, sibling: usize) -> bool {
-    let starts_there = |chain: &str| chain.split('.').next() == Some(record.fields[sibling].name);
-    field.facets.iter().any(|facet| match (facet.dynamic, facet.constant()) {
-        (Dynamic::Sibling(at), _) => at == sibling,
-        (Dynamic::Chain(chain), _) => starts_there(chain),
-        (Dynamic::Computed(_), _) => true,
-        (_, Some(View::Text(chain))) if facet.kind.is_chained() => starts_there(chain),
-        _ => facet.kind == Kind::Custom,
-    })
+    field.facets.iter().any(|facet| facet.kind == Kind::Custom || facet.reads(record, sibling))
 }
 
 /// Whether the field, or a model embedded in it, has a custom or computed facet. Those run user

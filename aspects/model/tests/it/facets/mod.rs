@@ -9,6 +9,7 @@ mod person;
 mod pitfalls;
 mod repairs;
 mod schema_suite;
+mod twins;
 mod wording;
 
 use tower_aspects_model::{Model, validate};

@@ -97,6 +97,10 @@ impl Compiler<'_> {
             (Check::OneOf(values), _) => {
                 self.one_of(sql, &leaf, values.into_iter().map(cell).collect());
             }
+            (Check::Variants(values), _) => {
+                let each: Vec<_> = values.into_iter().map(|value| resolved.equals(value)).collect();
+                join(sql, &each, " OR ", "FALSE");
+            }
             (Check::Contains { needle, anchored }, _) => {
                 folding::contains(sql, self.dialect, &leaf.name, &needle, anchored);
             }

@@ -2,12 +2,12 @@
 
 use std::fmt::Write;
 
-use tower_aspects::model::reflect::{Enumeration, Path, Record, Shape};
+use tower_aspects::model::reflect::{Enumeration, Path, Record, Shape, View};
 
 use super::compiler::Compiler;
 use crate::backend::rules::{StoreError, StoreResult};
 use crate::backend::sql::layout::{Column, Node, Presence, Table};
-use crate::backend::sql::statement::literal;
+use crate::backend::sql::statement::{Cell, Sql, literal};
 
 /// Where a path ends.
 pub(super) struct ResolvedPath<'t> {
@@ -127,6 +127,29 @@ impl<'t> ResolvedPath<'t> {
     /// A condition that is true when the path ends at a value. Otherwise it is false or null.
     pub fn presence(&self) -> String {
         self.own_guard().or_else(|| self.guard.clone()).unwrap_or_else(|| "TRUE".to_owned())
+    }
+
+    /// The condition that the enum at the end is `value`: its variant, and its data if it has any.
+    pub fn equals<'q>(&self, value: View<'q>) -> Sql<'q> {
+        let (Node::Enum(first, ..), View::Enum(choice)) = (self.node, value) else {
+            return Sql::new("FALSE", 0);
+        };
+        // The variant's name comes first, and the columns of the data follow it.
+        let mut cells = Vec::new();
+        self.table.encode(self.node, value, &mut cells);
+        if choice.payload() == View::Unit {
+            cells.truncate(1);
+        }
+        let mut sql = Sql::new("(", cells.len());
+        for (at, cell) in cells.into_iter().enumerate() {
+            sql.push(if at > 0 { " AND " } else { "" }).push(&self.name(first + at));
+            match cell {
+                Cell::Null(_) => sql.push(" IS NULL"),
+                cell => sql.push(" = ").bind(cell),
+            };
+        }
+        sql.push(")");
+        sql
     }
 
     pub fn leaf(&self) -> StoreResult<Leaf<'t>> {
