@@ -37,7 +37,8 @@ impl<T: Entity> Repository<T> {
     /// The entity with this id, or a fault of kind `NotFound`.
     pub fn get(&self, id: Id<T>) -> Result<Tracked<T>, Fault> {
         self.find(id)?.ok_or_else(|| {
-            Fault::new(FaultKind::NotFound, format!("There is no {} {id}.", T::RECORD.name))
+            let noun = T::RECORD.label().to_lowercase();
+            Fault::new(FaultKind::NotFound, format!("There is no {noun} {id}."))
         })
     }
 

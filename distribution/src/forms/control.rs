@@ -4,9 +4,11 @@ use maud::{Markup, html};
 use tower_aspects::model::facet::Kind;
 use tower_aspects::model::reflect::{Fields, Record, Shape, View};
 
+use super::html::hidden;
+use super::names::SECRET;
 use super::node::Node;
 use super::state::FormState;
-use super::values::to_input_text;
+use super::values::{FormValues, is_stored_file, to_input_text};
 
 /// Text that may be longer than this gets a textarea.
 const MAX_INPUT_LENGTH: i128 = 300;
@@ -64,6 +66,9 @@ pub(super) fn label_of(
         one => titled(one),
     };
     let is_id = matches!(node.shape.inner(), Shape::Ref(_) | Shape::Id(_));
+    if let Some(bytes) = state.shown.file(value) {
+        return format!("a file of {} bytes", bytes.len());
+    }
     let listed = options.iter().find(|option| option.0 == value).map(|option| option.1.clone());
     listed
         .or_else(stored)
@@ -106,6 +111,7 @@ struct Constraints {
     min: Option<String>,
     max: Option<String>,
     min_length: Option<i128>,
+    /// Not `maxlength`, at which a browser drops the end of a paste without a word.
     max_length: Option<i128>,
     pattern: Option<String>,
     step: Option<String>,
@@ -117,6 +123,43 @@ pub(super) fn checkbox(common: &Attributes<'_>, is_ticked: bool) -> Markup {
             aria-describedby=[common.described_by] aria-invalid=[common.aria_invalid]
             autocomplete=[common.autocomplete] value="true" checked[is_ticked];
     }
+}
+
+/// The control for bytes, which is always empty, and a checkbox that keeps the stored ones. The
+/// checkbox comes second, so that a new file wins. Without `can_upload`, bytes are typed as Base64.
+pub(super) fn file(
+    state: &FormState,
+    values: &FormValues,
+    common: &Attributes<'_>,
+    can_upload: bool,
+) -> Markup {
+    let typed = values.all(common.name);
+    let kept = typed.iter().map(String::as_str).find(|text| state.shown.file(text).is_some());
+    let stored = kept.or(state.shown.first(common.name));
+    let stored = stored.and_then(|key| Some((key, state.shown.file(key)?)));
+    let common = Attributes {
+        is_required: common.is_required && stored.is_none(),
+        aria_required: None,
+        ..*common
+    };
+    html! {
+        @if can_upload {
+            (input("file", &common, None, &Constraints::default()))
+        } @else {
+            (textarea(&common, "", &Constraints::default()))
+        }
+        @if let Some((key, bytes)) = stored {
+            label class="ta-option" {
+                input type="checkbox" name=(common.name) value=(key) checked[kept.is_some()];
+                span { "Keep the stored file of " (bytes.len()) " bytes, unless a new one is given" }
+            }
+        }
+    }
+}
+
+/// Whether a file was sent with the control of this name.
+pub(super) fn has_upload(values: &FormValues, name: &str) -> bool {
+    values.all(name).iter().any(|text| !is_stored_file(text))
 }
 
 /// The input, textarea or select of one value. With `is_validated`, the browser checks its facets.
@@ -137,11 +180,11 @@ pub(super) fn single(
         || matches!(node.shape, Shape::Deferred(_));
     let is_prose = is_long && ![Kind::Email, Kind::Url, Kind::Pattern].into_iter().any(has);
     let kind = match shape {
-        Shape::Secret => return input("password", common, None, &checks),
+        Shape::Secret => {
+            return html! { (input("password", common, None, &checks)) (hidden(SECRET, common.name)) };
+        }
         // An input would drop the line breaks.
-        Shape::Text | Shape::Bytes
-            if is_prose || value.contains('\n') || matches!(shape, Shape::Bytes) =>
-        {
+        Shape::Text if is_prose || value.contains('\n') => {
             let checks = if has(Kind::Pattern) { Constraints::default() } else { checks };
             return textarea(common, value, &checks);
         }
@@ -179,7 +222,7 @@ fn input(kind: &str, common: &Attributes<'_>, value: Option<&str>, checks: &Cons
             autocomplete=[common.autocomplete]
             required[common.is_required] aria-required=[common.aria_required]
             value=[value] min=[&checks.min] max=[&checks.max]
-            minlength=[checks.min_length] maxlength=[checks.max_length]
+            minlength=[checks.min_length] data-max-length=[checks.max_length]
             pattern=[&checks.pattern] step=[&checks.step];
     }
 }
@@ -190,7 +233,7 @@ fn textarea(common: &Attributes<'_>, value: &str, checks: &Constraints) -> Marku
             aria-describedby=[common.described_by] aria-invalid=[common.aria_invalid]
             autocomplete=[common.autocomplete]
             required[common.is_required] aria-required=[common.aria_required]
-            minlength=[checks.min_length] maxlength=[checks.max_length]
+            minlength=[checks.min_length] data-max-length=[checks.max_length]
         {
             // Parsers drop a line break right after the tag. This one protects a value that starts
             // with one.
@@ -250,8 +293,7 @@ fn constraints(state: &FormState, node: &Node) -> Constraints {
         min: bound(Kind::Min, Kind::MinExclusive, 1).or(unsigned),
         max: bound(Kind::Max, Kind::MaxExclusive, -1),
         min_length: count(Kind::MinLength).filter(|least| *least > 1),
-        // Browsers count UTF-16 units, of which one character may take two.
-        max_length: count(Kind::MaxLength).map(|most| 2 * most),
+        max_length: count(Kind::MaxLength),
         pattern: pattern.map(|pattern| escape_for_v_flag(&pattern)),
         step: None,
     }

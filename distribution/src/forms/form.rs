@@ -103,6 +103,13 @@ impl<T: Model> Form<T> {
         self
     }
 
+    /// The words for when the form took effect before and is now sent with other values. They
+    /// should say that sending it once more saves these as well.
+    pub fn already_sent(mut self, words: impl Into<String>) -> Self {
+        self.state.already_sent = words.into();
+        self
+    }
+
     /// Adds a hidden input, such as a CSRF token. Reading ignores names that are not the model's.
     pub fn hidden(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
         self.state.hidden.push((name.into(), value.into()));
@@ -235,7 +242,9 @@ impl<T: Model> Form<T> {
 
     /// Reads a post and checks every facet of what the form shows.
     ///
-    /// The error is empty when the user only asked for another row of a list.
+    /// The error is empty when the user only asked for another row of a list, or searched its
+    /// options. An email address with no dot in its domain fails once, with a question; the user
+    /// answers it by sending the form again.
     pub fn read(&mut self, posted: &Posted) -> Result<T, Violations> {
         let mut value = self.base.clone().unwrap_or_else(T::blank);
         self.state.read(posted, value.slot());
@@ -243,6 +252,7 @@ impl<T: Model> Form<T> {
     }
 
     /// Shows why a facade refused what was read: violations beside their fields, anything else on top.
+    /// If the form took effect before with other values, it asks whether to save these as well.
     pub fn refuse(&mut self, problem: &Problem) {
         self.state.refuse(problem);
     }
@@ -254,6 +264,7 @@ impl<T: Model> Form<T> {
     }
 
     /// The error summary, hidden inputs and controls alone, for a page that writes its own `<form>`.
+    /// That form may be unable to send files, so `Bytes` are typed as Base64 here.
     pub fn fields(&self) -> String {
         Renderer::fields(&self.state).into_string()
     }
@@ -270,6 +281,7 @@ impl<T: Entity> Form<T> {
     ///
     /// If that is no longer the version that the user saw, the read fails. The form then keeps what
     /// was typed, takes on the other changes, shows both values where they clash, and can be posted again.
+    /// But if all that the user changed is stored already, as after a repeated post, the change is empty.
     pub fn read_change(&mut self, posted: &Posted) -> Result<Change<T>, Violations> {
         let after = self.read(posted)?;
         Ok(Change::between(&self.base.clone().unwrap_or_else(T::blank), &after))

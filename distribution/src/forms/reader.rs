@@ -1,18 +1,23 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 
 use jiff::civil::DateTime;
+use tower_aspects::model::facet::Kind;
 use tower_aspects::model::reflect::{Shape, Slot, Value, View};
 use tower_aspects::model::{Violation, Violations, json};
 
 use super::node::{Node, Widget};
 use super::state::FormState;
-use super::values::FormValues;
+use super::values::{FormValues, hash, is_stored_file};
+
+const MAX_NOTES: usize = 1000;
 
 /// Parses a form's values into a model, and collects a violation for each that cannot be parsed.
 pub(super) struct Reader<'a> {
     pub state: &'a FormState,
     pub values: FormValues,
     pub defects: Violations,
+    /// Questions about values that are unusual but may be right, each with its value's digest.
+    pub questions: Vec<(u64, Violation)>,
 }
 
 impl Reader<'_> {
@@ -118,10 +123,22 @@ impl Reader<'_> {
     }
 
     fn scalar(&mut self, node: &Node, text: &str, slot: Slot<'_>) {
+        self.ask_about_email(node, text);
         let local = |text: &str| self.state.zone.to_timestamp(text.parse::<DateTime>().ok()?).ok();
         let value = match node.shape.required() {
             // Validation rejects NUL later, so that the violation is the same on every transport.
             Shape::Text | Shape::Secret => Ok(Value::Text(text.to_owned())),
+            Shape::Bytes if is_stored_file(text) => match self.state.shown.file(text) {
+                Some(bytes) => Ok(Value::Bytes(bytes.to_vec())),
+                None => return self.refuse(node, "type", "The stored file has changed. Check it."),
+            },
+            // The limits of an integer type mean nothing to the person who typed the number.
+            Shape::Int(_) if is_whole_number(text.trim()) => {
+                match Value::parse(node.shape, text.trim()) {
+                    Err(_) => return self.refuse(node, "type", &out_of_range(node, text.trim())),
+                    number => number,
+                }
+            }
             Shape::Time => Value::parse(node.shape, text.trim())
                 .or_else(|refusal| local(text.trim()).map(Value::Time).ok_or(refusal)),
             shape => Value::parse(shape, text.trim()),
@@ -134,11 +151,45 @@ impl Reader<'_> {
         }
     }
 
+    /// An address with no dot in its domain is valid, but outside a local network it is a slip.
+    fn ask_about_email(&mut self, node: &Node, text: &str) {
+        let is_dotless = text.rsplit_once('@').is_some_and(|(_, domain)| !domain.contains('.'));
+        if node.fixed(Kind::Email).is_some()
+            && is_dotless
+            && !self.state.asked.contains(&hash(text))
+            && self.questions.len() < MAX_NOTES
+        {
+            let question = "Is this address complete? It has no ending such as .com or .org. \
+                            Correct it, or send the form again if it is right.";
+            self.questions.push((hash(text), Violation::new(&node.path, "question", question)));
+        }
+    }
+
     fn refuse(&mut self, node: &Node, facet: &str, message: &str) {
-        if self.defects.len() < 1000
+        if self.defects.len() < MAX_NOTES
             && self.defects.last().is_none_or(|last| last.path != node.path)
         {
             self.defects.push(Violation::new(&node.path, facet, message));
         }
+    }
+}
+
+fn is_whole_number(text: &str) -> bool {
+    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Says what is wrong with a number that does not fit its type, by the field's own limit if it has one.
+fn out_of_range(node: &Node, number: &str) -> String {
+    let limit = |kind| node.fixed(kind).and_then(View::to_text);
+    let is_unsigned = matches!(node.shape.required(), Shape::Int(kind) if !kind.signed);
+    match (number.starts_with('-'), limit(Kind::Min), limit(Kind::Max)) {
+        (true, Some(least), _) => format!("Must be at least {least}."),
+        (true, None, _) if is_unsigned => "Must be at least 0.".to_owned(),
+        (true, None, _) => {
+            "This number is too far below zero. Check it for extra digits.".to_owned()
+        }
+        (false, _, Some(most)) => format!("Must be at most {most}."),
+        (false, _, None) => "This number is too large. Check it for extra digits.".to_owned(),
     }
 }

@@ -1,18 +1,28 @@
 //! The structure of a form: labels, groups, rows and errors.
 
 use maud::{Markup, html};
-use tower_aspects::model::reflect::{Field, Shape, Variant};
+use tower_aspects::model::facet::Kind;
+use tower_aspects::model::reflect::{Field, Shape, Variant, View};
 use tower_aspects::model::{Violations, validate};
 
+use super::choices::Choices;
 use super::control::{self, Attributes};
+use super::echo::{EchoBudget, escaped_length, shortened};
 use super::help::{help, hint};
 use super::html::hidden;
+use super::key::FormKey;
+use super::names::{ASKED, MORE, REMOVE, SEEN};
 use super::node::{Node, Widget, is_under};
-use super::state::{FormState, MORE, SEEN};
-use super::values::{FormValues, REMOVE};
+use super::posted::MULTIPART;
+use super::state::FormState;
+use super::values::FormValues;
 
-/// More unticked boxes than this go in a closed `<details>`, which keeps them out of the tab order.
-const MAX_UNFOLDED_CHECKBOXES: usize = 12;
+/// A message may quote what was sent, so it is cut at this many characters.
+const MAX_MESSAGE_LENGTH: usize = 1000;
+/// The summary lists this many violations. The rest are only beside their fields.
+const MAX_SUMMARIZED: usize = 100;
+/// Text up to this long can be counted at a glance.
+const SHORT_TEXT: usize = 20;
 
 pub(super) struct Renderer<'a> {
     state: &'a FormState,
@@ -24,7 +34,12 @@ pub(super) struct Renderer<'a> {
     stored_violations: Violations,
     /// The names of the types being shown, outermost first, and whether each is still empty.
     ancestors: Vec<(&'static str, bool)>,
+    budget: EchoBudget,
+    /// Whether we write the `<form>` element, and so can make it send files.
+    can_upload: bool,
     has_buttons: bool,
+    has_files: bool,
+    has_emails: bool,
 }
 
 /// The help, errors and conflict note of a control.
@@ -37,53 +52,80 @@ struct Description {
 
 impl<'a> Renderer<'a> {
     pub fn form(state: &'a FormState) -> Markup {
+        Self::form_with(state, Markup::default())
+    }
+
+    /// The form, with `other_actions` beside its button.
+    pub fn form_with(state: &'a FormState, other_actions: Markup) -> Markup {
+        let mut this = Self::new(state, true);
+        let fields = this.all_fields();
         html! {
-            form class="ta-form" method="post" action=[&state.action] {
-                (Self::fields(state))
-                p class="ta-actions" { button class="ta-button" { (state.submit) } }
+            form class="ta-form" method="post" action=[&state.action]
+                enctype=[this.has_files.then_some(MULTIPART)]
+            {
+                (fields)
+                p class="ta-actions" { button class="ta-button" { (state.submit) } (other_actions) }
             }
         }
     }
 
     pub fn fields(state: &'a FormState) -> Markup {
+        Self::new(state, false).all_fields()
+    }
+
+    fn new(state: &'a FormState, can_upload: bool) -> Self {
         let stored = state.base.as_ref().filter(|_| state.is_editing);
-        let mut this = Self {
+        Self {
             state,
             values: state.typed.as_ref().unwrap_or(&state.shown),
             anchors: vec![None; state.violations.len()],
             stored_violations: stored.and_then(|it| validate(it.view()).err()).unwrap_or_default(),
             ancestors: Vec::new(),
+            budget: EchoBudget::new(
+                state.shown.under("").map(|it| it.0.matches('[').count()).sum(),
+            ),
+            can_upload,
             has_buttons: false,
-        };
+            has_files: false,
+            has_emails: false,
+        }
+    }
+
+    fn all_fields(&mut self) -> Markup {
+        let state = self.state;
         // Render the controls first: that fills in `anchors`, which the summary links to.
-        let controls = this.children(&Node::root(state.shape), "Value", true);
+        let controls = self.children(&Node::root(state.shape), "Value", true);
+        let asked: Vec<_> = state.asked.iter().map(|digest| format!("{digest:x}")).collect();
         html! {
-            @if !state.violations.is_empty() || state.alert.is_some() { (this.summary()) }
+            @if !state.violations.is_empty() || state.headline().is_some() { (self.summary()) }
             @for (name, value) in &state.hidden { (hidden(name, value)) }
+            @if let Some(key) = &state.key { (hidden(FormKey::NAME, &key.to_string())) }
             @if let Some((version, seen)) = state.version_and_digests() {
                 (hidden("version", &version.to_string()))
                 (hidden(SEEN, &seen))
             }
+            @if self.has_emails { (hidden(ASKED, &asked.join(" "))) }
             // Enter presses a form's first button, which must not be one that adds a row.
-            @if this.has_buttons { button hidden {} }
+            @if self.has_buttons { button hidden {} }
             (controls)
         }
     }
 
     fn summary(&self) -> Markup {
-        let FormState { violations, alert, .. } = self.state;
+        let (violations, headline) = (&self.state.violations, self.state.headline());
+        let short = |text: &str| shortened(text, MAX_MESSAGE_LENGTH);
         html! {
             div class="ta-summary" role="alert" tabindex="-1" autofocus {
-                p { (alert.as_deref().unwrap_or("Please correct the following.")) }
+                p { (short(headline.unwrap_or("Please correct the following."))) }
                 @if !violations.is_empty() {
                     ul {
-                        @for (violation, anchor) in violations.iter().zip(&self.anchors) {
+                        @for (violation, anchor) in violations.iter().zip(&self.anchors).take(MAX_SUMMARIZED) {
                             li {
                                 @if let Some((id, label)) = anchor {
-                                    a href={ "#" (id) } { (label) ": " (violation.message) }
+                                    a href={ "#" (id) } { (label) ": " (short(&violation.message)) }
                                 } @else {
-                                    @if !violation.path.is_empty() { (violation.path) ": " }
-                                    (violation.message)
+                                    @if !violation.path.is_empty() { (short(&violation.path)) ": " }
+                                    (short(&violation.message))
                                 }
                             }
                         }
@@ -97,8 +139,9 @@ impl<'a> Renderer<'a> {
         format!("{}-{}", self.state.id, node.name())
     }
 
-    /// Describes a node. It shows the violations under its path that no inner control has shown.
-    fn description(&mut self, node: &Node, label: &str) -> Description {
+    /// Describes a node. It shows the violations under its path that no inner control has shown,
+    /// and then `remark`.
+    fn description(&mut self, node: &Node, label: &str, remark: Option<String>) -> Description {
         let (state, id) = (self.state, self.id(node));
         let own = || match node.field.filter(|_| !node.is_part) {
             Some((field, _)) => format!("{} {}", help(field.doc, label), hint(node)),
@@ -113,19 +156,15 @@ impl<'a> Renderer<'a> {
                 errors.push(violation.message.as_str());
             }
         }
+        let is_invalid = !errors.is_empty();
+        let mut errors = shortened(&errors.join(" "), MAX_MESSAGE_LENGTH);
+        errors.extend(remark.map(|remark| format!(" {remark}")));
         let conflict = state.conflicts.contains(node.name()).then(|| {
-            let options = control::options(state, node).unwrap_or_default();
-            let stored = state.shown.all(node.name()).iter();
-            let stored: Vec<_> =
-                stored.map(|it| control::label_of(state, node, &options, it)).collect();
-            format!(
-                "Now stored: {}",
-                if stored.is_empty() { "nothing".into() } else { stored.join(", ") }
-            )
+            format!("Now stored: {}", self.stored_in_words(node).unwrap_or("nothing".into()))
         });
         let parts = [
             ("help", help.trim().to_owned()),
-            ("error", errors.join(" ")),
+            ("error", errors.trim().to_owned()),
             ("clash", conflict.unwrap_or_default()),
         ];
         let parts = || parts.iter().filter(|(_, text)| !text.is_empty());
@@ -136,7 +175,69 @@ impl<'a> Renderer<'a> {
             }
         };
         let ids = (!ids.is_empty()).then(|| ids.join(" "));
-        Description { html, ids, is_invalid: !errors.is_empty() }
+        Description { html, ids, is_invalid }
+    }
+
+    /// The stored value of a node, with the fields of its variant if it has one.
+    fn stored_in_words(&self, node: &Node) -> Option<String> {
+        let (state, shown) = (self.state, &self.state.shown);
+        let parts: Vec<_> = match node.widget() {
+            _ if shown.is_blank(&node.path) => return None,
+            Widget::Variants(variants) => {
+                let variant =
+                    variants.iter().find(|it| shown.first(node.name()) == Some(it.wire_name))?;
+                let (node, label) = (node.variant(variant), variant.label());
+                let label = self.label(&node, label);
+                let fields = self.stored_in_words(&node);
+                vec![fields.map_or(label.clone(), |fields| format!("{label} ({fields})"))]
+            }
+            Widget::Group(fields) => (0..fields.len())
+                .filter_map(|at| {
+                    let node = node.field(fields, at);
+                    let value = self.stored_in_words(&node).filter(|_| state.shows(&node))?;
+                    Some(format!("{}: {value}", self.label(&node, fields[at].label())))
+                })
+                .collect(),
+            _ => {
+                let options = control::options(state, node).unwrap_or_default();
+                let values = shown.under(&node.path).flat_map(|(_, values)| values);
+                values.map(|value| control::label_of(state, node, &options, value)).collect()
+            }
+        };
+        Some(parts.join(", "))
+    }
+
+    /// The text for a control, and what to tell the user about it. Text that is too long to send
+    /// back gives way to what the form started with: a part of it might be saved by mistake.
+    fn echo(&mut self, node: &Node) -> (&'a str, Option<String>) {
+        let (state, values) = (self.state, self.values);
+        let typed = values.first(node.name()).unwrap_or_default();
+        let first = state.shown.first(node.name()).unwrap_or_default();
+        let length = typed.chars().count();
+        let excess = match node.fixed(Kind::MaxLength) {
+            Some(View::Int(most)) => length.saturating_sub(most.try_into().unwrap_or(usize::MAX)),
+            _ => 0,
+        };
+        let is_refused = state.violations.iter().any(|it| it.path == node.path);
+        let is_text = matches!(node.shape.required(), Shape::Text);
+        let advice = (is_text && is_refused && excess > 0 && length > SHORT_TEXT)
+            .then(|| format!("It has {length}, so cut {excess}."));
+        match node.shape.required() {
+            Shape::Secret => ("", None),
+            Shape::Bytes => {
+                let remark = "A page cannot keep a file. Choose it again.";
+                ("", control::has_upload(values, node.name()).then(|| remark.to_owned()))
+            }
+            _ if typed == first
+                || self.budget.take(escaped_length(typed), is_text && excess == 0) =>
+            {
+                (typed, advice)
+            }
+            _ => {
+                let remark = "What you entered here is too long to show again.";
+                (first, Some(advice.map_or(remark.to_owned(), |it| format!("{it} {remark}"))))
+            }
+        }
     }
 
     /// Renders a control, or a fieldset of them. `is_always_posted` is false inside an optional
@@ -152,7 +253,7 @@ impl<'a> Renderer<'a> {
         if inner.0.is_empty() {
             return inner;
         }
-        let description = self.description(node, label);
+        let description = self.description(node, label, None);
         html! {
             fieldset class={ "ta-group" @if description.is_invalid { " ta-invalid" } }
                 id=(self.id(node)) aria-describedby=[description.ids]
@@ -206,8 +307,11 @@ impl<'a> Renderer<'a> {
 
     fn control(&mut self, node: &Node, label: &str, is_always_posted: bool) -> Markup {
         let (state, id) = (self.state, self.id(node));
-        let description = self.description(node, label);
-        let value = self.values.first(node.name()).unwrap_or_default();
+        let (value, remark) = self.echo(node);
+        let description = self.description(node, label, remark);
+        let is_file = matches!(node.shape.required(), Shape::Bytes);
+        self.has_files |= is_file;
+        self.has_emails |= node.fixed(Kind::Email).is_some();
         let is_validated =
             self.stored_violations.iter().all(|violation| violation.path != node.path);
         let is_kept_secret = state.is_editing && matches!(node.shape.required(), Shape::Secret);
@@ -233,7 +337,11 @@ impl<'a> Renderer<'a> {
                 } @else {
                     (label)
                     (description.html)
-                    (control::single(state, node, value, &common, is_validated))
+                    @if is_file {
+                        (control::file(state, self.values, &common, self.can_upload))
+                    } @else {
+                        (control::single(state, node, value, &common, is_validated))
+                    }
                 }
             }
         }
@@ -279,44 +387,19 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    /// Ticked boxes come first, in the list's order, because browsers post them in page order.
     fn checkboxes(&mut self, node: &Node) -> Markup {
-        let (ticked, options) = (self.values.all(node.name()), control::options(self.state, node));
-        let checkbox = |value: &str, label: &str, is_ticked: bool| {
-            html! {
-                label class="ta-option" {
-                    input type="checkbox" name=(node.name()) value=(value) checked[is_ticked];
-                    span { (label) }
-                }
-            }
-        };
-        let listed = options.as_deref().unwrap_or_default();
-        let others: Vec<_> = listed.iter().filter(|option| !ticked.contains(&option.0)).collect();
-        let unticked = html! { @for (value, label) in &others { (checkbox(value, label, false)) } };
-        html! {
-            @for value in ticked {
-                (checkbox(value, &control::label_of(self.state, node, listed, value), true))
-            }
-            @if options.is_none() {
-                label class="ta-field" { "Add by number " input type="number" name=(node.name()); }
-            } @else if others.is_empty() && ticked.is_empty() {
-                p class="ta-help" { "There is nothing to choose from yet." }
-            } @else if others.len() <= MAX_UNFOLDED_CHECKBOXES {
-                (unticked)
-            } @else {
-                details class="ta-more" {
-                    summary { "Choose from " (others.len()) " more" }
-                    div class="ta-ticks" { (unticked) }
-                }
-            }
-        }
+        let (choices, id) = (Choices::new(self.state, node, self.values), self.id(node));
+        self.has_buttons |= choices.has_search();
+        choices.render(&id, &mut self.budget)
     }
 
     /// The filled rows and one empty row, with a button that posts the form to get another.
     fn rows(&mut self, node: &Node, label: &str) -> Markup {
         let filled = self.values.rows(&node.path);
         let spare = filled.last().map_or(0, |last| last.saturating_add(1));
-        let positions: Vec<_> = filled.into_iter().chain([spare]).collect();
+        let left_out = filled.len() - self.budget.take_rows(filled.len());
+        let kept = filled.len() - left_out;
+        let positions: Vec<_> = filled.into_iter().take(kept).chain([spare]).collect();
         let rows = positions.iter().zip(1_usize..).map_while(|(&at, number)| {
             self.row(node, at, &format!("{label} {number}"), at != spare)
         });
@@ -325,6 +408,9 @@ impl<'a> Renderer<'a> {
         self.has_buttons |= can_grow;
         html! {
             @for row in rows { (row) }
+            @if left_out > 0 {
+                p class="ta-error" { "There are too many rows to show again. The last " (left_out) " are left out." }
+            }
             @if can_grow {
                 button class="ta-button ta-quiet" name=(MORE) value=(node.name()) formnovalidate {
                     "Add another"

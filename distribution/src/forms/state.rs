@@ -3,18 +3,15 @@ use std::sync::Arc;
 
 use axum::http::StatusCode;
 use jiff::tz::TimeZone;
-use tower_aspects::model::Violations;
+use tower_aspects::flow;
 use tower_aspects::model::facet::{English, Messages};
 use tower_aspects::model::reflect::{self, Shape, Value, View};
+use tower_aspects::model::{Violation, Violations};
 
+use super::key::FormKey;
 use super::node::{Node, is_under};
 use super::values::FormValues;
 use crate::http::problem::Problem;
-
-/// The name of the buttons that ask for another row. Each one's value is the list's path.
-pub(super) const MORE: &str = "_more";
-/// The name of the hidden input with a digest of each value that an editing form first showed.
-pub(super) const SEEN: &str = "_seen";
 
 /// The application's replacements for what the model says about one control.
 #[derive(Clone, Default)]
@@ -23,6 +20,8 @@ pub(super) struct Overrides {
     pub help: Option<String>,
     pub autocomplete: Option<String>,
     pub options: Option<Vec<(String, String)>>,
+    /// What a new option is called, if the user can add one to a list.
+    pub addable: Option<String>,
 }
 
 /// The settings and contents of a `Form`, with the model's type erased.
@@ -37,7 +36,10 @@ pub(super) struct FormState {
     pub id: String,
     pub action: Option<String>,
     pub submit: String,
+    pub already_sent: String,
     pub hidden: Vec<(String, String)>,
+    /// `None` unless the form is served under `SubmitOnce`.
+    pub key: Option<FormKey>,
     pub only: Vec<String>,
     pub except: Vec<String>,
     pub fixed_variants: HashMap<String, String>,
@@ -47,8 +49,16 @@ pub(super) struct FormState {
     pub typed: Option<FormValues>,
     pub violations: Violations,
     pub alert: Option<String>,
+    /// Whether the facade has seen this form's key with other values.
+    pub is_already_sent: bool,
     /// The controls that both this user and a concurrent edit changed.
     pub conflicts: BTreeSet<String>,
+    /// Whether the post only repeats an edit that is stored already.
+    pub is_repeat: bool,
+    /// Questions about unusual values, each with its value's digest, until they join the violations.
+    pub questions: Vec<(u64, Violation)>,
+    /// The digests of the values that the user has been asked about.
+    pub asked: BTreeSet<u64>,
     pub status: StatusCode,
 }
 
@@ -63,7 +73,11 @@ impl FormState {
             id: "form".to_owned(),
             action: None,
             submit: "Save".to_owned(),
+            already_sent: "This form was sent before with other values, and those were saved. \
+                           Send it again to save these as well."
+                .to_owned(),
             hidden: Vec::new(),
+            key: flow::get(),
             only: Vec::new(),
             except: Vec::new(),
             fixed_variants: HashMap::new(),
@@ -72,7 +86,11 @@ impl FormState {
             typed: None,
             violations: Violations::default(),
             alert: None,
+            is_already_sent: false,
             conflicts: BTreeSet::new(),
+            is_repeat: false,
+            questions: Vec::new(),
+            asked: BTreeSet::new(),
             status: StatusCode::OK,
         };
         state.in_zone(TimeZone::UTC)
@@ -120,7 +138,7 @@ impl FormState {
             && !(self.is_editing && self.stored(&node.path) == Some(View::Unloaded))
     }
 
-    /// For an editing form: the entity's version and the value of the [`SEEN`] input.
+    /// For an editing form: the entity's version and the value of the `_seen` input.
     pub fn version_and_digests(&self) -> Option<(u32, String)> {
         let View::Record(entity) = self.base.as_ref().filter(|_| self.is_editing)?.view() else {
             return None;
@@ -131,7 +149,24 @@ impl FormState {
         Some((entity.identity()?.1, digests.join(" ")))
     }
 
+    /// Makes the next post of this form a new one, and no repeat of an earlier post.
+    pub fn renew_key(&mut self) {
+        self.key = self.key.take().map(|old| FormKey::random().unwrap_or(old));
+    }
+
+    /// What stands above the violations, if not the usual request to correct them.
+    pub fn headline(&self) -> Option<&str> {
+        self.alert.as_deref().or(self.is_already_sent.then_some(&self.already_sent))
+    }
+
     pub fn refuse(&mut self, problem: &Problem) {
+        self.is_already_sent = problem.violations().iter().any(|it| it.facet == "idempotency");
+        if self.is_already_sent {
+            self.renew_key();
+            (self.violations, self.alert) = (Violations::default(), None);
+            self.status = StatusCode::CONFLICT;
+            return;
+        }
         self.violations = problem.violations().iter().cloned().collect();
         self.alert = self.violations.is_empty().then(|| problem.detail().to_owned());
         self.status = problem.status();

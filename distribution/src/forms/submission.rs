@@ -1,33 +1,42 @@
 //! What a post does to a form: it is merged with any concurrent edit, read, and validated.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use axum::http::StatusCode;
 use tower_aspects::model::facet::Validator;
 use tower_aspects::model::reflect::{Slot, View};
 use tower_aspects::model::{Violation, Violations};
 
+use super::names::{ADD, ASKED, FIND, MORE, SEEN};
 use super::node::Node;
 use super::posted::Posted;
 use super::reader::Reader;
-use super::state::{FormState, MORE, SEEN};
+use super::state::FormState;
 use super::values::FormValues;
+
+/// How many answered questions a form keeps track of.
+const MAX_ASKED: usize = 1000;
 
 impl FormState {
     /// Reads into `slot`, which holds the base value if there is one. Then call [`validate`](Self::validate).
     pub fn read(&mut self, posted: &Posted, slot: Slot<'_>) {
         let mut values = FormValues::posted(posted);
         let version = posted.get("version").and_then(|version| version.parse::<u32>().ok());
-        let is_stale =
+        let mut is_stale =
             self.version_and_digests().is_some_and(|(current, _)| version != Some(current));
         if is_stale {
-            self.conflicts = self.merge(&mut values, posted.get(SEEN));
+            let merged = self.merge(&mut values, posted.get(SEEN));
+            (self.conflicts, self.is_repeat) = (merged.conflicts, merged.is_repeat);
+            is_stale = !self.is_repeat;
         }
-        let mut reader = Reader { state: self, values, defects: Violations::default() };
+        let asked = posted.get(ASKED).unwrap_or_default().split(' ').take(MAX_ASKED);
+        self.asked = asked.filter_map(|digest| u64::from_str_radix(digest, 16).ok()).collect();
+        let mut reader =
+            Reader { state: self, values, defects: Violations::default(), questions: Vec::new() };
         reader.read(&Node::root(self.shape), slot, self.base.is_some());
-        let Reader { values, defects, .. } = reader;
+        let Reader { values, defects, questions, .. } = reader;
         (self.typed, self.violations) = (Some(values), defects);
-        (self.status, self.alert) = (StatusCode::OK, None);
+        // Only a post of the rendered form has this input. A program cannot answer a question.
+        self.questions = if posted.get(ASKED).is_some() { questions } else { Vec::new() };
+        (self.status, self.alert, self.is_already_sent) = (StatusCode::OK, None, false);
         if is_stale {
             let advice = match self.conflicts.is_empty() {
                 true => {
@@ -41,26 +50,9 @@ impl FormState {
                 "Someone else changed this record while you were editing it. {advice}"
             ));
             self.status = StatusCode::CONFLICT;
+            // The change that came between may have been sent with this very form.
+            self.renew_key();
         }
-    }
-
-    /// Merges a concurrent edit: controls that the user did not change take the stored value.
-    /// Returns the controls that both changed.
-    fn merge(&self, values: &mut FormValues, seen: Option<&str>) -> BTreeSet<String> {
-        let digests = seen.unwrap_or_default().split(' ').filter_map(|pair| pair.split_once('='));
-        let digests: BTreeMap<_, _> = digests.collect();
-        let names = self.shown.under("").chain(values.under("")).map(|(name, _)| name.clone());
-        let mut names: BTreeSet<_> = names.filter(|name| self.covers(name)).collect();
-        names.retain(|name| {
-            let (typed, stored) = (values.digest(name), self.shown.digest(name));
-            let first = seen.map(|_| digests.get(name.as_str()).copied().unwrap_or_default());
-            if first == Some(&typed) {
-                values.set(name, self.shown.all(name));
-                return false;
-            }
-            first != Some(&stored) && typed != stored
-        });
-        names
     }
 
     /// Checks the facets of the value that was read. `before` is the entity that is being edited.
@@ -70,7 +62,7 @@ impl FormState {
         before: Option<View<'_>>,
         value: View<'_>,
     ) -> Result<(), Violations> {
-        if posted.get(MORE).is_some() && self.status == StatusCode::OK {
+        if asks_for_more(posted) && self.status == StatusCode::OK {
             self.violations = Violations::default();
             return Err(Violations::default());
         }
@@ -82,6 +74,7 @@ impl FormState {
         let found = found.err().unwrap_or_default().into_iter();
         self.violations
             .merge(found.filter(|it| self.is_editing || self.covers(&it.path)).collect());
+        self.ask_questions();
         if self.status == StatusCode::CONFLICT {
             let stale =
                 Violation::new("version", "version", self.alert.clone().unwrap_or_default());
@@ -92,4 +85,27 @@ impl FormState {
         }
         self.violations.clone().into_result()
     }
+
+    /// Shows the questions about values that are valid, and notes that they have been asked.
+    fn ask_questions(&mut self) {
+        let is_otherwise_valid = self.violations.is_empty();
+        for (digest, question) in std::mem::take(&mut self.questions) {
+            if self.violations.iter().all(|violation| violation.path != question.path) {
+                self.asked.insert(digest);
+                self.violations.push(question);
+            }
+        }
+        if is_otherwise_valid && !self.violations.is_empty() {
+            self.alert
+                .get_or_insert("Nothing is saved yet. Please check the following.".to_owned());
+        }
+    }
+}
+
+/// Whether the user wants the form back with more in it. Enter in a search box presses the form's
+/// first button, so text in one counts too.
+fn asks_for_more(posted: &Posted) -> bool {
+    posted.pairs().any(|(name, value)| {
+        name == MORE || name == ADD || (name.starts_with(FIND) && !value.trim().is_empty())
+    })
 }

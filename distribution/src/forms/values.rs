@@ -1,19 +1,25 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Bound;
+use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 use tower_aspects::model::reflect::View;
 
+use super::names::REMOVE;
 use super::node::{Node, Widget, is_under};
 use super::posted::{Posted, with_line_feeds};
 
-/// The name of the checkboxes that remove a row. Each one's value is the row's path.
-pub(super) const REMOVE: &str = "_remove";
+/// What stands for stored bytes begins so, which no Base64 does.
+const STORED_FILE: &str = "stored:";
 
 /// The text in a form's controls, by control name. An empty control has no entry.
 #[derive(Clone, Default)]
-pub(super) struct FormValues(BTreeMap<String, Vec<String>>);
+pub(super) struct FormValues {
+    texts: BTreeMap<String, Vec<String>>,
+    /// Bytes are not sent to the browser. Their control holds a short text, which is their key here.
+    files: BTreeMap<String, Arc<[u8]>>,
+}
 
 impl FormValues {
     pub fn posted(posted: &Posted) -> Self {
@@ -25,9 +31,9 @@ impl FormValues {
         values
     }
 
-    fn push(&mut self, name: &str, value: String) {
+    pub fn push(&mut self, name: &str, value: String) {
         if !value.is_empty() {
-            self.0.entry(name.to_owned()).or_default().push(value);
+            self.texts.entry(name.to_owned()).or_default().push(value);
         }
     }
 
@@ -58,6 +64,11 @@ impl FormValues {
                     self.fill(&nodes.1, value, zone);
                 }
             }
+            (_, View::Bytes(bytes)) if !bytes.is_empty() => {
+                let key = format!("{STORED_FILE}{:x}", hash(bytes));
+                self.files.insert(key.clone(), bytes.into());
+                self.push(node.name(), key);
+            }
             _ => self.push(node.name(), to_input_text(value, zone)),
         }
     }
@@ -83,7 +94,12 @@ impl FormValues {
     }
 
     pub fn all(&self, name: &str) -> &[String] {
-        self.0.get(name).map_or(&[], Vec::as_slice)
+        self.texts.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// The stored bytes that this text stands for.
+    pub fn file(&self, text: &str) -> Option<&[u8]> {
+        self.files.get(text).map(|bytes| &**bytes)
     }
 
     pub fn first(&self, name: &str) -> Option<&str> {
@@ -91,7 +107,7 @@ impl FormValues {
     }
 
     pub fn set(&mut self, name: &str, values: &[String]) {
-        self.0.remove(name);
+        self.texts.remove(name);
         values.iter().for_each(|value| self.push(name, value.clone()));
     }
 
@@ -99,7 +115,7 @@ impl FormValues {
         &'a self,
         path: &'a str,
     ) -> impl Iterator<Item = (&'a String, &'a Vec<String>)> {
-        let from = self.0.range::<str, _>((Bound::Included(path), Bound::Unbounded));
+        let from = self.texts.range::<str, _>((Bound::Included(path), Bound::Unbounded));
         from.take_while(move |it| it.0.starts_with(path)).filter(move |it| is_under(it.0, path))
     }
 
@@ -109,7 +125,7 @@ impl FormValues {
 
     fn take(&mut self, path: &str) -> Vec<(String, Vec<String>)> {
         let names: Vec<_> = self.under(path).map(|(name, _)| name.clone()).collect();
-        names.iter().filter_map(|name| self.0.remove_entry(name)).collect()
+        names.iter().filter_map(|name| self.texts.remove_entry(name)).collect()
     }
 
     /// The positions of the rows under `path` that hold something.
@@ -131,7 +147,7 @@ impl FormValues {
         for (name, values) in self.take(path) {
             if let Some((row, rest)) = row_of(&name[path.len()..]) {
                 let at = rows.partition_point(|earlier| *earlier < row);
-                self.0.insert(format!("{path}[{at}]{rest}"), values);
+                self.texts.insert(format!("{path}[{at}]{rest}"), values);
             }
         }
         rows.len()
@@ -139,11 +155,19 @@ impl FormValues {
 
     /// A hash of a control's values, or the empty string if it has none.
     pub fn digest(&self, name: &str) -> String {
-        let Some(values) = self.0.get(name) else { return String::new() };
-        let mut hasher = DefaultHasher::new();
-        values.hash(&mut hasher);
-        format!("{:x}", hasher.finish())
+        self.texts.get(name).map(|values| format!("{:x}", hash(values))).unwrap_or_default()
     }
+}
+
+pub(super) fn hash(value: &(impl Hash + ?Sized)) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
+/// Whether the text of a control for bytes stands for stored ones, and is no upload.
+pub(super) fn is_stored_file(text: &str) -> bool {
+    text.starts_with(STORED_FILE)
 }
 
 fn row_of(rest: &str) -> Option<(usize, &str)> {

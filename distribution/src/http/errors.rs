@@ -48,7 +48,16 @@ where
     R: IntoResponse,
 {
     async fn around(&self, call: Call<Http>, next: &impl Next<Http>) -> Outcome<Http> {
-        handle(call, next, &|problem| (self.0)(problem).into_response()).await
+        let render = |problem: &Problem| {
+            // axum's refusal of a path names Rust types, and pages are read by people.
+            if !problem.detail().starts_with("Invalid URL: ") {
+                return (self.0)(problem).into_response();
+            }
+            let detail = "A part of this address is mistyped or cut off. \
+                          Check it, or follow a link to the page instead.";
+            (self.0)(&Problem::new(problem.status(), detail)).into_response()
+        };
+        handle(call, next, &render).await
     }
 
     fn profile(&self) -> Profile {

@@ -30,11 +30,11 @@ impl Failed {
         &self.problem
     }
 
-    pub(super) fn answered(problem: Problem, response: Response) -> Self {
+    pub(crate) fn answered(problem: Problem, response: Response) -> Self {
         Self { problem, response: Some(Box::new(Mutex::new(response))) }
     }
 
-    pub(super) fn into_parts(self) -> (Problem, Option<Response>) {
+    pub(crate) fn into_parts(self) -> (Problem, Option<Response>) {
         (self.problem, self.response.map(|response| response.into_inner()))
     }
 }

@@ -23,8 +23,7 @@ async function fillEveryText(visitor, mark, except = []) {
   for (const field of await fields.all()) {
     const name = await field.getAttribute("name");
     if (except.includes(name)) continue;
-    // The attribute allows two UTF-16 units for each character.
-    const room = Number((await field.getAttribute("maxlength")) ?? 8000) / 2;
+    const room = Number((await field.getAttribute("data-max-length")) ?? 4000);
     const whole = `${PIECES[0]}${mark}${typed.size} ${PIECES.slice(1).join(" ")}`;
     typed.set(name, [...whole].slice(0, room).join("").trimEnd());
     await visitor.hands.type(field, typed.get(name));

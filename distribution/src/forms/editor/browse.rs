@@ -2,11 +2,11 @@
 
 use axum::http::StatusCode;
 use maud::{Markup, Render, html};
-use tower_aspects::Fault;
 use tower_aspects::model::query::{DEFAULT_PAGE_SIZE, Filter, Position, PublicField, Query, Test};
 use tower_aspects::model::reflect::{Object, Path, Record, Shape};
+use tower_aspects::{Fault, FaultKind};
 
-use super::context::{PageResult, RequestContext, action, notice};
+use super::context::{ADDED, PageResult, RequestContext, action, notice};
 use super::resource::EntityPage;
 use crate::forms::control::{title, title_field};
 use crate::forms::html::{hidden, link};
@@ -172,9 +172,15 @@ impl RequestContext {
     }
 
     pub async fn show(&self, id: i64) -> PageResult {
-        let (resource, entity) = (self.resource(), self.resource().get(id).await?);
-        let is_new =
-            self.parameters().any(|pair| pair.0 == "added") && entity.identity() == Some((id, 1));
+        let (resource, is_added) = (self.resource(), self.parts.uri.query() == Some(ADDED));
+        let entity = match resource.get(id).await {
+            // Back leads here after the addition was undone.
+            Err(problem) if is_added && problem.kind() == FaultKind::NotFound => {
+                return self.list_after(self.gone()).await;
+            }
+            found => found?,
+        };
+        let is_new = is_added && entity.identity() == Some((id, 1));
         let undo = resource
             .delete
             .map(|_| action(&format!("{}/delete", resource.url_of(id)), "ta-quiet", "Undo"));

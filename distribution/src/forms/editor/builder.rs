@@ -9,7 +9,10 @@ use tower_aspects::model::reflect::Record;
 use tower_aspects::{Facade, Handle};
 
 use super::crud::{Crud, Methods};
+use super::done::MAX_REMEMBERED_BYTES;
 use super::resource::Resource;
+use crate::forms::recent::Recent;
+use crate::forms::submit_once::SubmitOnce;
 
 type Layout = dyn Fn(&Parts, Screen) -> Response + Send + Sync;
 type Hidden = dyn Fn(&Parts) -> Vec<(String, String)> + Send + Sync;
@@ -17,8 +20,8 @@ type Hidden = dyn Fn(&Parts) -> Vec<(String, String)> + Send + Sync;
 /// Pages that browse, search, create, edit and delete entities of any type, follow their relations,
 /// list their violations with repairs, and undo the last change.
 ///
-/// Everything goes through a facade, so its authorization and rules hold. The pages keep no state
-/// on the server. They refuse a post that the browser marks as coming from another site; a sign-in
+/// Everything goes through a facade, so its authorization and rules hold. A form that is
+/// sent twice takes effect once, the more surely under [`SubmitOnce`]. The pages refuse a post that the browser marks as coming from another site; a sign-in
 /// guard and a CSRF token are aspects for the host to weave on the [`routes`](Self::routes).
 #[must_use]
 pub struct Editor {
@@ -29,6 +32,9 @@ pub struct Editor {
     pub(super) messages: Arc<dyn Messages>,
     pub(super) resources: Vec<Resource>,
     pub(super) errors: Vec<String>,
+    pub(super) submit_once: SubmitOnce,
+    /// What the pages after recent changes need for their Undo.
+    pub(super) undos: Recent<String>,
 }
 
 /// One of the editor's pages, for the host to put in its layout.
@@ -55,6 +61,8 @@ impl Editor {
             messages: Arc::new(English),
             resources: Vec::new(),
             errors: Vec::new(),
+            submit_once: SubmitOnce::on_the_same_task(),
+            undos: Recent::new(MAX_REMEMBERED_BYTES),
         }
     }
 

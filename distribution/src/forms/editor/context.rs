@@ -7,12 +7,17 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 use axum::response::Response;
 use maud::{Markup, html};
+use tower_aspects::flow;
 
 use super::builder::{Editor, Screen};
 use super::resource::Resource;
 use crate::forms::html::hidden;
+use crate::forms::key::FormKey;
 use crate::forms::posted::Posted;
 use crate::http::problem::Problem;
+
+/// The whole query of the page after an addition.
+pub(super) const ADDED: &str = "added";
 
 pub(super) type PageResult = Result<Response, Problem>;
 
@@ -49,7 +54,8 @@ impl RequestContext {
     }
 
     pub fn parameters(&self) -> impl Iterator<Item = (String, String)> {
-        form_urlencoded::parse(self.parts.uri.query().unwrap_or_default().as_bytes()).into_owned()
+        let query = self.parts.uri.query().filter(|query| *query != ADDED);
+        form_urlencoded::parse(query.unwrap_or_default().as_bytes()).into_owned()
     }
 
     pub fn hidden(&self) -> Vec<(String, String)> {
@@ -64,9 +70,21 @@ impl RequestContext {
         words: &str,
         inputs: &[(&str, String)],
     ) -> Markup {
+        self.keyed_button(flow::get(), action, class, words, inputs)
+    }
+
+    pub fn keyed_button(
+        &self,
+        key: Option<FormKey>,
+        action: &str,
+        class: &str,
+        words: &str,
+        inputs: &[(&str, String)],
+    ) -> Markup {
         html! {
             form method="post" action=(action) {
                 @for (name, value) in self.hidden() { (hidden(&name, &value)) }
+                @if let Some(key) = key { (hidden(FormKey::NAME, &key.to_string())) }
                 @for (name, value) in inputs { (hidden(name, value)) }
                 button class={ "ta-button " (class) } { (words) }
             }

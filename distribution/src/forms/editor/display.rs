@@ -28,7 +28,7 @@ impl Editor {
         self.value(Some(field), field.shape, value)
     }
 
-    fn value(&self, field: Option<&Field>, shape: Shape, value: View<'_>) -> Markup {
+    pub(super) fn value(&self, field: Option<&Field>, shape: Shape, value: View<'_>) -> Markup {
         let muted = |words: &str| html! { span class="ta-optional" { (words) } };
         let list = |items: Vec<Markup>| match items.is_empty() {
             true => muted("None"),

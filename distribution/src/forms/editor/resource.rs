@@ -5,7 +5,7 @@ use tower_aspects::model::query::{MAX_PAGE_SIZE, Position, Query};
 use tower_aspects::model::reflect::{
     self, Described, Fields, Object, Path, Record, Shape, Slot, Value, View,
 };
-use tower_aspects::{Facade, Fault, Handle, JoinPoint, Model, Target};
+use tower_aspects::{Facade, Fault, FaultKind, Handle, JoinPoint, Model, Target};
 
 use super::crud::Methods;
 use crate::http::problem::Problem;
@@ -67,8 +67,7 @@ impl Resource {
         point: Option<&'static JoinPoint>,
         argument: Value,
     ) -> Result<Value, Problem> {
-        let unsupported =
-            || Fault::new(tower_aspects::FaultKind::Unsupported, "This cannot be done here.");
+        let unsupported = || Fault::new(FaultKind::Unsupported, "This cannot be done here.");
         (self.send)(point.ok_or_else(unsupported)?, argument).await
     }
 
@@ -105,7 +104,20 @@ impl Resource {
     }
 
     pub async fn get(&self, id: i64) -> Result<Box<dyn Object>, Problem> {
-        self.typed(self.call(Some(self.get), Value::Id(id)).await?.view())
+        self.find(id).await?.ok_or_else(|| {
+            let (noun, heading) = (self.noun(), self.heading());
+            let text = format!(
+                "There is no {noun} {id}. It may have been deleted; look for it under {heading}."
+            );
+            Fault::new(FaultKind::NotFound, text).into()
+        })
+    }
+
+    pub async fn find(&self, id: i64) -> Result<Option<Box<dyn Object>>, Problem> {
+        match self.call(Some(self.get), Value::Id(id)).await {
+            Err(problem) if problem.kind() == FaultKind::NotFound => Ok(None),
+            found => self.typed(found?.view()).map(Some),
+        }
     }
 
     /// Creates the entity and returns its id.

@@ -7,6 +7,7 @@ use axum::body::Body;
 use axum::http::Request;
 use regex::Regex;
 use tower::ServiceExt;
+use tower_aspects_distribution::forms::Posted;
 
 /// A start tag's name and attributes, and the text that follows it.
 static TAG: LazyLock<Regex> = LazyLock::new(|| Regex::new("<([a-z0-9]+)([^>]*)>([^<]*)").unwrap());
@@ -25,6 +26,7 @@ pub struct Filling {
     controls: Vec<String>,
     pairs: Vec<(String, String)>,
     site: &'static str,
+    file: Option<(String, Vec<u8>)>,
 }
 
 pub async fn open(router: &Router, url: &str) -> Page {
@@ -146,7 +148,14 @@ impl Page {
             controls.extend(get("name"));
             pairs.extend(get("name").zip(value));
         }
-        Filling { router: self.router.clone(), action, controls, pairs, site: "same-origin" }
+        Filling {
+            router: self.router.clone(),
+            action,
+            controls,
+            pairs,
+            site: "same-origin",
+            file: None,
+        }
     }
 }
 
@@ -179,15 +188,48 @@ impl Filling {
         Self { site: "cross-site", ..self }
     }
 
+    pub fn sent_to(self, router: &Router) -> Self {
+        Self { router: router.clone(), ..self }
+    }
+
+    /// Chooses a file.
+    pub fn upload(self, name: &str, content: &[u8]) -> Self {
+        Self { file: Some((name.to_owned(), content.to_vec())), ..self }
+    }
+
+    pub fn as_posted(&self) -> Posted {
+        self.pairs.iter().cloned().collect()
+    }
+
     pub fn value(&self, name: &str) -> Option<&str> {
         self.pairs.iter().find(|pair| pair.0 == name).map(|pair| &*pair.1)
     }
 
     pub async fn post(&self) -> Page {
         let pairs = self.pairs.iter().map(|(name, value)| (name, value.replace('\n', "\r\n")));
-        let body = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
+        let (media, body) = match &self.file {
+            None => {
+                let mut body = form_urlencoded::Serializer::new(String::new());
+                ("application/x-www-form-urlencoded", body.extend_pairs(pairs).finish().into())
+            }
+            Some((file, content)) => {
+                let mut body = Vec::new();
+                for (name, value) in pairs {
+                    let (attribute, content) = match name == file && value.is_empty() {
+                        true => ("; filename=\"a.bin\"", &content[..]),
+                        false => ("", value.as_bytes()),
+                    };
+                    let head = format!(
+                        "--cut\r\ncontent-disposition: form-data; name=\"{name}\"{attribute}\r\n\r\n"
+                    );
+                    body.extend([head.as_bytes(), content, b"\r\n"].concat());
+                }
+                body.extend(b"--cut--\r\n");
+                ("multipart/form-data; boundary=cut", body)
+            }
+        };
         let request = Request::post(&self.action)
-            .header("content-type", "application/x-www-form-urlencoded")
+            .header("content-type", media)
             .header("sec-fetch-site", self.site);
         send(&self.router, request.body(body.into()).unwrap()).await
     }

@@ -104,14 +104,11 @@ async fn hints_say_what_the_facets_allow() {
 }
 
 #[tokio::test]
-async fn a_browsers_utf16_limit_never_refuses_a_valid_value() {
+async fn a_browser_never_cuts_text_and_the_server_counts_characters() {
     let longest = "😀".repeat(40);
     let form = serve(|| Form::<Everything>::new().only(["fullName"])).await;
-    let limit = longest.encode_utf16().count();
-    assert_eq!(
-        form.control("fullName", "minlength maxlength"),
-        format!("input minlength=2 maxlength={limit}")
-    );
+    let limits = form.control("fullName", "minlength maxlength data-max-length");
+    assert_eq!(limits, "input minlength=2 data-max-length=40");
     assert_eq!(form.form("Save").set("fullName", &longest).post().await.status, 201);
     assert_eq!(form.form("Save").set("fullName", &"a".repeat(41)).post().await.status, 422);
 }

@@ -151,6 +151,11 @@ impl Application {
         Self { router: pages(&library), store, library }
     }
 
+    /// The same pages on a server that remembers nothing of this one's.
+    pub fn another_server(&self) -> Router {
+        pages(&self.library)
+    }
+
     /// The pages as someone sees them who may not call these methods.
     pub fn denying(&self, methods: &str) -> Router {
         pages(&Weave::new().with(named(methods), Deny).over(&self.library).unwrap())

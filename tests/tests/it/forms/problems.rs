@@ -17,7 +17,7 @@ async fn a_violation_is_listed_with_a_link_and_repaired_on_request() {
     assert_eq!(page.follow("Tides").await.url, format!("/admin/books/{}", book.id));
     assert_eq!(app.library.get_book(book.id).await.unwrap().pages, 5000);
     let repaired = page.form("Set to “999”").post().await;
-    repaired.shows(200, "Repaired. Title Tides Pages 999");
+    repaired.shows(200, "Repaired. Undo Title Tides Pages 999");
     problems(&app).await.shows(200, "No problems. Records checked: 2.");
 }
 

@@ -16,7 +16,7 @@ use tower_aspects_distribution::forms::{Form, Posted};
 use super::browser::{Filling, Page, open, send};
 
 /// Shows the form, and answers a valid post with 201 and the value as JSON.
-fn router<T: Model>(form: fn() -> Form<T>) -> Router {
+pub fn router<T: Model>(form: fn() -> Form<T>) -> Router {
     let read = move |posted: Posted| async move {
         let mut form = form();
         match form.read(&posted) {
