@@ -10,23 +10,36 @@ import { chromium } from "playwright-core";
 
 import * as api from "./journeys/api.js";
 import * as citizen from "./journeys/citizen.js";
+import * as history from "./journeys/history.js";
+import * as mishaps from "./journeys/mishaps.js";
 import * as staff from "./journeys/staff.js";
 import * as text from "./journeys/text.js";
 import { openSite } from "./site.js";
 import { Visitor } from "./visitor.js";
 
-const browser = await chromium.launch({ executablePath: process.env.CHROMIUM, timeout: 300_000 });
+const launch = (options) => chromium.launch({ executablePath: process.env.CHROMIUM, timeout: 300_000, ...options });
+const browser = await launch();
 after(() => browser.close());
+
+// Playwright and headless Chromium each turn the back/forward cache off. The feature is the one with
+// which Chrome keeps `no-store` pages in it.
+const WITH_BFCACHE = {
+  ignoreDefaultArgs: ["--disable-back-forward-cache"],
+  args: ["--enable-bfcache", "--enable-features=CacheControlNoStoreEnterBackForwardCache:level/restore-unless-cookie-change"],
+};
 
 /** A suite with a site of its own. Each of `journeys` gets a new visitor. */
 function suite(title, manner, journeys) {
   describe(title, () => {
-    let site;
-    before(async () => (site = await openSite(manner)));
-    after(() => site?.close());
+    let site, ownBrowser;
+    before(async () => {
+      site = await openSite(manner);
+      if (manner.bfcache) ownBrowser = await launch(WITH_BFCACHE);
+    });
+    after(() => Promise.all([site?.close(), ownBrowser?.close()]));
     for (const [promise, journey] of Object.entries(journeys)) {
       test(`${promise} (${title})`, async (t) => {
-        const visitor = await Visitor.arrive(browser, site, manner);
+        const visitor = await Visitor.arrive(ownBrowser ?? browser, site, manner);
         t.after(() => visitor.leave());
         await journey(visitor, t);
         assert.deepEqual(visitor.mishaps, []);
@@ -41,6 +54,11 @@ suite("one process, desktop", { width: 1280 }, { ...everyday, ...text.journeys }
 suite("web tier, phone", { width: 360, webTier: true }, { ...everyday, ...text.journeys });
 suite("one process, narrow, keyboard, no JavaScript", { width: 360, plain: true }, everyday);
 suite("web tier, wide, keyboard, no JavaScript", { width: 1280, plain: true, webTier: true }, everyday);
+
+suite("back/forward cache on", { width: 1280, bfcache: true }, history.journeys);
+suite("back/forward cache off", { width: 360, webTier: true }, history.journeys);
+suite("mishaps, desktop", { width: 1280 }, mishaps.journeys);
+suite("mishaps, phone", { width: 360, webTier: true }, mishaps.journeys);
 
 suite("the API page", { width: 1280 }, api.journeys);
 

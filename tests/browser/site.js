@@ -1,6 +1,6 @@
 // Health Watcher as real processes on loopback, with the demo records in a new SQLite file.
 
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
@@ -39,11 +39,17 @@ async function serve(...options) {
 /** Starts one process, or with `webTier` a backend and a server that has no database. */
 export async function openSite({ webTier = false, demo = true } = {}) {
   const directory = await mkdtemp(join(tmpdir(), "health-watcher-"));
-  const store = ["--database", join(directory, "records.db"), ...(demo ? ["--demo"] : [])];
+  const database = join(directory, "records.db");
+  const store = ["--database", database, ...(demo ? ["--demo"] : [])];
   let backend = await serve("--listen", "127.0.0.1:0", ...store);
   const front = webTier ? await serve("--listen", "127.0.0.1:0", "--remote", backend.url) : backend;
   return {
     url: front.url,
+    /** Changes the database behind the server's back. Node 20 has no SQLite, and Python has. */
+    execute(sql) {
+      const script = "import sqlite3, sys; sqlite3.connect(sys.argv[1], timeout=60).executescript(sys.argv[2])";
+      execFileSync("python3", ["-c", script, database, sql]);
+    },
     stopBackend: () => backend.stop(),
     async restartBackend() {
       backend = await serve("--listen", new URL(backend.url).host, ...store);

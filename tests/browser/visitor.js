@@ -77,6 +77,45 @@ export class Visitor {
     return this.#leadsOn(this.page.getByRole("button", { name, exact: true }));
   }
 
+  /** Presses a button again while the first press waits for its answer, as a double click does. */
+  async pressTwice(name) {
+    const button = this.page.getByRole("button", { name, exact: true });
+    await button.scrollIntoViewIfNeeded();
+    const { x, y, width, height } = await button.boundingBox();
+    const click = () => this.page.mouse.click(x + width / 2, y + height / 2);
+    // The first post reaches the server, and its answer is held back until the browser gives it up.
+    let hasArrived;
+    const arrived = new Promise((resolve) => (hasArrived = resolve));
+    const holdBack = async (route) => hasArrived((await route.fetch({ maxRedirects: 0 })).status());
+    await this.page.route("**/*", holdBack, { times: 1 });
+    await click();
+    assert.equal(await arrived, 303);
+    await Promise.all([this.page.waitForEvent("load"), click()]);
+  }
+
+  /** Goes Back. Returns how the page came: `BackForwardCacheRestore` or `Navigation`. */
+  back() {
+    return this.#traverse(-1);
+  }
+
+  forward() {
+    return this.#traverse(1);
+  }
+
+  // Playwright's own `goBack` waits for a load event, which a page from the cache does not have.
+  async #traverse(steps) {
+    const browser = await this.page.context().newCDPSession(this.page);
+    await browser.send("Page.enable");
+    const { currentIndex, entries } = await browser.send("Page.getNavigationHistory");
+    const loaded = new Promise((resolve) => this.page.once("load", resolve));
+    const navigated = new Promise((resolve) => browser.once("Page.frameNavigated", resolve));
+    await browser.send("Page.navigateToHistoryEntry", { entryId: entries[currentIndex + steps].id });
+    const { type } = await navigated;
+    await (type === "Navigation" ? loaded : this.main.waitFor());
+    await browser.detach();
+    return type;
+  }
+
   async download(name) {
     const link = this.page.getByRole("link", { name, exact: true });
     const [file] = await Promise.all([this.page.waitForEvent("download"), this.hands.activate(link)]);

@@ -7,8 +7,6 @@ use health_watcher_business::{
     Address, Animal, Citizens, Details, Draft, Error, Food, Progress, Reporter, Situation, Special,
     TrackingCode,
 };
-use tower_aspects::flow::{self, IdempotencyKey};
-use tower_aspects::{Fault, FaultKind};
 use tower_aspects_distribution::forms::{Form, Posted};
 use tower_aspects_distribution::http::Problem;
 
@@ -18,8 +16,6 @@ use super::calendar::Calendar;
 use super::frame::{Answer, FormPage, page};
 use super::listing::Parameters;
 use super::wording;
-
-const KEY_FIELD: &str = "key";
 
 #[derive(Template)]
 #[template(path = "citizens/home.html")]
@@ -51,39 +47,29 @@ pub(super) async fn report(parameters: Parameters) -> Answer {
     };
     let draft =
         Draft { description: String::new(), address: Address::default(), details, reporter: None };
-    show(Form::showing(&draft), &IdempotencyKey::random()?)
+    show(Form::showing(&draft))
 }
 
-/// The form carries its own idempotency key, so sending it twice files one complaint.
 pub(super) async fn file(state: State, posted: Posted) -> Answer {
-    let mut key = posted.get(KEY_FIELD).map_or_else(IdempotencyKey::random, IdempotencyKey::new)?;
     let mut form = Form::<Draft>::new();
     if let Ok(draft) = form.read(&posted) {
-        match flow::with(key.clone(), state.citizens.file_complaint(draft))
-            .await
-            .map_err(Problem::from)
-        {
+        match state.citizens.file_complaint(draft).await.map_err(Problem::from) {
             Ok(filed) => {
                 return Ok(Redirect::to(&format!("/filed?code={}", filed.code)).into_response());
-            }
-            Err(problem)
-                if problem.violations().iter().any(|broken| broken.facet == "idempotency") =>
-            {
-                key = IdempotencyKey::random()?;
-                let text = "You already filed a complaint with this form, and it has changed since. \
-                            Send it again to file this as a second complaint.";
-                form.refuse(&Fault::new(FaultKind::Conflict, text).into());
             }
             Err(problem) => form.refuse(&problem),
         }
     }
-    show(form, &key)
+    show(form)
 }
 
-fn show(form: Form<Draft>, key: &IdempotencyKey) -> Answer {
+fn show(form: Form<Draft>) -> Answer {
     let form = wording::for_draft(form)
+        .already_sent(
+            "You already filed a complaint with this form, and it has changed since. \
+             Send it again to file this as a second complaint.",
+        )
         .action("/report")
-        .hidden(KEY_FIELD, key.as_str())
         .autocomplete_for(Draft::REPORTER.then(Reporter::NAME), "name")
         .autocomplete_for(Draft::REPORTER.then(Reporter::EMAIL), "email")
         .autocomplete_for(Draft::REPORTER.then(Reporter::PHONE), "tel")

@@ -1,9 +1,10 @@
 use askama::Template;
 use axum::response::{IntoResponse, Response};
 use tower_aspects::{FaultKind, flow};
+use tower_aspects_distribution::forms::Posted;
 use tower_aspects_distribution::http::Problem;
 
-use super::aspects::{SentForm, Viewer};
+use super::aspects::{CSRF_FIELD, LOGIN_FIELD, PASSWORD_FIELD, Viewer, csrf_token, is_own_form};
 use super::frame;
 
 #[derive(Template)]
@@ -12,20 +13,59 @@ struct ErrorPage<'a> {
     problem: &'a Problem,
     heading: &'static str,
     next_step: &'static str,
-    typed: Option<String>,
+    kept: Option<KeptForm<'a>>,
     /// An address and its label.
     way_on: (&'static str, &'static str),
 }
 
+/// A posted form that failed through no fault of its own, ready to be sent again.
+struct KeptForm<'a> {
+    inputs: Vec<(&'a str, &'a str)>,
+    csrf: String,
+    needs_sign_in: bool,
+    /// Its long text, in case the employee cannot send it again.
+    prose: Option<&'a str>,
+}
+
+impl<'a> KeptForm<'a> {
+    fn of(posted: &'a Posted, problem: &Problem) -> Option<Self> {
+        let needs_sign_in = match problem.kind() {
+            FaultKind::Unauthenticated => true,
+            FaultKind::Denied if !is_own_form() => true,
+            kind if kind == FaultKind::Throttled || !kind.is_callers() => false,
+            _ => return None,
+        };
+        let mut inputs = posted.to_send_again()?;
+        let value =
+            |wanted: &str| inputs.iter().find(|input| input.0 == wanted).map(|input| input.1);
+        let prose = value("opinion").or(value("description")).filter(|it| !it.trim().is_empty());
+        let csrf =
+            if is_own_form() { csrf_token() } else { value(CSRF_FIELD).unwrap_or("").into() };
+        let is_ours = |name| [CSRF_FIELD, LOGIN_FIELD, PASSWORD_FIELD, "password"].contains(&name);
+        inputs.retain(|(name, _)| !is_ours(*name));
+        Some(Self { inputs, csrf, needs_sign_in, prose })
+    }
+}
+
 /// Says what went wrong and what to do next.
 pub(crate) fn page(problem: &Problem) -> Response {
-    let (heading, next_step) = advice(problem.kind());
+    let posted = flow::get::<Posted>();
+    let kept = posted.as_ref().and_then(|posted| KeptForm::of(posted, problem));
+    let (heading, next_step) = match (&kept, advice(problem.kind())) {
+        (None, advice) => advice,
+        (Some(KeptForm { needs_sign_in: true, .. }), _) => {
+            ("Sign in to go on", "What you entered is kept. Sign in, and it is sent again.")
+        }
+        (Some(_), (heading, _)) => {
+            (heading, "What you entered is kept. Wait a moment, then send it again.")
+        }
+    };
     let way_on = match (problem.kind(), flow::get::<Viewer>()) {
         (FaultKind::Unauthenticated, _) => ("/staff", "Sign in"),
         (_, Some(_)) => ("/staff/complaints", "Go to the queue"),
         (_, None) => ("/", "Go to the home page"),
     };
-    let content = ErrorPage { problem, heading, next_step, typed: SentForm::prose(), way_on };
+    let content = ErrorPage { problem, heading, next_step, kept, way_on };
     frame::page(heading, &content).unwrap_or_else(|_| problem.detail().to_owned().into_response())
 }
 

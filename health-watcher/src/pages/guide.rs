@@ -4,7 +4,7 @@ use askama::Template;
 use axum::extract::Path;
 use futures_util::TryStreamExt;
 use health_watcher_business::{Disease, Guide, HealthUnit, Specialty, Symptom};
-use tower_aspects::model::{Criteria, Entity, Id, Many, Ref};
+use tower_aspects::model::{Criteria, Entity, Id, Many};
 use tower_aspects::{Fault, all_matches};
 
 use super::State;
@@ -52,8 +52,9 @@ struct DiseasePage<'a> {
     symptoms: Vec<&'a Symptom>,
 }
 
+/// Leaves out a link to a row that is missing. The editor's Problems page lists those for staff.
 fn related<T: Entity>(relation: &Many<T>) -> Result<Vec<&T>, Fault> {
-    Ok(relation.get()?.iter().map(Ref::get).collect::<Result<_, _>>()?)
+    Ok(relation.get()?.iter().filter_map(|link| link.get().ok()).collect())
 }
 
 /// The number for a `tel:` link, if the text is exactly one phone number.

@@ -114,7 +114,7 @@ pub fn security_headers() -> HttpLayer {
         // Addresses hold tracking codes. `no-referrer` would also blank the `Origin` header, which
         // `same_origin` reads.
         (REFERRER_POLICY, "same-origin"),
-        // Pages hold complaints, and two citizens must never be given one cached idempotency key.
+        // Pages hold complaints, and two citizens must never be given one cached form key.
         (CACHE_CONTROL, "no-store"),
     ];
     let headers = headers.map(|(name, value)| (name, HeaderValue::from_static(value)).into());

@@ -30,6 +30,7 @@ use tower_aspects::{
     Pointcut, SyncRemote, SyncState, Throttle, TimeLimit, Trace, ValidateArguments, Weave,
     WeaveError,
 };
+use tower_aspects_distribution::forms::{KeyInAddress, SubmitOnce};
 use tower_aspects_distribution::grpc::Client;
 use tower_aspects_distribution::http::{
     ErrorPages, Http, ProblemDocuments, RequestFlow, TrustedProxies,
@@ -37,8 +38,8 @@ use tower_aspects_distribution::http::{
 use tower_aspects_persistence::{Cache, Cached, Isolation, Store, Transaction};
 
 pub use crate::facades::Facades;
-use crate::pages::aspects::{CheckCsrfToken, Notices, ReadForm, SessionCookie};
-use crate::pages::{self, error};
+use crate::pages::aspects::{CheckCsrfToken, Notices, SessionCookie};
+use crate::pages::{self, PageSettings, error};
 use audit::Audit;
 use authorize::{Authorize, RequireToken};
 pub use backend::{Backend, Location};
@@ -69,7 +70,7 @@ fn rest(proxies: &TrustedProxies, origins: &[Origin]) -> Weave<impl Stack<Http> 
 }
 
 /// The pages. Who may do what is not decided here, but on the facades.
-fn pages(facades: &Facades, proxies: &TrustedProxies) -> Weave<impl Stack<Http> + use<>> {
+fn pages(facades: &Facades, settings: &PageSettings) -> Weave<impl Stack<Http> + use<>> {
     let posts = || route("POST *");
     let signed_in = || route("* /staff*").and(!route("* /staff/sign-in"));
     let complaint_lists =
@@ -83,16 +84,17 @@ fn pages(facades: &Facades, proxies: &TrustedProxies) -> Weave<impl Stack<Http> 
         .with(route("GET *").and(!signed_in()), layers::compression())
         .with(route("GET /staff/complaints.csv"), layers::compression_except_html())
         .with(all(), ErrorPages::new(error::page))
-        .with(all(), RequestFlow::behind(proxies.clone()))
+        .with(all(), RequestFlow::behind(settings.proxies.clone()))
         .with(posts(), layers::same_origin())
         .with(route("GET /staff*"), Notices)
-        .with(signed_in().and(posts()), ReadForm)
-        // Again, with the form in the flow, so that an error page can hand back what was typed.
+        .with(signed_in().or(route("* /report")), SubmitOnce::new())
+        // Again, with the form in the flow, so that an error page can keep what was typed.
         .with(signed_in().and(posts()), ErrorPages::new(error::page))
-        .with(signed_in(), SessionCookie::new(&facades.staff))
+        .with(signed_in(), SessionCookie::new(&facades.staff, settings.secure))
         // Again, inside the session, so that an employee's error page keeps their navigation.
         .with(signed_in(), ErrorPages::new(error::page))
         .with(signed_in().and(posts()), CheckCsrfToken)
+        .with(route("GET /report").or(route("GET /staff/employees/new")), KeyInAddress)
         .with(route("GET /guide/units").or(route("GET /guide/specialties")), Load::shallow())
         .with(route("GET /guide/diseases"), Load::new(LoadLevel::SHALLOW.with(Disease::SYMPTOMS)))
         .with(complaint_lists, Load::new(LoadLevel::SHALLOW.with(Complaint::ATTENDANT)))

@@ -54,7 +54,7 @@ impl PublicRoutes {
         };
         let health = Routes::new().get("/healthz", "ok\n").get("/readyz", readiness);
         Ok(Self { router: grpc, reports: Vec::new() }
-            .add(crate::pages::routes(facades, settings)?, &super::pages(facades, proxies))?
+            .add(crate::pages::routes(facades, settings)?, &super::pages(facades, settings))?
             .add(rest_routes(&api)?, &super::rest(proxies, origins))?
             .add(health, &super::every_request())?)
     }
@@ -76,7 +76,7 @@ pub fn everything(backend: &Backend, settings: &PageSettings) -> anyhow::Result<
 
 /// Every page, and the answer to any address that nothing else serves.
 pub fn pages(facades: &Facades, settings: &PageSettings) -> anyhow::Result<Router> {
-    Ok(crate::pages::routes(facades, settings)?.weave(&super::pages(facades, &settings.proxies))?)
+    Ok(crate::pages::routes(facades, settings)?.weave(&super::pages(facades, settings))?)
 }
 
 /// The routes of a [`table`](api::table) whose facades are served.

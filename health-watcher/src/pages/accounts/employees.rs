@@ -70,8 +70,13 @@ pub async fn save(state: State, Path(id): Path<Id<Employee>>, posted: Posted) ->
     let employee = state.staff.get_employee(id).await?;
     let mut form = Form::editing(&employee);
     if let Ok(change) = form.read_change(&posted) {
-        match state.staff.update_employee(change).await {
-            Ok(_) => return Ok(Notice::Saved.at(ADDRESS)),
+        // The change is empty if this post repeats one that another server has saved.
+        let saved = match change.fields() {
+            [] => Ok(()),
+            _ => state.staff.update_employee(change).await.map(drop),
+        };
+        match saved {
+            Ok(()) => return Ok(Notice::Saved.at(ADDRESS)),
             Err(error) => form.refuse(&error.into()),
         }
     }

@@ -1,5 +1,4 @@
 use axum::http::HeaderMap;
-use axum::http::header::ORIGIN;
 use axum::response::{IntoResponse, Redirect};
 use health_watcher_business::Staff;
 use tower_aspects::Model;
@@ -45,11 +44,7 @@ pub async fn submit(
     if let Ok(SignIn { login, password }) = form.read(&posted) {
         match state.staff.sign_in(login, password).await {
             Ok(pass) => {
-                // Behind a proxy that ends TLS, only the browser knows that it uses HTTPS.
-                let https = headers
-                    .get(ORIGIN)
-                    .is_some_and(|origin| origin.as_bytes().starts_with(b"https:"));
-                let cookie = remember_session(&pass.token, state.secure || https);
+                let cookie = remember_session(&pass.token, state.secure, &headers);
                 return Ok(
                     (cookie, Redirect::to(staff_address(parameters.get("next")))).into_response()
                 );

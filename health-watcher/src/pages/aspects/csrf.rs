@@ -1,11 +1,10 @@
 //! Keeps other sites from sending forms in a visitor's name.
 
 use sha2::{Digest, Sha256};
-use tower_aspects::flow::{self, Token};
+use tower_aspects::flow::{self, FlowValue, Token};
 use tower_aspects::{Advice, Call, Fault, FaultKind, Next, Outcome};
+use tower_aspects_distribution::forms::Posted;
 use tower_aspects_distribution::http::Http;
-
-use super::SentForm;
 
 /// The hidden field of every form that an employee sends.
 pub const CSRF_FIELD: &str = "csrf";
@@ -18,16 +17,30 @@ pub fn csrf_token() -> String {
     digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// Refuses a [`SentForm`] that lacks its session's [`csrf_token`].
+/// In the flow of a post that signed in with a password, which proves more than a token does.
+#[derive(Clone)]
+pub(super) struct CameWithPassword;
+
+impl FlowValue for CameWithPassword {
+    const FOLLOWS_SPAWN: bool = false;
+}
+
+/// Whether the posted form comes from the employee who is signed in.
+pub fn is_own_form() -> bool {
+    // Comparing digests keeps the time taken from telling how much of a guess was right.
+    let is_right =
+        |sent: &str| !sent.is_empty() && Sha256::digest(sent) == Sha256::digest(csrf_token());
+    flow::get::<CameWithPassword>().is_some()
+        || flow::get::<Posted>().is_some_and(|form| form.get(CSRF_FIELD).is_some_and(is_right))
+}
+
+/// Refuses a posted form that lacks its session's [`csrf_token`].
 pub struct CheckCsrfToken;
 
 impl Advice<Http> for CheckCsrfToken {
     async fn around(&self, call: Call<Http>, next: &impl Next<Http>) -> Outcome<Http> {
-        // Comparing digests keeps the time taken from telling how much of a guess was right.
-        let is_right =
-            |sent: &str| !sent.is_empty() && Sha256::digest(sent) == Sha256::digest(csrf_token());
-        if !flow::get().is_some_and(|SentForm(form)| form.get(CSRF_FIELD).is_some_and(is_right)) {
-            let text = "This form belongs to an earlier sign-in. Go back, reload the page and send it again.";
+        if !is_own_form() {
+            let text = "This form belongs to an earlier sign-in, so nothing was saved.";
             return Err(Fault::new(FaultKind::Denied, text).into());
         }
         next.run(call).await

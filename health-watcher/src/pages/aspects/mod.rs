@@ -3,10 +3,11 @@
 mod cookie;
 mod csrf;
 mod notice;
-mod sent;
 mod session;
 
-pub(crate) use csrf::{CSRF_FIELD, CheckCsrfToken, csrf_token};
+pub(crate) use csrf::{CSRF_FIELD, CheckCsrfToken, csrf_token, is_own_form};
 pub(crate) use notice::{Notice, Notices};
-pub(crate) use sent::{ReadForm, SentForm};
-pub(crate) use session::{SessionCookie, Viewer, forget_session, remember_session, staff_address};
+pub(crate) use session::{
+    LOGIN_FIELD, PASSWORD_FIELD, SessionCookie, Viewer, forget_session, remember_session,
+    staff_address,
+};

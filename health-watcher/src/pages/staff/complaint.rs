@@ -105,8 +105,13 @@ pub async fn save(state: State, Path(id): Path<Id<Complaint>>, posted: Posted) -
         // Otherwise the form would advise saving again, which cannot work.
         form.refuse(&Error::Closed { id }.into());
     } else if let Ok(change) = change {
-        match state.staff.update_complaint(change).await {
-            Ok(_) => return Ok(Notice::Saved.at(&address_of(id))),
+        // The change is empty if this post repeats one that another server has saved.
+        let saved = match change.fields() {
+            [] => Ok(()),
+            _ => state.staff.update_complaint(change).await.map(drop),
+        };
+        match saved {
+            Ok(()) => return Ok(Notice::Saved.at(&address_of(id))),
             Err(error) => form.refuse(&error.into()),
         }
     }

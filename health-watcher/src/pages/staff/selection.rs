@@ -2,10 +2,10 @@
 
 use askama::Template;
 use axum::response::IntoResponse;
-use health_watcher_business::{Complaint, Decision, Employee, Error, Situation, Staff};
+use health_watcher_business::{Complaint, Decision, Employee, Error, Situation, Staff, TEXT_LIMIT};
 use tower_aspects::model::{Criteria, Id, Ref};
 use tower_aspects::{Fault, FaultKind, Tracked};
-use tower_aspects_distribution::forms::Posted;
+use tower_aspects_distribution::forms::{FormKey, Posted};
 use tower_aspects_distribution::http::Problem;
 
 use super::rows::Rows;
@@ -15,6 +15,8 @@ use crate::pages::listing::{Parameters, Select};
 use crate::pages::{PageState, State};
 
 const MAX_SELECTED: u32 = 1_000;
+/// A refused opinion of more characters than this is not shown again.
+const MAX_ECHOED: usize = 20_000;
 
 /// The forms that act on complaints.
 #[derive(Template)]
@@ -25,6 +27,7 @@ pub(super) struct Actions<'a> {
     attendant: Select,
     opinion: &'a str,
     back: &'a str,
+    key: FormKey,
 }
 
 impl askama::filters::HtmlSafe for Actions<'_> {}
@@ -50,7 +53,7 @@ impl<'a> Actions<'a> {
         )
         .of([("", "Nobody")])
         .of(attendants.into_iter().map(|employee| (employee.id, employee.name)));
-        Ok(Self { complaints, attendant, opinion: "", back })
+        Ok(Self { complaints, attendant, opinion: "", back, key: FormKey::random()? })
     }
 
     fn any_is(&self, situation: Situation) -> bool {
@@ -160,14 +163,25 @@ async fn decide(state: &PageState, posted: &Posted, decision: Decision) -> Answe
         Decision::Close { .. } => (Notice::Closed, None),
     };
     // A selection may mix open and suspended complaints; those that are already as asked stay so.
-    let ids =
+    let ids: Vec<_> =
         complaints.iter().filter(|one| Some(one.situation) != already).map(|one| one.id).collect();
+    if ids.is_empty() {
+        return Ok(notice.at(back(posted)));
+    }
     let Err(error) = state.staff.decide_complaints(ids, decision).await else {
         return Ok(notice.at(back(posted)));
     };
-    let refusal = refusal_message(&error);
+    let opinion = posted.get("opinion").unwrap_or_default();
+    let (mut refusal, length) = (refusal_message(&error), opinion.trim().chars().count());
+    if length > TEXT_LIMIT {
+        refusal += &format!(" It has {length}, so cut {}.", length - TEXT_LIMIT);
+    }
+    let is_echoed = opinion.chars().count() <= MAX_ECHOED;
+    if !is_echoed {
+        refusal += " It is too long to show again.";
+    }
     let actions = Actions::on(state, &complaints, back(posted)).await?;
-    let actions = Actions { opinion: posted.get("opinion").unwrap_or_default(), ..actions };
+    let actions = Actions { opinion: if is_echoed { opinion } else { "" }, ..actions };
     let problem = Problem::from(error);
     Ok((problem.status(), selection_page(state, &complaints, actions, Some(refusal))?)
         .into_response())
@@ -175,6 +189,9 @@ async fn decide(state: &PageState, posted: &Posted, decision: Decision) -> Answe
 
 fn refusal_message(error: &Error) -> String {
     match error {
+        Error::Fault(fault) if fault.violations().iter().any(|it| it.facet == "idempotency") => {
+            "Nothing was changed: this form was sent before, with other values.".to_owned()
+        }
         Error::Fault(fault) if fault.kind() == FaultKind::Invalid => {
             let reasons: Vec<_> =
                 fault.violations().iter().map(|broken| broken.message.as_str()).collect();

@@ -4,6 +4,7 @@ mod costly_callers;
 mod crashes;
 mod files;
 mod foreign_server;
+mod large_forms;
 mod large_requests;
 mod limits;
 mod load;

@@ -4,6 +4,8 @@ mod complaints;
 mod demo;
 mod guards;
 mod layers;
+mod refusals;
+mod repeats;
 mod web_tier;
 
 use health_watcher_business::{Caller, Citizens, Complaint, Staff};
