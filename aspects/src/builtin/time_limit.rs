@@ -6,7 +6,8 @@ use crate::flow::{self, Deadline};
 use crate::weave::advice::{Advice, Next, Profile};
 
 /// Gives a call a [`Deadline`], unless the flow has a sooner one, and stops the call when it passes.
-/// Unlike tower's timeout layer, the deadline is seen by stores and remote servers too.
+/// Unlike tower's timeout layer, the deadline is seen by stores and remote servers too. A call
+/// that is stopped during its commit fails as `OutcomeUnknown`, and any other as `Deadline`.
 ///
 /// ```
 /// # use tower_aspects::{Fault, Weave, facade};
@@ -43,11 +44,8 @@ pub struct TimeLimit(pub Duration);
 impl<T: Target> Advice<T> for TimeLimit {
     async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
         let deadline = Deadline::within(self.0);
-        let limited = tokio::time::timeout_at(
-            deadline.instant(),
-            flow::with(deadline, async { next.run(call).await }),
-        );
-        limited.await.unwrap_or_else(|_| Err(Deadline::passed().into()))
+        let limited = deadline.enforce(flow::with(deadline, async { next.run(call).await }));
+        limited.await.unwrap_or_else(|fault| Err(fault.into()))
     }
 
     fn profile(&self) -> Profile {

@@ -4,6 +4,7 @@
 //! after it. `tokio::spawn` therefore inherits nothing; [`spawn`] inherits what may follow a task.
 
 pub(crate) mod client;
+mod enforce;
 mod values;
 
 use std::any::{Any, TypeId};

@@ -7,7 +7,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use http::uri::PathAndQuery;
 use http::{HeaderMap, HeaderValue};
-use tokio::time::{sleep, timeout_at};
+use tokio::time::sleep;
 use tonic::client::Grpc;
 use tonic::codec::CompressionEncoding::Gzip;
 use tonic::metadata::MetadataMap;
@@ -77,8 +77,8 @@ impl Transport {
         if deadline.remaining().is_zero() {
             return Err(Deadline::passed().into());
         }
-        let attempts = timeout_at(deadline.instant(), self.send_with_retries(outgoing, deadline));
-        attempts.await.unwrap_or_else(|_| Err(Deadline::passed().into()))
+        let attempts = deadline.enforce(self.send_with_retries(outgoing, deadline));
+        attempts.await.unwrap_or_else(|fault| Err(fault.into()))
     }
 
     async fn send_with_retries(
@@ -153,6 +153,7 @@ impl Transport {
         let metadata = MetadataMap::from_headers(headers);
         let request = Request::from_parts(metadata, Extensions::new(), outgoing.message.clone());
         let in_flight = InFlight::begin(backend);
+        let _sent = if outgoing.retry == RetryPolicy::Always { None } else { Some(SentCommand) };
         let answer = match grpc.ready().await {
             Ok(()) => tokio::select! {
                 biased;
@@ -167,10 +168,9 @@ impl Transport {
                 backend.set_down(false);
                 Ok(reply.into_inner())
             }
-            // Tonic reports an expired deadline as a cancellation.
-            Err(_) if deadline.remaining().is_zero() => {
-                Err(AttemptError::Final(Deadline::passed().into()))
-            }
+            // Tonic reports an expired deadline as a cancellation. Leave the answer to `send`,
+            // whose timer is due.
+            Err(_) if deadline.remaining().is_zero() => std::future::pending().await,
             Err(status) => {
                 in_flight.end();
                 Err(self.classify(status, backend))
@@ -205,6 +205,15 @@ impl Transport {
             _ => "The server refused the request.".to_owned(),
         };
         AttemptError::Final(Fault::caused_by(kind, message, cause).into())
+    }
+}
+
+/// Held while a command waits for its reply. The server may be committing it when the time is up.
+struct SentCommand;
+
+impl Drop for SentCommand {
+    fn drop(&mut self) {
+        Deadline::mark_outcome_unknown();
     }
 }
 

@@ -116,8 +116,7 @@ impl Service {
         let flow = self.flow(&request)?.with(deadline);
         // Dropping this future is what stops the work, at the deadline or when the client cancels.
         let work = AssertUnwindSafe(flow.scope(self.exchange(route, request))).catch_unwind();
-        let response = tokio::time::timeout_at(deadline.instant(), work).await;
-        response.map_err(|_| Deadline::passed())?.map_err(Fault::from_panic)?
+        deadline.enforce(work).await?.map_err(Fault::from_panic)?
     }
 
     fn route(&self, request: &Request) -> Result<Route, Fault> {
