@@ -76,6 +76,11 @@ impl Database {
         }
     }
 
+    /// One that exists already.
+    pub fn at(location: String) -> Self {
+        Self { location, _directory: None }
+    }
+
     /// Whether it is on PostgreSQL.
     pub fn is_postgres(&self) -> bool {
         self.location.starts_with("postgres")

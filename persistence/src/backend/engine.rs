@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use tower_aspects::Fault;
 
+use super::cancellation::Cancellation;
 use super::memory::{MemoryStore, MemoryTransaction};
 use super::options::TransactionOptions;
 #[cfg(feature = "sql")]
@@ -17,12 +18,16 @@ pub(crate) enum Engine {
 
 impl Engine {
     #[cfg_attr(not(feature = "sql"), allow(unused_variables))]
-    pub fn begin(&self, options: &TransactionOptions) -> Result<OpenTransaction, Fault> {
+    pub fn begin(
+        &self,
+        options: &TransactionOptions,
+        call: &Cancellation,
+    ) -> Result<OpenTransaction, Fault> {
         match self {
             Self::Memory(memory) => Ok(OpenTransaction::Memory(memory.begin())),
             #[cfg(feature = "sql")]
             Self::Sql(database) => {
-                database.begin(options).map(|sql| OpenTransaction::Sql(Box::new(sql)))
+                database.begin(options, call).map(|sql| OpenTransaction::Sql(Box::new(sql)))
             }
         }
     }
@@ -33,6 +38,15 @@ impl Engine {
             Self::Memory(_) => true,
             #[cfg(feature = "sql")]
             Self::Sql(database) => database.has_one_writer(),
+        }
+    }
+
+    /// Whether the database can serve calls. The fault is a `Deadline` if it keeps them waiting.
+    pub async fn check(&self) -> Result<(), Fault> {
+        match self {
+            Self::Memory(_) => Ok(()),
+            #[cfg(feature = "sql")]
+            Self::Sql(database) => database.check().await,
         }
     }
 
@@ -52,6 +66,15 @@ pub(crate) enum OpenTransaction {
 }
 
 impl OpenTransaction {
+    /// Passes the transaction to the next call of a commit group.
+    #[cfg_attr(not(feature = "sql"), allow(unused_variables))]
+    pub fn hand_to(&mut self, call: &Cancellation) {
+        #[cfg(feature = "sql")]
+        if let Self::Sql(sql) = self {
+            sql.call = call.clone();
+        }
+    }
+
     pub fn savepoint(&mut self) -> Result<(), Fault> {
         match self {
             Self::Memory(memory) => memory.savepoint(),

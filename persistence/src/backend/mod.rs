@@ -2,6 +2,7 @@
 //!
 //! A new kind of store is a folder beside `memory` and `sql`, and a case of `engine::Engine`.
 
+pub(crate) mod cancellation;
 pub(crate) mod engine;
 pub(crate) mod faults;
 mod memory;

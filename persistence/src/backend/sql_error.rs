@@ -16,6 +16,8 @@ pub(crate) enum ErrorClass {
     /// A value is too long for its column, or for an index on it.
     TooLong,
     Contention,
+    /// A prepared statement no longer fits its tables, which another connection has altered.
+    StalePlan,
     Locked,
     ReadOnly,
     TimedOut,
@@ -43,6 +45,8 @@ pub(crate) fn classify(error: &Error) -> ErrorClass {
         (Kind::SerializationFailure, _) | (_, Some("40P01")) => ErrorClass::Contention,
         (Kind::ReadOnlyTransaction, _) => ErrorClass::ReadOnly,
         (Kind::ClosedConnection | Kind::UnableToSendCommand, _) => ErrorClass::Lost,
+        (_, Some("0A000")) if details.message().contains("cached plan") => ErrorClass::StalePlan,
+        (_, Some("25P03")) => ErrorClass::Lost,
         (_, Some("55P03")) => ErrorClass::Locked,
         (_, Some("57014")) => ErrorClass::TimedOut,
         (_, Some("XX001" | "XX002")) => ErrorClass::Corrupt,
@@ -63,6 +67,12 @@ pub(crate) fn classify(error: &Error) -> ErrorClass {
     }
 }
 
+/// Whether it may be a [`ErrorClass::StalePlan`] in a language other than English.
+pub(crate) fn may_be_stale_plan(error: &Error) -> bool {
+    let Error::DatabaseError(_, details) = error else { return false };
+    details.sqlstate().is_some_and(|state| state.as_str() == "0A000")
+}
+
 pub(crate) fn fault(error: Error) -> Fault {
     describe(&error)
 }
@@ -78,7 +88,7 @@ pub(crate) fn describe(error: &Error) -> Fault {
         ErrorClass::TooLong => {
             (FaultKind::Invalid, "A value is too long for the database, or for an index on it.")
         }
-        ErrorClass::Contention => {
+        ErrorClass::Contention | ErrorClass::StalePlan => {
             (FaultKind::Contention, crate::backend::faults::CONTENTION_MESSAGE)
         }
         ErrorClass::Locked => {

@@ -5,13 +5,17 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use tokio::time::timeout;
 use tower_aspects::model::Entity;
 use tower_aspects::storage::Storage;
 use tower_aspects::{Fault, FaultKind, Repository};
 
 use super::storage::TransactionalStorage;
 use crate::backend::engine::Engine;
-use crate::transaction::{Scope, Transaction, TransactionManager};
+use crate::transaction::TransactionManager;
+
+/// How often a store that waits to close checks that its database still answers.
+const CLOSING_CHECK_INTERVAL: Duration = Duration::from_millis(250);
 
 /// Where entities are kept: memory, SQLite or PostgreSQL. Clones share it.
 ///
@@ -34,27 +38,19 @@ impl Store {
         Arc::new(TransactionalStorage(self.manager.clone()))
     }
 
-    /// Succeeds if the store answers a read within two seconds.
+    /// Succeeds if the store can serve calls: its database answers within two seconds, takes
+    /// writes, and still fits the mappings. The check has its own connection, so busy workers do
+    /// not fail it.
     pub async fn ready(&self) -> Result<(), Fault> {
-        let manager = self.manager.clone();
-        let probe = async move {
-            let scope = Scope::required(&manager.shared)?;
-            scope.context.with_state(|state| match state.transaction(scope.frame)? {
-                crate::backend::engine::OpenTransaction::Memory(_) => Ok(()),
-                #[cfg(feature = "sql")]
-                crate::backend::engine::OpenTransaction::Sql(sql) => sql.probe(),
-            })
-        };
-        let limit = Duration::from_secs(2);
-        let reading = Transaction::new(self.manager.clone(), false).timeout(limit);
-        // A network that drops packets can block the worker past its deadline, so time out here
-        // too.
-        let answer = tokio::time::timeout(limit, reading.run(probe)).await.ok();
-        answer
-            .filter(|answer| !answer.as_ref().is_err_and(|e| e.kind() == FaultKind::Deadline))
-            .unwrap_or_else(|| {
-                Err(Fault::new(FaultKind::Unavailable, "The database did not answer in time."))
-            })
+        self.manager.workers.check_open()?;
+        self.manager.shared.engine.check().await.map_err(|fault| match fault.kind() {
+            FaultKind::Deadline => Fault::caused_by(
+                FaultKind::Unavailable,
+                "The database did not answer in time.",
+                fault,
+            ),
+            _ => fault,
+        })
     }
 
     /// Writes a consistent copy of a live SQLite store to a new file. Other stores refuse.
@@ -80,10 +76,20 @@ impl Store {
     }
 
     /// Refuses new calls, waits for those that are queued or running and for their hooks, and
-    /// closes the connections.
+    /// closes the connections. It stops waiting if PostgreSQL does not answer for two seconds.
     pub async fn close(&self) {
-        self.manager.workers.drain().await;
         let shared = self.manager.shared.clone();
+        if shared.engine.has_one_writer() {
+            self.manager.workers.drain().await;
+        } else {
+            // Nothing can wake a worker that waits for a frozen server.
+            while timeout(CLOSING_CHECK_INTERVAL, self.manager.workers.drain()).await.is_err() {
+                if shared.engine.check().await.is_err_and(|e| e.kind() == FaultKind::Deadline) {
+                    tracing::warn!("closing without the calls that wait for the database");
+                    break;
+                }
+            }
+        }
         // Closing SQLite's last connection copies its log into the main file.
         let _ = tokio::task::spawn_blocking(move || shared.engine.close()).await;
     }

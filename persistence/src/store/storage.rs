@@ -7,7 +7,7 @@ use anyhow::anyhow;
 use tower_aspects::model::query::{Filter, Group, Grouping};
 use tower_aspects::model::reflect::{Described, Object, Record};
 use tower_aspects::storage::{Row, Select, Storage};
-use tower_aspects::{Fault, LoadLevel, flow};
+use tower_aspects::{Fault, FaultKind, LoadLevel, flow};
 
 use crate::backend::engine::OpenTransaction;
 use crate::backend::recorder::Recorder;
@@ -50,12 +50,18 @@ pub(super) fn execute<R>(
     }
     scope.context.with_state(|state| {
         let transaction = state.transaction(scope.frame)?;
-        let result = catch_unwind(AssertUnwindSafe(|| work(transaction)));
-        let failed_statement = match transaction {
+        let mut result = catch_unwind(AssertUnwindSafe(|| work(transaction)));
+        let failed_statement: Option<Fault> = match transaction {
             OpenTransaction::Memory(_) => None,
             #[cfg(feature = "sql")]
             OpenTransaction::Sql(sql) => sql.reclaim(),
         };
+        // Only the connection knows whether a refused write is the database's fault or the call's.
+        if let (Ok(Err(fault)), Some(failure)) = (&mut result, &failed_statement)
+            && failure.kind() == FaultKind::Unavailable
+        {
+            *fault = failure.clone();
+        }
         let rollback_only = match &result {
             Ok(Err(fault)) if writes || failed_statement.is_some() => Some(fault.clone()),
             Ok(_) => failed_statement,

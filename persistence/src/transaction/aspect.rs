@@ -70,7 +70,10 @@ impl<T: Target> Advice<T> for Transaction {
             Plan::Join(outer) => return self.join(outer, writes, Box::pin(next.run(call))).await,
             Plan::Begin(outer) => outer,
         };
-        let may_contend = writes || self.isolation == Some(Isolation::Serializable);
+        // On PostgreSQL any call can lose a race, with a migration that outdates its statements.
+        let may_contend = writes
+            || self.isolation == Some(Isolation::Serializable)
+            || !self.manager.shared.engine.has_one_writer();
         let mut attempt = 0;
         loop {
             let spare = (may_contend && attempt < self.retries).then(|| call.try_clone()).flatten();

@@ -5,18 +5,23 @@ use std::time::{Duration, Instant};
 
 use anyhow::anyhow;
 use tokio::sync::oneshot;
+use tokio::time::timeout;
 use tower_aspects::flow::{self, Deadline, Flow};
 use tower_aspects::{Failure, Fault, FaultKind, sync};
 
 use super::policy::{Transaction, should_commit};
 use super::scope::{Scope, TransactionContext};
 use super::worker::job::{Answer, Body, Finished, Job, overloaded};
+use crate::backend::cancellation::Phase;
 use crate::backend::faults::outcome_unknown;
 use crate::backend::options::{DEFAULT_TIMEOUT, Isolation, TransactionOptions};
 
 /// How long an inner transaction waits for a worker. The busy workers may all be waiting for inner
 /// transactions of their own, which would be a deadlock.
 const INNER_WAIT: Duration = Duration::from_secs(2);
+/// How long after its deadline a call waits for its worker, which a frozen database can hold for
+/// good.
+const LATE_ANSWER_WAIT: Duration = Duration::from_secs(1);
 
 impl Transaction {
     /// Runs `work` in a new transaction. Also returns whether it was rolled back for contention,
@@ -98,25 +103,32 @@ impl Transaction {
         let (answer, receiver) = oneshot::channel();
         let job = Job { body, flow, context: context.clone(), answer, runtime, isolated: is_retry };
         self.manager.workers.submit(job)?;
-        Ok(Submitted { context, receiver })
+        Ok(Submitted { context, receiver, waiting: true })
     }
 }
 
+/// A call that a worker has, or will have. Dropping this cancels it, unless it has begun to commit.
 struct Submitted {
     context: Arc<TransactionContext>,
     receiver: oneshot::Receiver<Answer>,
+    waiting: bool,
 }
 
 impl Submitted {
-    /// Waits for the answer. A call can be given up only before it starts, because afterwards only
-    /// its worker knows whether it committed.
     async fn answer(mut self) -> Answer {
+        let answer = self.wait().await;
+        self.waiting = false;
+        answer
+    }
+
+    async fn wait(&mut self) -> Answer {
         let no_answer = |_| outcome_unknown(anyhow!("the worker ended without an answer")).into();
-        let TransactionOptions { deadline, custom_deadline, inner, .. } = self.context.options;
+        let TransactionOptions { deadline, custom_deadline, inner, writes, .. } =
+            self.context.options;
         if custom_deadline || inner {
             let left = deadline.saturating_duration_since(Instant::now());
             let wait = if inner { left.min(INNER_WAIT) } else { left };
-            match tokio::time::timeout(wait, &mut self.receiver).await {
+            match timeout(wait, &mut self.receiver).await {
                 Ok(answer) => return answer.unwrap_or_else(no_answer),
                 Err(_) if !self.context.claim() => {}
                 Err(_) if wait == left => return Deadline::passed().into(),
@@ -124,7 +136,26 @@ impl Submitted {
                     return overloaded("no connection came free for an inner transaction").into();
                 }
             }
+            if let Ok(answer) = timeout(left - wait + LATE_ANSWER_WAIT, &mut self.receiver).await {
+                return answer.unwrap_or_else(no_answer);
+            }
+            match self.context.cancellation.cancel() {
+                Phase::Committed => {}
+                Phase::Committing if writes => {
+                    return outcome_unknown(anyhow!("the commit outlasted the deadline")).into();
+                }
+                _ => return Deadline::passed().into(),
+            }
         }
-        self.receiver.await.unwrap_or_else(no_answer)
+        (&mut self.receiver).await.unwrap_or_else(no_answer)
+    }
+}
+
+impl Drop for Submitted {
+    fn drop(&mut self) {
+        let TransactionContext { cancellation, options, .. } = &*self.context;
+        if self.waiting && !matches!(cancellation.cancel(), Phase::Cancelled(_)) && options.writes {
+            Deadline::mark_outcome_unknown();
+        }
     }
 }

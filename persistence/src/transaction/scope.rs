@@ -12,6 +12,7 @@ use tower_aspects::flow::{self, FlowValue};
 
 use super::shared::Shared;
 use super::state::TransactionState;
+use crate::backend::cancellation::Cancellation;
 use crate::backend::options::TransactionOptions;
 use crate::cache::ReadTime;
 
@@ -19,6 +20,7 @@ use crate::cache::ReadTime;
 pub(crate) struct TransactionContext {
     pub shared: Arc<Shared>,
     pub options: TransactionOptions,
+    pub cancellation: Cancellation,
     /// Whether it, or an outer transaction, occupies the store's only writer.
     pub holds_writer: bool,
     /// When it was submitted, which is before its snapshot. `None` if it must not use the cache.
@@ -38,6 +40,7 @@ impl TransactionContext {
         now: Instant,
     ) -> Arc<Self> {
         let cache = shared.cache.as_ref().filter(|_| !options.writes && outer.is_none());
+        let cancellation = Cancellation::at(options.deadline);
         Arc::new(Self {
             holds_writer: (options.writes && shared.engine.has_one_writer())
                 || outer.is_some_and(|outer| outer.context.holds_writer),
@@ -47,7 +50,9 @@ impl TransactionContext {
             state: ReentrantMutex::new(RefCell::new(TransactionState::new(
                 shared.clone(),
                 options,
+                cancellation.clone(),
             ))),
+            cancellation,
             shared,
             options,
         })

@@ -1,7 +1,6 @@
 //! The state of one call's transaction: its savepoints, and whether it can still commit.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use anyhow::anyhow;
 use tower_aspects::flow::Deadline;
@@ -9,6 +8,7 @@ use tower_aspects::{Fault, FaultKind};
 
 use super::hooks::Hook;
 use super::shared::Shared;
+use crate::backend::cancellation::Cancellation;
 use crate::backend::engine::OpenTransaction;
 use crate::backend::options::TransactionOptions;
 use crate::cache::Changes;
@@ -16,6 +16,7 @@ use crate::cache::Changes;
 pub(crate) struct TransactionState {
     shared: Arc<Shared>,
     options: TransactionOptions,
+    cancellation: Cancellation,
     /// Begun at the first statement, unless the call joins a commit group that is already open.
     transaction: Option<OpenTransaction>,
     /// The call itself, then the nested calls under way. Empty before the start and after the end.
@@ -66,11 +67,16 @@ pub(crate) struct Completion {
 }
 
 impl TransactionState {
-    pub fn new(shared: Arc<Shared>, options: TransactionOptions) -> Self {
+    pub fn new(
+        shared: Arc<Shared>,
+        options: TransactionOptions,
+        cancellation: Cancellation,
+    ) -> Self {
         let (frames, changes) = Default::default();
         Self {
             shared,
             options,
+            cancellation,
             transaction: None,
             frames,
             next_frame: 1,
@@ -85,6 +91,7 @@ impl TransactionState {
         let savepoint = if group.is_some() { Savepoint::Pending } else { Savepoint::Unneeded };
         self.frames.push(Frame::new(0, savepoint));
         self.transaction = group;
+        self.transaction.iter_mut().for_each(|group| group.hand_to(&self.cancellation));
     }
 
     /// The transaction, ready for a statement of the call in `frame`.
@@ -99,13 +106,13 @@ impl TransactionState {
     }
 
     fn prepare(&mut self) -> Result<(), Fault> {
-        if Instant::now() >= self.options.deadline {
+        if self.cancellation.is_due() {
             return Err(Deadline::passed());
         }
         self.touched = true;
         let transaction = match &mut self.transaction {
             Some(transaction) => transaction,
-            absent => absent.insert(self.shared.engine.begin(&self.options)?),
+            absent => absent.insert(self.shared.engine.begin(&self.options, &self.cancellation)?),
         };
         for frame in self.frames.iter_mut().filter(|frame| frame.savepoint == Savepoint::Pending) {
             transaction.savepoint()?;

@@ -97,3 +97,21 @@ fn a_call_that_finds_the_queue_full_is_refused_as_overloaded() {
         assert_eq!(fixture.titles().await, "a b");
     });
 }
+
+#[cfg(feature = "postgres")]
+#[test]
+fn postgres_limits_an_idle_transaction_and_keeps_an_operators_shorter_limit() {
+    on(&[Postgres], async |fixture| {
+        let limit = |fixture: Fixture| async move {
+            Ok(fixture.number(
+                "SELECT setting::bigint AS n FROM pg_settings \
+                 WHERE name = 'idle_in_transaction_session_timeout'",
+            )?)
+        };
+        assert_eq!(fixture.query(limit).await, Ok(32_000));
+        let url =
+            format!("{}%20-cidle_in_transaction_session_timeout%3D20s", fixture.database.location);
+        let strict = Fixture { store: migrated().open(&url).await.unwrap(), ..fixture };
+        assert_eq!(strict.query(limit).await, Ok(20_000));
+    });
+}

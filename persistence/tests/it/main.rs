@@ -5,6 +5,7 @@
 mod atomicity;
 mod backup;
 mod cache;
+mod cancellation;
 mod closing;
 mod conformance;
 mod fixture;
@@ -19,4 +20,8 @@ mod opening;
 mod outages;
 mod propagation;
 mod raw_sql;
+mod readiness;
+#[cfg(feature = "postgres")]
+mod schema_changes;
+mod sqlite_log;
 mod state_sync;

@@ -12,6 +12,7 @@ use tower_aspects::flow::Deadline;
 use tower_aspects::{Fault, FaultKind};
 
 use super::job::{Answer, Finished};
+use crate::backend::cancellation::Cancellation;
 
 struct Unpark(Thread);
 
@@ -32,6 +33,7 @@ pub(super) fn block_on(
     waker: &Waker,
     answer: &mut oneshot::Sender<Answer>,
     deadline: Instant,
+    cancellation: &Cancellation,
 ) -> Result<Finished, Fault> {
     let abandoned = || Fault::new(FaultKind::Unavailable, "The caller stopped waiting.");
     let run = || {
@@ -42,7 +44,7 @@ pub(super) fn block_on(
             match polled {
                 Poll::Ready(finished) if !finished.keep => return Ok(finished),
                 _ if left.is_zero() => return Err(Deadline::passed()),
-                Poll::Ready(_) if answer.is_closed() => return Err(abandoned()),
+                Poll::Ready(_) if !cancellation.begin_commit() => return Err(abandoned()),
                 Poll::Ready(finished) => return Ok(finished),
                 Poll::Pending if answer.poll_closed(&mut cx).is_ready() => {
                     return Err(abandoned());

@@ -11,6 +11,7 @@ use tower_aspects::{Fault, FaultKind};
 
 use super::executor::block_on;
 use super::job::{Answer, Finished, Job, overloaded};
+use crate::backend::cancellation::Cancellation;
 use crate::backend::engine::OpenTransaction;
 use crate::backend::faults::CONTENTION_MESSAGE;
 use crate::backend::options::Isolation;
@@ -43,6 +44,7 @@ struct OpenGroup {
 struct PendingAnswer {
     answer: Answer,
     hooks: Vec<Hook>,
+    cancellation: Cancellation,
     sender: oneshot::Sender<Answer>,
     runtime: Handle,
 }
@@ -75,20 +77,32 @@ impl<'a> CommitGroup<'a> {
             state.start(transaction);
             Ok(())
         });
-        let finished = started
-            .and_then(|()| block_on(flow.scope(body), self.waker, &mut sender, options.deadline));
+        let cancellation = context.cancellation.clone();
+        let finished = started.and_then(|()| {
+            block_on(flow.scope(body), self.waker, &mut sender, options.deadline, &cancellation)
+        });
         let keep = finished.as_ref().is_ok_and(|finished| finished.keep);
         let completion = context.with_state(|state| Ok(state.end(keep)));
         let completion = completion
             .unwrap_or_else(|fault| Completion { broken: Some(fault), ..Completion::default() });
 
-        if let Some(fault) = &completion.broken {
-            self.fail(fault);
+        match &completion.broken {
+            // SQLite undoes the whole group when it interrupts a write. The others can run again.
+            Some(fault) if fault.kind() == FaultKind::Deadline => {
+                self.fail(&contention(fault.clone()))
+            }
+            Some(fault) => self.fail(fault),
+            None => {}
         }
         let can_race = !context.shared.engine.has_one_writer();
         let answer = answer_for(finished, completion.rollback_only.or(completion.broken), can_race);
-        let call =
-            PendingAnswer { answer, hooks: completion.hooks, sender, runtime: runtime.clone() };
+        let call = PendingAnswer {
+            answer,
+            hooks: completion.hooks,
+            cancellation,
+            sender,
+            runtime: runtime.clone(),
+        };
         let (shared, since) = (context.shared.clone(), since.unwrap_or(now));
         self.open =
             completion.transaction.map(|transaction| OpenGroup { transaction, shared, since });
@@ -116,7 +130,7 @@ impl<'a> CommitGroup<'a> {
             // A deferred constraint failed, and we cannot tell which call broke it. Retry each
             // alone.
             Err(fault) if fault.kind().is_callers() && self.pending.len() > 1 => {
-                self.fail(&Fault::caused_by(FaultKind::Contention, CONTENTION_MESSAGE, fault));
+                self.fail(&contention(fault));
             }
             Err(fault) => self.fail(&fault),
         }
@@ -125,6 +139,10 @@ impl<'a> CommitGroup<'a> {
     fn fail(&mut self, fault: &Fault) {
         self.pending.drain(..).for_each(|call| drop(call.sender.send(fault.clone().into())));
     }
+}
+
+fn contention(cause: Fault) -> Fault {
+    Fault::caused_by(FaultKind::Contention, CONTENTION_MESSAGE, cause)
 }
 
 /// The caller's answer, from the result of its code and the cause of any rollback.
@@ -151,10 +169,11 @@ fn answer_for(
 
 impl PendingAnswer {
     fn deliver(self, busy: &watch::Receiver<()>) {
-        let Self { answer, hooks, sender, runtime } = self;
+        let Self { answer, hooks, cancellation, sender, runtime } = self;
         if hooks.is_empty() {
             return drop(sender.send(answer));
         }
+        cancellation.end_commit();
         let busy = busy.clone();
         runtime.spawn(async move {
             run_hooks(hooks).await;

@@ -49,6 +49,11 @@ impl Workers {
         self.busy.closed().await;
     }
 
+    /// Fails once new calls are refused.
+    pub fn check_open(&self) -> Result<(), Fault> {
+        self.general.check_open()
+    }
+
     fn close(&self) {
         [&self.general, &self.inner].into_iter().chain(&self.writer).for_each(|pool| pool.close());
     }

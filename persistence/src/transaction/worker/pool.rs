@@ -54,7 +54,7 @@ impl WorkerPool {
         let mut state = self.state.lock();
         // Accept inner transactions while closing: their outer calls must be able to finish.
         if state.closed && !job.context.options.inner {
-            return Err(Fault::new(FaultKind::Unavailable, "The service is shutting down."));
+            return Err(shutting_down());
         }
         if state.queue.len() >= self.max_queue {
             return Err(overloaded("the store's queue is full"));
@@ -75,6 +75,10 @@ impl WorkerPool {
         wake_one(state);
         reject(late);
         Ok(())
+    }
+
+    pub fn check_open(&self) -> Result<(), Fault> {
+        if self.state.lock().closed { Err(shutting_down()) } else { Ok(()) }
     }
 
     pub fn close(&self) {
@@ -131,6 +135,10 @@ impl WorkerPool {
             }
         }
     }
+}
+
+fn shutting_down() -> Fault {
+    Fault::new(FaultKind::Unavailable, "The service is shutting down.")
 }
 
 fn wake_one(mut state: MutexGuard<'_, PoolState>) {

@@ -1,45 +1,10 @@
 //! A server whose PostgreSQL crashes, or was never there.
 
-use std::process::Command;
-
 use tests::process::Server;
 
+use super::cluster::{Cluster, SECRET};
 use super::load::Load;
 use super::rig::{Port, eventually, refusal_to_serve, rounds, status};
-
-const SECRET: &str = "hunter2hunter2";
-
-/// A cluster of this test's own, so that stopping it disturbs no other.
-struct Cluster(String);
-
-impl Cluster {
-    fn script(arguments: &[&str]) -> String {
-        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../.ci/postgres");
-        let output = Command::new(script).args(arguments).output().unwrap();
-        assert!(output.status.success() || std::thread::panicking(), "{output:?}");
-        String::from_utf8_lossy(&output.stdout).trim().to_owned()
-    }
-
-    fn create() -> Self {
-        Self(Self::script(&["--create"]))
-    }
-
-    /// With a password, which the cluster does not ask for.
-    fn url(&self) -> String {
-        let url = std::fs::read_to_string(format!("{}/url", self.0)).unwrap();
-        url.trim().replace('@', &format!(":{SECRET}@"))
-    }
-
-    fn control(&self, step: &str) {
-        Self::script(&[step, &self.0]);
-    }
-}
-
-impl Drop for Cluster {
-    fn drop(&mut self) {
-        self.control("--remove");
-    }
-}
 
 #[tokio::test(flavor = "multi_thread")]
 async fn postgres_crashing_under_load_gives_503_and_loses_nothing_and_readiness_follows() {

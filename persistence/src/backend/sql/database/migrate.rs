@@ -51,7 +51,18 @@ fn failed(error: impl std::fmt::Display) -> SetupError {
     )
 }
 
+/// The versions in the ledger, which must exist.
+pub(super) fn applied(connection: &mut Connection) -> diesel::QueryResult<Vec<String>> {
+    connection.texts(&format!("SELECT version AS text FROM {LEDGER} ORDER BY 1"))
+}
+
 impl Schema<'_> {
+    /// The versions of the application's migrations.
+    pub fn known(&self, connection: &mut Connection) -> Result<Vec<String>, SetupError> {
+        let Some(migrations) = &self.migrations else { return Ok(Vec::new()) };
+        on_either!(connection, inner => versions(inner, migrations))
+    }
+
     /// Returns whether a migration is pending, and changes nothing. `list_tables` is a query for
     /// the names of the application's tables.
     pub fn inspect(
@@ -60,12 +71,12 @@ impl Schema<'_> {
         list_tables: &str,
     ) -> Result<bool, SetupError> {
         let tables = connection.texts(list_tables)?;
-        let Some(migrations) = &self.migrations else { return Ok(false) };
-        let known = on_either!(&mut *connection, inner => versions(inner, migrations))?;
+        if self.migrations.is_none() {
+            return Ok(false);
+        }
+        let known = self.known(connection)?;
         let applied = match tables.iter().any(|table| table == LEDGER) {
-            true => {
-                connection.texts(&format!("SELECT version AS text FROM {LEDGER} ORDER BY 1"))?
-            }
+            true => applied(connection)?,
             false => Vec::new(),
         };
         let other_table = tables.iter().find(|table| *table != LEDGER);

@@ -2,7 +2,7 @@ use diesel::connection::{Instrumentation, InstrumentationEvent as Event};
 use tower_aspects::Fault;
 
 use crate::backend::recorder::Recorder;
-use crate::backend::sql_error;
+use crate::backend::sql_error::{self, ErrorClass};
 
 /// Sees every statement on a connection, including those whose errors the caller ignores.
 #[derive(Default)]
@@ -12,6 +12,10 @@ pub(super) struct Observer {
     pub failure: Option<Fault>,
     /// How many transactions diesel counts as open.
     pub depth: u32,
+    /// Whether a write was refused because the transaction or the database is read-only.
+    pub refused_write: bool,
+    /// Whether a prepared statement may no longer fit its tables.
+    pub stale_plan: bool,
 }
 
 impl Instrumentation for Observer {
@@ -26,6 +30,8 @@ impl Instrumentation for Observer {
             }
             Event::FinishQuery { error: Some(error), .. } => {
                 self.failure.get_or_insert_with(|| sql_error::describe(error));
+                self.refused_write |= sql_error::classify(error) == ErrorClass::ReadOnly;
+                self.stale_plan |= sql_error::may_be_stale_plan(error);
             }
             Event::CacheQuery { sql, .. } => {
                 tracing::trace!(prepared = sql, "keeping a statement prepared")

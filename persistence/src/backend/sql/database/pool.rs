@@ -1,6 +1,7 @@
 //! An r2d2 pool that fails fast while its database is unreachable.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::anyhow;
@@ -11,7 +12,7 @@ use tower_aspects::Fault;
 use tower_aspects::flow::Deadline;
 
 use super::observer::Observer;
-use super::source::Source;
+use crate::backend::cancellation::RunningCall;
 use crate::backend::sql::connection::{Connection, on_either};
 use crate::backend::sql_error;
 
@@ -25,15 +26,74 @@ pub(super) struct Pooled {
     pub broken: bool,
     /// When its last statement ended, if that statement succeeded.
     pub last_used: Option<Instant>,
+    pub running: Arc<RunningCall>,
     #[cfg(feature = "sqlite")]
     pub sqlite: super::sqlite::ConnectionState,
+    #[cfg(feature = "postgres")]
+    pub session: super::session::Session,
+    /// The pool's generation when this connection was made.
+    generation: u64,
+    pool_generation: Arc<AtomicU64>,
+}
+
+impl Pooled {
+    /// Discards this connection and the others of its generation, which would fail in the same way.
+    pub fn retire_generation(&self) {
+        self.pool_generation.fetch_max(self.generation + 1, Ordering::Relaxed);
+    }
+
+    fn is_retired(&self) -> bool {
+        self.generation < self.pool_generation.load(Ordering::Relaxed)
+    }
+}
+
+/// Where a pool connects to, and what all connections to that database share.
+#[derive(Clone)]
+pub(super) enum Connector {
+    #[cfg(feature = "sqlite")]
+    Sqlite(std::path::PathBuf, Arc<super::wal::Log>),
+    #[cfg(feature = "postgres")]
+    Postgres(String, Arc<super::canceller::Canceller>),
 }
 
 pub(super) struct Manager {
-    source: Source,
+    connector: Connector,
     #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
     writes: bool,
     failure: Arc<Mutex<Option<String>>>,
+    generation: Arc<AtomicU64>,
+}
+
+impl Manager {
+    fn open(&self) -> Result<Pooled, ConnectionError> {
+        let running = Arc::<RunningCall>::default();
+        let pooled = |connection| Pooled {
+            connection,
+            broken: false,
+            last_used: None,
+            running: running.clone(),
+            #[cfg(feature = "sqlite")]
+            sqlite: Default::default(),
+            #[cfg(feature = "postgres")]
+            session: Default::default(),
+            generation: self.generation.load(Ordering::Relaxed),
+            pool_generation: self.generation.clone(),
+        };
+        Ok(match &self.connector {
+            #[cfg(feature = "sqlite")]
+            Connector::Sqlite(path, log) => {
+                let (connection, sqlite) =
+                    super::sqlite::connect_pooled(path, self.writes, log, &running)?;
+                Pooled { sqlite, ..pooled(connection) }
+            }
+            #[cfg(feature = "postgres")]
+            Connector::Postgres(url, canceller) => {
+                let (connection, session) = super::session::open(url)?;
+                canceller.watch(&running, &session);
+                Pooled { session, ..pooled(connection) }
+            }
+        })
+    }
 }
 
 impl ManageConnection for Manager {
@@ -41,24 +101,11 @@ impl ManageConnection for Manager {
     type Error = ConnectionError;
 
     fn connect(&self) -> Result<Box<Pooled>, ConnectionError> {
-        #[cfg(feature = "sqlite")]
-        let sqlite = super::sqlite::ConnectionState::default();
-        let connection = match &self.source {
-            #[cfg(feature = "sqlite")]
-            Source::Sqlite(path) => super::sqlite::connect_pooled(path, self.writes, &sqlite),
-            #[cfg(feature = "postgres")]
-            Source::Postgres(url) => super::postgres::connect_pooled(url),
-        };
-        *self.failure.lock() = connection.as_ref().err().map(ToString::to_string);
-        let mut connection = connection?;
-        on_either!(&mut connection, inner => inner.set_instrumentation(Observer::default()));
-        Ok(Box::new(Pooled {
-            connection,
-            broken: false,
-            last_used: None,
-            #[cfg(feature = "sqlite")]
-            sqlite,
-        }))
+        let pooled = self.open();
+        *self.failure.lock() = pooled.as_ref().err().map(ToString::to_string);
+        let mut pooled = Box::new(pooled?);
+        on_either!(&mut pooled.connection, inner => inner.set_instrumentation(Observer::default()));
+        Ok(pooled)
     }
 
     fn is_valid(&self, pooled: &mut Box<Pooled>) -> Result<(), ConnectionError> {
@@ -68,7 +115,9 @@ impl ManageConnection for Manager {
 
     /// diesel counts a connection that is still in a transaction as broken.
     fn has_broken(&self, pooled: &mut Box<Pooled>) -> bool {
-        pooled.broken || on_either!(&mut pooled.connection, inner => inner.is_broken())
+        pooled.broken
+            || pooled.is_retired()
+            || on_either!(&mut pooled.connection, inner => inner.is_broken())
     }
 }
 
@@ -82,7 +131,7 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    pub fn new(source: Source, size: u32, writes: bool) -> Self {
+    pub fn new(connector: Connector, size: u32, writes: bool) -> Self {
         let failure = Arc::<Mutex<_>>::default();
         let pool = r2d2::Pool::builder()
             .max_size(size)
@@ -91,7 +140,12 @@ impl Pool {
             .test_on_check_out(false)
             .connection_timeout(CONNECT_TIMEOUT)
             .error_handler(Box::new(r2d2::NopErrorHandler))
-            .build_unchecked(Manager { source, writes, failure: failure.clone() });
+            .build_unchecked(Manager {
+                connector,
+                writes,
+                failure: failure.clone(),
+                generation: Arc::default(),
+            });
         Self { pool, failure, probing: Mutex::default() }
     }
 
@@ -99,8 +153,17 @@ impl Pool {
         self.pool.max_size()
     }
 
-    /// There is a connection for each worker, so the only wait is for one to be made.
     pub fn get(&self, deadline: Instant) -> Result<Checkout, Fault> {
+        loop {
+            let pooled = self.check_out(deadline)?;
+            if !pooled.is_retired() {
+                return Ok(pooled);
+            }
+        }
+    }
+
+    /// There is a connection for each worker, so the only wait is for one to be made.
+    fn check_out(&self, deadline: Instant) -> Result<Checkout, Fault> {
         if let Some(idle) = self.pool.try_get() {
             return Ok(idle);
         }

@@ -1,15 +1,10 @@
-//! What is particular to PostgreSQL.
+//! Connects to PostgreSQL, and sets its database up.
 
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use diesel::connection::CacheSize;
+use diesel::{Connection as _, ConnectionError, PgConnection};
 
-use diesel::connection::SimpleConnection;
-use diesel::{Connection as _, ConnectionError, PgConnection, QueryResult};
-
-use super::migrate::{Schema, SetupError, setup_error};
-use super::subscriber::ChangeSubscriber;
+use super::migrate::{LEDGER, Schema, SetupError, applied, setup_error};
 use crate::backend::open_error::OpenErrorKind;
-use crate::backend::options::{DEFAULT_TIMEOUT, Isolation, TransactionOptions};
 use crate::backend::sql::connection::Connection;
 
 /// The tables of the current schema, except those that belong to an extension.
@@ -23,15 +18,18 @@ const LIST_TABLES: &str = "SELECT relname::text AS text FROM pg_class c \
 const BEGIN_MIGRATING: &str = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '60s'; \
     SELECT pg_advisory_xact_lock(1952543603, oid::int) FROM pg_namespace WHERE nspname = current_schema()";
 
-/// Adds the network timeouts that the URL does not set. Without them, a network that drops packets
+/// Adds the parameters that the URL does not set. Without the timeouts, a network that drops packets
 /// can block a worker for hours.
 pub(super) fn with_defaults(url: &str) -> String {
     let defaults = [
-        ("connect_timeout", 5),
-        ("keepalives_idle", 10),
-        ("keepalives_interval", 3),
-        ("keepalives_count", 3),
-        ("tcp_user_timeout", 20_000),
+        ("connect_timeout", "5"),
+        ("keepalives_idle", "10"),
+        ("keepalives_interval", "3"),
+        ("keepalives_count", "3"),
+        ("tcp_user_timeout", "20000"),
+        // Of several hosts, skip the standbys.
+        ("target_session_attrs", "read-write"),
+        ("fallback_application_name", "tower-aspects"),
     ];
     let after_user = url.rsplit('@').next().unwrap_or(url);
     let query = after_user.split_once('?').map(|(_, query)| query);
@@ -46,10 +44,11 @@ pub(super) fn with_defaults(url: &str) -> String {
             url += &format!("{}{key}={value}", std::mem::replace(&mut separator, "&"));
         }
     }
-    url
+    // Another name for UTF8, by which a session knows its own start-up message.
+    url + separator + "client_encoding=UNICODE"
 }
 
-fn connect(url: &str) -> Result<PgConnection, ConnectionError> {
+pub(super) fn connect(url: &str) -> Result<PgConnection, ConnectionError> {
     PgConnection::establish(url).map_err(|error| {
         let text = error.to_string();
         // When libpq cannot parse a URL it quotes it, or the part at fault, password and all.
@@ -63,38 +62,15 @@ fn connect(url: &str) -> Result<PgConnection, ConnectionError> {
     })
 }
 
-pub(super) fn connect_pooled(url: &str) -> Result<Connection, ConnectionError> {
-    let mut connection = Connection::Postgres(connect(url)?);
-    let limit = format!("SET statement_timeout = {}", DEFAULT_TIMEOUT.as_millis());
-    connection.batch(&limit).map_err(ConnectionError::CouldntSetupConfiguration)?;
-    Ok(connection)
-}
-
-/// The SQL that begins a transaction with these options, in one round trip.
-pub(super) fn begin(options: &TransactionOptions) -> String {
-    let isolation = match options.isolation {
-        Isolation::ReadCommitted => "READ COMMITTED",
-        Isolation::RepeatableRead => "REPEATABLE READ",
-        Isolation::Serializable => "SERIALIZABLE",
-    };
-    let access = if options.writes { "" } else { " READ ONLY" };
-    let mut sql = format!("BEGIN ISOLATION LEVEL {isolation}{access}");
-    if options.custom_deadline && !options.has_default_limits() {
-        let left = options.deadline.saturating_duration_since(Instant::now()).as_millis();
-        sql += &format!("; SET LOCAL statement_timeout = {}", (left + 1).min(i32::MAX as u128));
-    }
-    if options.inner {
-        // The outer transaction may hold a lock that this one needs. PostgreSQL cannot detect that
-        // deadlock, because the outer one waits in our process.
-        sql += "; SET LOCAL lock_timeout = '2s'";
-    }
-    sql
-}
-
-/// Returns the channel on which the servers of this schema announce their commits.
-pub(super) fn set_up(url: &str, schema: &Schema<'_>) -> Result<String, SetupError> {
-    let connection =
-        connect(url).map_err(|e| setup_error(OpenErrorKind::Unreachable, e.to_string()))?;
+/// Returns the channel on which the servers of this schema announce their commits, and the versions
+/// of the migrations.
+pub(super) fn set_up(url: &str, schema: &Schema<'_>) -> Result<(String, Vec<String>), SetupError> {
+    let mut connection = connect(url).map_err(|error| match error.to_string() {
+        text if text.contains("session is read-only") => setup_error(OpenErrorKind::ReadOnly, text),
+        text => setup_error(OpenErrorKind::Unreachable, text),
+    })?;
+    // It may lead through a pooler, where a named statement is not safe.
+    connection.set_prepared_statement_cache_size(CacheSize::Disabled);
     let connection = &mut Connection::Postgres(connection);
     let mut setting = |name| connection.texts(&format!("SELECT current_setting('{name}') AS text"));
     if setting("transaction_read_only")? != ["off"] {
@@ -107,44 +83,31 @@ pub(super) fn set_up(url: &str, schema: &Schema<'_>) -> Result<String, SetupErro
         "SELECT 'tower_aspects_' || oid AS text FROM pg_namespace WHERE nspname = current_schema()";
     let no_schema = || setup_error(OpenErrorKind::Schema, "no schema on its search_path exists");
     let channel = connection.texts(own)?.pop().ok_or_else(no_schema)?;
+    refuse_hidden_tables(connection, schema)?;
     schema.apply(connection, BEGIN_MIGRATING, LIST_TABLES, |_, _| Ok(()))?;
-    Ok(channel)
+    Ok((channel, schema.known(connection)?))
 }
 
-/// Listens for the commits of other servers, and reconnects when it loses its connection.
-pub(super) struct Listener {
-    url: String,
-    channel: String,
-    subscriber: Arc<dyn ChangeSubscriber>,
-    connection: Option<PgConnection>,
-    next_try: Instant,
-}
-
-impl Listener {
-    pub fn new(url: String, channel: String, subscriber: Arc<dyn ChangeSubscriber>) -> Self {
-        subscriber.disconnected();
-        Self { url, channel, subscriber, connection: None, next_try: Instant::now() }
+/// The default `search_path` begins with the schema that is named after the role. If one is created
+/// later, it hides the tables in `public`, and migrating would make a second, empty set.
+fn refuse_hidden_tables(
+    connection: &mut Connection,
+    schema: &Schema<'_>,
+) -> Result<(), SetupError> {
+    let hidden = format!(
+        "SELECT relnamespace::regnamespace::text AS text FROM pg_class \
+         WHERE oid = to_regclass('{LEDGER}') AND current_schema() = current_user \
+         AND relnamespace <> (SELECT oid FROM pg_namespace WHERE nspname = current_schema()) \
+         AND has_table_privilege(oid, 'SELECT') AND strpos(current_setting('search_path'), '$user') > 0"
+    );
+    let Some(other) = connection.texts(&hidden)?.pop() else { return Ok(()) };
+    let known = schema.known(connection)?;
+    if !applied(connection)?.iter().any(|version| known.contains(version)) {
+        return Ok(());
     }
-
-    pub fn poll(&mut self) {
-        if let Some(connection) = &mut self.connection {
-            let received: QueryResult<()> =
-                connection.notifications_iter().try_for_each(|notification| {
-                    self.subscriber.notified(&notification?.payload);
-                    Ok(())
-                });
-            if let Err(error) = received {
-                tracing::warn!(error = ?error.to_string(), "the cache is off until the database is back");
-                self.subscriber.disconnected();
-                self.connection = None;
-            }
-        } else if Instant::now() >= self.next_try {
-            self.connection = connect(&self.url).ok().and_then(|mut connection| {
-                connection.batch_execute(&format!("LISTEN {}", self.channel)).ok()?;
-                self.subscriber.connected();
-                Some(connection)
-            });
-            self.next_try = Instant::now() + Duration::from_millis(500);
-        }
-    }
+    let reason = format!(
+        "its tables are in the schema {other}, which a schema named after the role now hides; \
+         choose one, as with `ALTER ROLE CURRENT_USER SET search_path = {other}`"
+    );
+    Err(setup_error(OpenErrorKind::Schema, reason))
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use diesel::query_builder::{AstPass, QueryFragment, QueryId};
-use diesel::sqlite::{BusyDecision, ProgressDecision, Sqlite};
+use diesel::sqlite::{BusyDecision, CommitDecision, ProgressDecision, Sqlite};
 use diesel::{Connection as _, ConnectionError, QueryResult, SqliteConnection};
 use parking_lot::Mutex;
 #[cfg(unix)]
@@ -16,6 +16,8 @@ use rustix::fs::{Access, access};
 
 use super::migrate::{LEDGER, Schema, SetupError, setup_error};
 use super::subscriber::ChangeSubscriber;
+use super::wal::{Log, RESTART_WAIT, Reader};
+use crate::backend::cancellation::{Cancellation, RunningCall};
 use crate::backend::open_error::OpenErrorKind;
 use crate::backend::options::TransactionOptions;
 use crate::backend::sql::connection::Connection;
@@ -26,6 +28,11 @@ const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
 /// The integrity check reads the whole file, so a larger file is checked only before a migration.
 const MAX_ALWAYS_CHECKED_BYTES: u64 = 32 << 20;
 const PROGRESS_INTERVAL: NonZeroU32 = NonZeroU32::new(20_000).unwrap();
+/// Interrupting a write undoes the writer's whole group, so a statement there gets this long to end
+/// by itself.
+const WRITER_GRACE: Duration = Duration::from_millis(100);
+/// On macOS, `fsync` leaves the data in the drive's cache unless `fullfsync` is on.
+const DURABLE: &str = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON";
 const LIST_TABLES: &str =
     "SELECT name AS text FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*'";
 
@@ -34,12 +41,30 @@ const LIST_TABLES: &str =
 pub(super) struct ConnectionState {
     deadline: Arc<Mutex<Option<Instant>>>,
     data_version: Vec<String>,
+    /// Only on a connection that reads.
+    reader: Option<Arc<Mutex<Reader>>>,
+    /// Only on the writer.
+    log: Option<Arc<Log>>,
 }
 
 impl ConnectionState {
-    /// After `deadline`, the connection stops waiting for locks and a running read is interrupted.
-    pub fn set_deadline(&self, deadline: Instant) {
+    /// Call this before a transaction. After `deadline`, the connection stops waiting for locks.
+    pub fn begin(&self, deadline: Instant) {
         *self.deadline.lock() = Some(deadline);
+        self.reader.iter().for_each(|reader| reader.lock().begin());
+    }
+
+    /// Call this after a transaction, however it ended.
+    pub fn end(&self) {
+        self.reader.iter().for_each(|reader| reader.lock().end());
+    }
+
+    /// Call this after a commit.
+    pub fn limit_log(&self, connection: &mut SqliteConnection) {
+        if let Some(log) = self.log.as_ref().filter(|log| log.needs_restart(connection)) {
+            *self.deadline.lock() = Some(Instant::now() + RESTART_WAIT);
+            log.restart(connection);
+        }
     }
 }
 
@@ -96,17 +121,31 @@ pub(super) fn connect(
 pub(super) fn connect_pooled(
     path: &Path,
     writes: bool,
-    state: &ConnectionState,
-) -> Result<Connection, ConnectionError> {
-    let mut connection = connect(path, state)?;
-    // Only readers are interrupted: an interrupted write would undo the writer's whole group.
-    if !writes {
-        let deadline = state.deadline.clone();
-        connection.on_progress(PROGRESS_INTERVAL, move || match *deadline.lock() {
-            Some(deadline) if Instant::now() >= deadline => ProgressDecision::Interrupt,
+    log: &Arc<Log>,
+    running: &Arc<RunningCall>,
+) -> Result<(Connection, ConnectionState), ConnectionError> {
+    let state = ConnectionState {
+        reader: (!writes).then(|| Arc::new(Mutex::new(Reader::new(log.clone())))),
+        log: writes.then(|| log.clone()),
+        ..ConnectionState::default()
+    };
+    let mut connection = connect(path, &state)?;
+    let grace = if writes { WRITER_GRACE } else { Duration::ZERO };
+    let (call, reader) = (running.clone(), state.reader.clone());
+    connection.on_progress(PROGRESS_INTERVAL, move || {
+        reader.iter().for_each(|reader| reader.lock().tick());
+        match call.lock().as_ref().and_then(Cancellation::overdue) {
+            Some(overdue) if overdue >= grace => ProgressDecision::Interrupt,
             _ => ProgressDecision::Continue,
-        });
-    }
+        }
+    });
+    // An interrupted write ends the transaction. If hand-written code ignored that error, its next
+    // statement would commit by itself.
+    let call = running.clone();
+    connection.on_commit(move || match call.lock().as_ref().is_some_and(Cancellation::is_due) {
+        true => CommitDecision::Rollback,
+        false => CommitDecision::Proceed,
+    });
     let own = match writes {
         // Savepoints write their journal to temporary storage, so keep that in memory. Checkpoint a
         // quarter as often as the default, since each checkpoint copies every hot page again.
@@ -117,9 +156,9 @@ pub(super) fn connect_pooled(
         false => "query_only = ON",
     };
     let mut connection = Connection::Sqlite(connection);
-    let pragmas = format!("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA {own}");
+    let pragmas = format!("PRAGMA foreign_keys = ON; {DURABLE}; PRAGMA {own}");
     connection.batch(&pragmas).map_err(ConnectionError::CouldntSetupConfiguration)?;
-    Ok(connection)
+    Ok((connection, state))
 }
 
 /// Makes an empty file that only its owner can read.
@@ -163,7 +202,8 @@ fn find_or_create(path: &Path) -> Result<u64, SetupError> {
     Err(setup_error(kind, reason))
 }
 
-pub(super) fn set_up(path: &Path, schema: &Schema<'_>) -> Result<(), SetupError> {
+/// Returns the versions of the migrations.
+pub(super) fn set_up(path: &Path, schema: &Schema<'_>) -> Result<Vec<String>, SetupError> {
     let size = find_or_create(path)?;
     let connection = connect(path, &ConnectionState::default());
     let connection =
@@ -184,7 +224,7 @@ pub(super) fn set_up(path: &Path, schema: &Schema<'_>) -> Result<(), SetupError>
     choose_wal(connection)?;
 
     // SQLite alters a table by rebuilding it, which breaks foreign keys until it is done.
-    connection.batch("PRAGMA foreign_keys = OFF; PRAGMA synchronous = FULL")?;
+    connection.batch(&format!("PRAGMA foreign_keys = OFF; {DURABLE}"))?;
     schema.apply(connection, "BEGIN IMMEDIATE", LIST_TABLES, |connection, migrated| {
         if migrated {
             let dangling = r#"SELECT "table" AS text FROM pragma_foreign_key_check LIMIT 1"#;
@@ -198,7 +238,8 @@ pub(super) fn set_up(path: &Path, schema: &Schema<'_>) -> Result<(), SetupError>
             connection.batch(&format!("DELETE FROM {LEDGER} WHERE 0"))?;
         }
         Ok(())
-    })
+    })?;
+    schema.known(connection)
 }
 
 /// Retries by itself: when two processes switch at once, SQLite fails without calling the busy

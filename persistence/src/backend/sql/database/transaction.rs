@@ -11,6 +11,7 @@ use tower_aspects::{Fault, flow};
 use super::config::Config;
 use super::observer::Observer;
 use super::pool::Checkout;
+use crate::backend::cancellation::Cancellation;
 use crate::backend::options::{Isolation, TransactionOptions};
 use crate::backend::sql::connection::{Connection, on_either};
 use crate::backend::sql::tables::Tables;
@@ -23,6 +24,10 @@ const HEALTH_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 pub(crate) struct SqlTransaction {
     config: Arc<Config>,
     pooled: Checkout,
+    /// The call whose statements run next.
+    pub call: Cancellation,
+    writes: bool,
+    lent: bool,
     /// The statement that undoes [`forbid_writes`](Self::forbid_writes).
     allow_writes: Option<&'static str>,
     /// Options for a deferred `BEGIN`, which is never sent if the call only reads through
@@ -38,14 +43,27 @@ impl SqlTransaction {
         config: Arc<Config>,
         pooled: Checkout,
         options: &TransactionOptions,
+        call: &Cancellation,
     ) -> QueryResult<Self> {
         #[cfg(feature = "sqlite")]
-        pooled.sqlite.set_deadline(options.deadline);
+        pooled.sqlite.begin(options.deadline);
         let can_defer = !options.writes
             && options.isolation == Isolation::ReadCommitted
             && options.has_default_limits()
             && pooled.last_used.is_some_and(|at| at.elapsed() < HEALTH_CHECK_INTERVAL);
-        let mut sql = Self { config, pooled, allow_writes: None, deferred_begin: Some(*options) };
+        // Behind a pooler, only a transaction can have time limits or be cancelled.
+        #[cfg(feature = "postgres")]
+        let can_defer = can_defer && !pooled.session.is_shared();
+        let (call, writes) = (call.clone(), options.writes);
+        let mut sql = Self {
+            config,
+            pooled,
+            call,
+            writes,
+            lent: false,
+            allow_writes: None,
+            deferred_begin: Some(*options),
+        };
         if !can_defer {
             sql.send_begin()?;
         }
@@ -60,14 +78,15 @@ impl SqlTransaction {
     /// Begins through diesel, so that a `transaction` in hand-written code becomes a savepoint.
     fn send_begin(&mut self) -> QueryResult<()> {
         let Some(options) = &self.deferred_begin else { return Ok(()) };
-        let begun = match &mut self.pooled.connection {
+        let pooled = &mut **self.pooled;
+        let begun = match &mut pooled.connection {
             #[cfg(feature = "sqlite")]
             Connection::Sqlite(inner) => {
                 Transactions::begin_transaction_sql(inner, super::sqlite::begin(options))
             }
             #[cfg(feature = "postgres")]
             Connection::Postgres(inner) => {
-                Transactions::begin_transaction_sql(inner, &super::postgres::begin(options))
+                Transactions::begin_transaction_sql(inner, &pooled.session.begin(options))
             }
         };
         self.pooled.broken |=
@@ -98,15 +117,6 @@ impl SqlTransaction {
         }
     }
 
-    /// Checks that the database answers. SQLite needs a query for that, since its `BEGIN` does not
-    /// read the file.
-    pub fn probe(&mut self) -> Result<(), Fault> {
-        match self.config.source.is_sqlite() {
-            true => self.execute("SELECT 1 FROM sqlite_schema LIMIT 1"),
-            false => Ok(()),
-        }
-    }
-
     /// Makes a transaction that may write read-only, until [`reclaim`](Self::reclaim).
     pub fn forbid_writes(&mut self) -> Result<(), Fault> {
         let (forbid, allow) = match self.config.source.is_sqlite() {
@@ -123,18 +133,37 @@ impl SqlTransaction {
     /// Lets `work` run statements. [`reclaim`](Self::reclaim) must follow, even after a panic.
     pub fn lend<R>(&mut self, work: impl FnOnce(&Tables, &mut Connection) -> R) -> R {
         if let Some(observer) = self.observer() {
-            *observer = Observer { recorder: flow::get(), failure: None, depth: 1 };
+            *observer = Observer { recorder: flow::get(), depth: 1, ..Observer::default() };
         }
+        self.lent = true;
+        *self.pooled.running.lock() = Some(self.call.clone());
         work(&self.config.tables, &mut self.pooled.connection)
     }
 
     /// Restores the connection after [`lend`](Self::lend). Returns the failure, if any, that makes
     /// the transaction rollback-only.
     pub fn reclaim(&mut self) -> Option<Fault> {
-        let Some(Observer { mut failure, depth, .. }) = self.observer().map(std::mem::take) else {
+        let was_running = self.pooled.running.lock().take().is_some();
+        // The canceller takes the call away if its signal may still arrive.
+        self.pooled.broken |= std::mem::take(&mut self.lent) && !was_running;
+        let Some(Observer { mut failure, depth, refused_write, stale_plan, .. }) =
+            self.observer().map(std::mem::take)
+        else {
             self.pooled.broken = true;
             return Some(Fault::internal(anyhow!("the connection's instrumentation was replaced")));
         };
+        if stale_plan {
+            self.pooled.retire_generation();
+        }
+        // The call was allowed to write, so its server has become a standby.
+        if refused_write
+            && self.writes
+            && self.allow_writes.is_none()
+            && !self.config.source.is_sqlite()
+        {
+            self.pooled.retire_generation();
+            failure = Some(sql_error::unavailable(anyhow!("it has become read-only")));
+        }
         // A panic leaves diesel's own savepoints open.
         for _ in 1..depth {
             let connection = &mut self.pooled.connection;
@@ -166,6 +195,12 @@ impl SqlTransaction {
         };
         self.pooled.broken |=
             committed.as_ref().is_err_and(|e| sql_error::classify(e) == ErrorClass::Lost);
+        #[cfg(feature = "sqlite")]
+        if let (Ok(()), super::pool::Pooled { connection: Connection::Sqlite(inner), sqlite, .. }) =
+            (&committed, &mut **self.pooled)
+        {
+            sqlite.limit_log(inner);
+        }
         committed.map_err(sql_error::of_commit)
     }
 
@@ -181,5 +216,12 @@ impl SqlTransaction {
             tracing::warn!(error = ?error.to_string(), "discarding a connection that failed to roll back");
             self.pooled.broken = true;
         }
+    }
+}
+
+#[cfg(feature = "sqlite")]
+impl Drop for SqlTransaction {
+    fn drop(&mut self) {
+        self.pooled.sqlite.end();
     }
 }
