@@ -1,11 +1,12 @@
-//! `grpc.health.v1.Health`. Each check runs the probe; no status is cached.
+//! `grpc.health.v1.Health`. Each `Check` runs the probe. All open watches share one run a second.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::future::BoxFuture;
 use futures_util::stream::{self, BoxStream, StreamExt};
-use tokio::time::{sleep, timeout};
+use tokio::sync::Mutex;
+use tokio::time::{Instant, sleep, timeout};
 use tonic::{Request, Response, Status};
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::{HealthCheckRequest, HealthCheckResponse, health_server};
@@ -21,17 +22,20 @@ pub(super) type Probe = Arc<dyn Fn() -> BoxFuture<'static, bool> + Send + Sync>;
 pub(super) struct Health {
     services: Arc<[String]>,
     probe: Option<Probe>,
+    /// The status that watches last found, and when.
+    watched: Arc<Mutex<Option<(Instant, ServingStatus)>>>,
 }
 
 impl Health {
     pub fn new(services: Vec<String>, probe: Option<Probe>) -> Self {
-        Self { services: services.into(), probe }
+        Self { services: services.into(), probe, watched: Arc::default() }
     }
 
-    async fn status(&self, service: &str) -> ServingStatus {
-        if !service.is_empty() && self.services.iter().all(|known| known != service) {
-            return ServingStatus::ServiceUnknown;
-        }
+    fn knows(&self, service: &str) -> bool {
+        service.is_empty() || self.services.iter().any(|known| known == service)
+    }
+
+    async fn status(&self) -> ServingStatus {
         match &self.probe {
             Some(probe) if timeout(PROBE_TIMEOUT, probe()).await != Ok(true) => {
                 ServingStatus::NotServing
@@ -40,9 +44,23 @@ impl Health {
         }
     }
 
+    async fn watched_status(&self, service: &str) -> ServingStatus {
+        if !self.knows(service) {
+            return ServingStatus::ServiceUnknown;
+        }
+        let mut watched = self.watched.lock().await;
+        match *watched {
+            Some((at, status)) if at.elapsed() < WATCH_INTERVAL => status,
+            _ => {
+                let status = self.status().await;
+                watched.insert((Instant::now(), status)).1
+            }
+        }
+    }
+
     async fn next_status(&self, service: &str, last: Option<ServingStatus>) -> ServingStatus {
         loop {
-            match self.status(service).await {
+            match self.watched_status(service).await {
                 status if Some(status) != last => return status,
                 _ => sleep(WATCH_INTERVAL).await,
             }
@@ -58,10 +76,10 @@ impl health_server::Health for Health {
         &self,
         request: Request<HealthCheckRequest>,
     ) -> Result<Response<HealthCheckResponse>, Status> {
-        match self.status(&request.get_ref().service).await {
-            ServingStatus::ServiceUnknown => Err(Status::not_found("There is no such service.")),
-            status => Ok(Response::new(HealthCheckResponse { status: status.into() })),
+        if !self.knows(&request.get_ref().service) {
+            return Err(Status::not_found("There is no such service."));
         }
+        Ok(Response::new(HealthCheckResponse { status: self.status().await.into() }))
     }
 
     async fn watch(
@@ -81,5 +99,27 @@ impl health_server::Health for Health {
         Ok(Response::new(
             statuses.map(|status| Ok(HealthCheckResponse { status: status.into() })).boxed(),
         ))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicU32, Ordering};
+
+    use futures_util::future::join_all;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn many_watches_run_the_probe_once() {
+        static RUNS: AtomicU32 = AtomicU32::new(0);
+        let probe: Probe =
+            Arc::new(|| Box::pin(async { RUNS.fetch_add(1, Ordering::Relaxed) == 0 }));
+        let health = Health::new(Vec::new(), Some(probe));
+        let statuses = join_all((0..100).map(|_| health.next_status("", None))).await;
+        assert_eq!(
+            (statuses, RUNS.load(Ordering::Relaxed)),
+            (vec![ServingStatus::Serving; 100], 1)
+        );
     }
 }
