@@ -1,11 +1,12 @@
 use axum::response::IntoResponse;
-use health_watcher_business::GuideFacade;
+use health_watcher_business::{Complaint, Employee, GuideFacade, Situation, StaffFacade};
+use tower_aspects::model::Criteria;
 use tower_aspects_distribution::forms::{Crud, Editor};
 
 use super::aspects::{CSRF_FIELD, csrf_token};
-use super::{PageState, frame};
+use super::{PageState, QUEUE_ADDRESS, frame};
 
-/// The maintenance pages of the health guide's four tables.
+/// The maintenance pages of the health guide's four tables, and Problems.
 pub(super) fn editor(state: &PageState) -> Editor {
     let health_units = Crud::new(GuideFacade::LIST_HEALTH_UNITS, GuideFacade::GET_HEALTH_UNIT)
         .create(GuideFacade::CREATE_HEALTH_UNIT)
@@ -23,6 +24,10 @@ pub(super) fn editor(state: &PageState) -> Editor {
         .create(GuideFacade::CREATE_SYMPTOM)
         .update(GuideFacade::UPDATE_SYMPTOM)
         .delete(GuideFacade::DELETE_SYMPTOM);
+    let complaints = Crud::new(StaffFacade::LIST_COMPLAINTS, StaffFacade::GET_COMPLAINT);
+    let employees = Crud::new(StaffFacade::LIST_EMPLOYEES, StaffFacade::GET_EMPLOYEE);
+    // A closed complaint cannot be edited, and one from another system may be incomplete.
+    let mendable = Complaint::SITUATION.neq(Situation::Closed).and(Complaint::REFERENCE.absent());
     Editor::new("/staff/tables", |_, screen| {
         frame::framed(&screen.title, &screen.body).into_response()
     })
@@ -32,4 +37,6 @@ pub(super) fn editor(state: &PageState) -> Editor {
     .expose_with("specialties", &state.guide, specialties)
     .expose_with("diseases", &state.guide, diseases)
     .expose_with("symptoms", &state.guide, symptoms)
+    .check(QUEUE_ADDRESS, &state.staff, complaints, mendable)
+    .check("/staff/employees", &state.staff, employees, Criteria::<Employee>::new())
 }

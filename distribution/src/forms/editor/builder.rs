@@ -3,9 +3,9 @@ use std::sync::Arc;
 use axum::http::request::Parts;
 use axum::response::Response;
 use jiff::tz::TimeZone;
-use tower_aspects::model::Entity;
 use tower_aspects::model::facet::{English, Messages};
 use tower_aspects::model::reflect::Record;
+use tower_aspects::model::{Criteria, Entity};
 use tower_aspects::{Facade, Handle};
 
 use super::crud::{Crud, Methods};
@@ -31,6 +31,8 @@ pub struct Editor {
     pub(super) zone: TimeZone,
     pub(super) messages: Arc<dyn Messages>,
     pub(super) resources: Vec<Resource>,
+    /// The types that have pages of the host's, and are only checked for Problems.
+    pub(super) checked: Vec<Resource>,
     pub(super) errors: Vec<String>,
     pub(super) submit_once: SubmitOnce,
     /// What the pages after recent changes need for their Undo.
@@ -60,6 +62,7 @@ impl Editor {
             zone: TimeZone::UTC,
             messages: Arc::new(English),
             resources: Vec::new(),
+            checked: Vec::new(),
             errors: Vec::new(),
             submit_once: SubmitOnce::on_the_same_task(),
             undos: Recent::new(MAX_REMEMBERED_BYTES),
@@ -137,6 +140,33 @@ impl Editor {
     /// | `delete…`, `remove…` | `Id<T>` | |
     pub fn expose<T: Entity>(self, slug: &str, facade: &Handle<impl Facade>) -> Self {
         self.add(slug, facade, Methods::by_convention(facade, T::RECORD))
+    }
+
+    /// Lists on Problems the violations of the entities that meet `criteria`, and serves no other
+    /// page for them. Each links to the host's own page, `{url}/{id}`.
+    pub fn check<T: Entity, F: Facade>(
+        mut self,
+        url: &str,
+        facade: &Handle<F>,
+        methods: Crud<F>,
+        criteria: impl Into<Criteria<T>>,
+    ) -> Self {
+        let slug = url.rsplit('/').next().unwrap_or_default();
+        match methods.resolve() {
+            _ if !slug.starts_with(|first: char| first.is_ascii_alphanumeric()) => {
+                self.errors.push(format!("the address {url:?} does not end in a plain word"));
+            }
+            Ok(methods) if methods.record.type_id != T::RECORD.type_id => {
+                self.errors.push(format!("{} lists no {}", methods.list, T::RECORD.name));
+            }
+            Ok(methods) => {
+                let mut resource = Resource::new(slug, url.to_owned(), facade, methods);
+                (resource.scope, resource.update) = (criteria.into().query().clone(), None);
+                self.checked.push(resource);
+            }
+            Err(error) => self.errors.push(error),
+        }
+        self
     }
 
     fn add(

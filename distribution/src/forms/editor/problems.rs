@@ -33,7 +33,7 @@ type Proposal = (String, EntityKey, Box<dyn Object>);
 impl RequestContext {
     pub async fn problems(&self) -> PageResult {
         let (mut loaded, mut caveats) = (Loaded::new(), Vec::new());
-        for resource in &self.editor.resources {
+        for resource in self.editor.resources.iter().chain(&self.editor.checked) {
             let heading = resource.heading();
             let (entities, is_complete) =
                 match flow::with(LoadLevel::DEEP, load_for_checking(resource)).await {
@@ -78,6 +78,8 @@ impl RequestContext {
         let violations = manager.violations().filter(|(key, _)| loaded.contains_key(key));
         let mut found: Vec<_> = violations.map(|(key, it)| (key, it.clone(), None)).collect();
         found.extend(broken_links(loaded, missing));
+        // Those that can be repaired here come first.
+        found.sort_by_key(|(key, ..)| loaded[key].0.update.is_none());
         let item = |(key, violation, own): &(EntityKey, Violation, Option<Proposal>)| {
             let repairs = manager.repairs(*key, violation).into_iter();
             let repairs =

@@ -17,6 +17,8 @@ pub(super) struct Resource {
     pub record: Described<Record>,
     pub slug: String,
     pub url: String,
+    /// Which entities [`all`](Self::all) reads, and in what order.
+    pub scope: Query,
     list: &'static JoinPoint,
     get: &'static JoinPoint,
     pub create: Option<&'static JoinPoint>,
@@ -45,7 +47,18 @@ impl Resource {
             })
         });
         let Methods { record, list, get, create, update, delete } = methods;
-        Self { record, slug: slug.to_owned(), url, list, get, create, update, delete, send }
+        Self {
+            record,
+            slug: slug.to_owned(),
+            url,
+            scope: Query::default(),
+            list,
+            get,
+            create,
+            update,
+            delete,
+            send,
+        }
     }
 
     /// The slug in words.
@@ -94,7 +107,7 @@ impl Resource {
     pub async fn all(&self, enough: usize) -> Result<(Vec<Box<dyn Object>>, bool), Problem> {
         let (mut all, mut cursor) = (Vec::new(), Some(String::new()));
         while let Some(after) = cursor.take_if(|_| all.len() < enough) {
-            let mut query = Query::default();
+            let mut query = self.scope.clone();
             (query.size, query.position) = (Some(MAX_PAGE_SIZE), Position::Cursor(after));
             let rows = self.page(query).await?;
             cursor = rows.next_cursor.filter(|_| !rows.entities.is_empty());

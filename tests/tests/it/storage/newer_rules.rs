@@ -12,6 +12,7 @@ const OLD_ROWS: &str = "
     INSERT INTO specialties (id, version, name)
         VALUES (91, 1, 'Urology'), (92, 1, 'urology'), (93, 1, 'Urology '), (94, 1, ' ');
     INSERT INTO diseases (id, version, name) VALUES (91, 1, 'Mumps'), (92, 1, 'MUMPS');
+    INSERT INTO employees (id, version, login, name, admin, active) VALUES (91, 1, 'x', ' ', FALSE, TRUE);
     UPDATE complaints SET description = '  ', address_street = ' ', details_animal_animal = ' ',
         details_animal_seen_on = '0026-01-01' WHERE id = 2;
     UPDATE sessions SET expires_at = 32503680000000000";
@@ -62,7 +63,18 @@ async fn twins_and_blank_names_open_show_on_problems_and_can_be_edited_but_not_a
         let site = Site::start(engine);
         let problems = site.send("GET", "/staff/tables/problems", Value::Null).await.text;
         assert_eq!(problems.matches("Is already taken by #91").count(), 3, "{problems}");
-        assert_eq!(problems.matches("Must not be blank.").count(), 1, "{problems}");
+        let naming = |page: &str, message: &str| {
+            let link = format!(r#"href="/staff/{page}""#);
+            problems
+                .split("<li>")
+                .filter(|item| item.contains(&link) && item.contains(message))
+                .count()
+        };
+        assert_eq!(naming("tables/specialties/94", "Must not be blank."), 1, "{problems}");
+        assert_eq!(naming("complaints/2", "Must not be blank."), 3, "{problems}");
+        assert_eq!(naming("complaints/2", "1900"), 1, "{problems}");
+        assert_eq!(naming("employees/91", "Must not be blank."), 1, "{problems}");
+        assert_eq!(problems.matches("Must not be blank.").count(), 5, "{problems}");
 
         let edit = json!({"version": 1, "reference": "B26"});
         assert_eq!(site.send("PATCH", "/api/diseases/92", edit).await.status, 200);
