@@ -10,7 +10,7 @@ use super::values::FormValues;
 pub(super) struct Merged {
     /// The controls that both edits changed.
     pub conflicts: BTreeSet<String>,
-    /// Whether the user's changes are all stored already, as when a post is repeated.
+    /// Whether all that the form shows is stored already, as when a post is repeated.
     pub is_repeat: bool,
 }
 
@@ -29,6 +29,9 @@ impl FormState {
             names.filter(|name| first(name) != Some(&now.digest(name))).collect()
         };
         let (mine, theirs) = (changed_in(values), changed_in(&self.shown));
+        // Every control counts, because one that looks untouched may have been changed back.
+        let is_stored = |name: &String| values.all(name) == self.shown.all(name);
+        let is_repeat = !mine.is_empty() && names.iter().all(is_stored);
 
         // The fields of a variant count only while it is chosen. So where the two sides have chosen
         // differently, a change to the choice or to its fields is a change to the whole enum.
@@ -55,7 +58,6 @@ impl FormState {
                 conflicts.insert(name.clone());
             }
         }
-        let is_stored = |name: &String| values.all(name) == self.shown.all(name);
-        Merged { conflicts, is_repeat: !mine.is_empty() && names.iter().all(is_stored) }
+        Merged { conflicts, is_repeat }
     }
 }

@@ -7,6 +7,7 @@ use health_watcher_business::{
     Address, Animal, Citizens, Details, Draft, Error, Food, Progress, Reporter, Situation, Special,
     TrackingCode,
 };
+use tower_aspects::flow::{Flow, IdempotencyKey};
 use tower_aspects_distribution::forms::{Form, Posted};
 use tower_aspects_distribution::http::Problem;
 
@@ -53,7 +54,10 @@ pub(super) async fn report(parameters: Parameters) -> Answer {
 pub(super) async fn file(state: State, posted: Posted) -> Answer {
     let mut form = Form::<Draft>::new();
     if let Ok(draft) = form.read(&posted) {
-        match state.citizens.file_complaint(draft).await.map_err(Problem::from) {
+        // A form that release 0.1 drew may still be open in a browser. It has its key here.
+        let older_key = posted.get("key").and_then(|key| IdempotencyKey::new(key).ok());
+        let flow = older_key.into_iter().fold(Flow::current(), Flow::with);
+        match flow.scope(state.citizens.file_complaint(draft)).await.map_err(Problem::from) {
             Ok(filed) => {
                 return Ok(Redirect::to(&format!("/filed?code={}", filed.code)).into_response());
             }
@@ -66,7 +70,7 @@ pub(super) async fn file(state: State, posted: Posted) -> Answer {
 fn show(form: Form<Draft>) -> Answer {
     let form = wording::for_draft(form)
         .already_sent(
-            "You already filed a complaint with this form, and it has changed since. \
+            "This is not filed yet: a different complaint was already filed with this form. \
              Send it again to file this as a second complaint.",
         )
         .action("/report")

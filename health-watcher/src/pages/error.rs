@@ -1,10 +1,14 @@
 use askama::Template;
 use axum::response::{IntoResponse, Response};
+use tower_aspects::flow::IdempotencyKey;
 use tower_aspects::{FaultKind, flow};
 use tower_aspects_distribution::forms::Posted;
 use tower_aspects_distribution::http::Problem;
 
-use super::aspects::{CSRF_FIELD, LOGIN_FIELD, PASSWORD_FIELD, Viewer, csrf_token, is_own_form};
+use super::aspects::{
+    CSRF_FIELD, LOGIN_FIELD, PASSWORD_FIELD, TICKET_FIELD, Viewer, csrf_token, is_own_form,
+    issue_ticket,
+};
 use super::frame;
 
 #[derive(Template)]
@@ -22,7 +26,8 @@ struct ErrorPage<'a> {
 struct KeptForm<'a> {
     inputs: Vec<(&'a str, &'a str)>,
     csrf: String,
-    needs_sign_in: bool,
+    /// Present if the form must sign in too.
+    ticket: Option<String>,
     /// Its long text, in case the employee cannot send it again.
     prose: Option<&'a str>,
 }
@@ -41,9 +46,12 @@ impl<'a> KeptForm<'a> {
         let prose = value("opinion").or(value("description")).filter(|it| !it.trim().is_empty());
         let csrf =
             if is_own_form() { csrf_token() } else { value(CSRF_FIELD).unwrap_or("").into() };
-        let is_ours = |name| [CSRF_FIELD, LOGIN_FIELD, PASSWORD_FIELD, "password"].contains(&name);
+        let is_ours = |name| {
+            [CSRF_FIELD, LOGIN_FIELD, PASSWORD_FIELD, TICKET_FIELD, "password"].contains(&name)
+        };
         inputs.retain(|(name, _)| !is_ours(*name));
-        Some(Self { inputs, csrf, needs_sign_in, prose })
+        let ticket = needs_sign_in.then(IdempotencyKey::random).transpose().ok()?;
+        Some(Self { inputs, csrf, ticket: ticket.map(|key| key.as_str().to_owned()), prose })
     }
 }
 
@@ -53,7 +61,7 @@ pub(crate) fn page(problem: &Problem) -> Response {
     let kept = posted.as_ref().and_then(|posted| KeptForm::of(posted, problem));
     let (heading, next_step) = match (&kept, advice(problem.kind())) {
         (None, advice) => advice,
-        (Some(KeptForm { needs_sign_in: true, .. }), _) => {
+        (Some(KeptForm { ticket: Some(_), .. }), _) => {
             ("Sign in to go on", "What you entered is kept. Sign in, and it is sent again.")
         }
         (Some(_), (heading, _)) => {
@@ -65,8 +73,10 @@ pub(crate) fn page(problem: &Problem) -> Response {
         (_, Some(_)) => ("/staff/complaints", "Go to the queue"),
         (_, None) => ("/", "Go to the home page"),
     };
+    let ticket = kept.as_ref().and_then(|kept| kept.ticket.as_deref()).map(issue_ticket);
     let content = ErrorPage { problem, heading, next_step, kept, way_on };
-    frame::page(heading, &content).unwrap_or_else(|_| problem.detail().to_owned().into_response())
+    let page = frame::page(heading, &content);
+    (ticket, page.unwrap_or_else(|_| problem.detail().to_owned().into_response())).into_response()
 }
 
 fn advice(kind: FaultKind) -> (&'static str, &'static str) {

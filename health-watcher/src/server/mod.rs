@@ -6,10 +6,12 @@ mod options;
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use jiff::tz::TimeZone;
 use tokio::task::JoinSet;
+use tokio::time::{Instant, timeout_at};
 use tower_aspects_distribution::serve::Listener;
 
 use crate::demo;
@@ -18,6 +20,9 @@ use crate::wiring::routers::PublicRoutes;
 pub use crate::wiring::routers::everything as router;
 use crate::wiring::{Backend, Location, Settings};
 pub use options::{CorsOptions, ServeOptions};
+
+/// From the signal to the exit, for the calls in flight and for closing the store.
+const SHUTDOWN_LIMIT: Duration = Duration::from_secs(30);
 
 /// Serves until SIGTERM or Ctrl-C, and then finishes the calls in flight.
 pub async fn serve(
@@ -31,7 +36,7 @@ pub async fn serve(
         "--demo needs a database: give it to the backend, not with --remote"
     );
     // The ports come first, so that a start that cannot work leaves no database behind.
-    let mut listener = bind(&options.listen).await?;
+    let mut listener = bind(&options.listen).await?.shutdown_time_limit(SHUTDOWN_LIMIT);
     if let (Some(certificate), Some(key)) = (&options.tls_certificate, &options.tls_key) {
         listener = listener.tls(&read(certificate)?, &read(key)?)?;
     }
@@ -42,6 +47,7 @@ pub async fn serve(
     let backend =
         Backend::open(location, &Settings { zone: zone.clone(), rate_limit: options.rate_limit })
             .await?;
+    let mut signalled = None;
     let served = async {
         let proxies = options.trusted_proxies.iter().copied().collect();
         let pages = PageSettings { zone, secure: options.tls_key.is_some(), proxies };
@@ -59,11 +65,16 @@ pub async fn serve(
             say(format_args!("metrics on {}/metrics", metrics.url()));
             beside.spawn(metrics.serve(metrics::router(&backend), std::future::pending()));
         }
+        let stop = async {
+            stop.await;
+            signalled = Some(Instant::now());
+        };
         listener.serve(app, stop).await;
         anyhow::Ok(())
     };
     let outcome = served.await;
-    backend.close().await;
+    let deadline = signalled.unwrap_or_else(Instant::now) + SHUTDOWN_LIMIT;
+    let _ = timeout_at(deadline, backend.close()).await;
     outcome
 }
 

@@ -31,7 +31,7 @@ export const journeys = {
     await citizen.fill({ "What happened": "Filed, and back. With more." });
     await citizen.press("File the complaint");
     await citizen.isAt("File a complaint", { status: 409, name: "report-again" });
-    await citizen.reads("You already filed");
+    await citizen.reads("already filed with this form");
     assert.equal(await countInQueue(citizen, "Filed, and back."), 1);
   },
 

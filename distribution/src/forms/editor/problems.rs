@@ -33,18 +33,21 @@ type Proposal = (String, EntityKey, Box<dyn Object>);
 impl RequestContext {
     pub async fn problems(&self) -> PageResult {
         let (mut loaded, mut caveats) = (Loaded::new(), Vec::new());
-        for resource in self.editor.resources.iter().chain(&self.editor.checked) {
+        let exposed = self.editor.resources.iter().map(|resource| (resource, true));
+        let checked = self.editor.checked.iter().map(|resource| (resource, false));
+        let mut count = 0;
+        for (resource, keeps_valid) in exposed.chain(checked) {
             let heading = resource.heading();
-            let (entities, is_complete) =
-                match flow::with(LoadLevel::DEEP, load_for_checking(resource)).await {
-                    Err(problem) if problem.kind() == FaultKind::Denied => {
-                        caveats.push(format!("{heading} were not checked: you may not read them."));
-                        continue;
-                    }
-                    other => other?,
-                };
+            let loading = load_for_checking(resource, keeps_valid, &mut count);
+            let (entities, is_complete) = match flow::with(LoadLevel::DEEP, loading).await {
+                Err(problem) if problem.kind() == FaultKind::Denied => {
+                    caveats.push(format!("{heading} were not checked: you may not read them."));
+                    continue;
+                }
+                other => other?,
+            };
             if !is_complete {
-                caveats.push(format!("{heading}: only the first {} were checked.", entities.len()));
+                caveats.push(format!("{heading}: only the first {MAX_ENTITIES} were checked."));
             }
             for entity in entities {
                 let key = EntityKey::new(&resource.record, entity.identity().unwrap_or_default().0);
@@ -61,8 +64,7 @@ impl RequestContext {
         if !is_complete {
             caveats.push("Only some of the links between records were checked.".to_owned());
         }
-        let content =
-            html! { @for caveat in caveats { p { (caveat) } } (self.report(&loaded, &missing)) };
+        let content = html! { @for caveat in caveats { p { (caveat) } } (self.report(&loaded, &missing, count)) };
         self.respond_under(
             &self.editor.problems_url(),
             StatusCode::OK,
@@ -71,7 +73,7 @@ impl RequestContext {
         )
     }
 
-    fn report(&self, loaded: &Loaded<'_>, missing: &BTreeSet<EntityKey>) -> Markup {
+    fn report(&self, loaded: &Loaded<'_>, missing: &BTreeSet<EntityKey>, count: usize) -> Markup {
         let messages = self.editor.messages.clone();
         let mut manager = ConstraintManager::worded(move |it: &Breach<'_>| messages.message(it));
         loaded.values().for_each(|(_, entity)| manager.watch(&**entity));
@@ -96,7 +98,7 @@ impl RequestContext {
         };
         html! {
             @if found.is_empty() {
-                p { "No problems. Records checked: " (loaded.len()) "." }
+                p { "No problems. Records checked: " (count) "." }
             } @else {
                 @if found.len() > MAX_SHOWN {
                     p { "These are the first " (MAX_SHOWN) " of " (found.len()) "." }
@@ -197,8 +199,24 @@ fn renamed(key: EntityKey, entity: &dyn Object, violation: &Violation) -> Option
 
 /// Loads the entities with every field that has rules or links, and says whether they are all of them. The
 /// wiring may force lists to be shallow, so an entity with such a field unloaded is fetched again.
-async fn load_for_checking(resource: &Resource) -> Result<(Vec<Box<dyn Object>>, bool), Problem> {
-    let (mut entities, is_complete) = resource.all(MAX_ENTITIES).await?;
+///
+/// Valid entities are needed for the rules between records. The host's own types may be too large
+/// to hold, so without `keeps_valid` only some invalid ones are kept. `count` rises by all that are read.
+async fn load_for_checking(
+    resource: &Resource,
+    keeps_valid: bool,
+    count: &mut usize,
+) -> Result<(Vec<Box<dyn Object>>, bool), Problem> {
+    let mut entities = Vec::new();
+    let take = |mut page: Vec<Box<dyn Object>>| {
+        *count += page.len();
+        if !keeps_valid {
+            page.retain(|entity| Validator::new().value(View::Record(&**entity)).is_err());
+            page.truncate((MAX_SHOWN + 1).saturating_sub(entities.len()));
+        }
+        entities.extend(page);
+    };
+    let is_complete = resource.scan(MAX_ENTITIES, take).await?;
     let fields = resource.record.get().fields;
     let has_rules = |at: &usize| {
         !fields[*at].facets.is_empty()

@@ -105,15 +105,27 @@ impl Resource {
 
     /// Reads pages until it has at least `enough` entities. The flag is true if none are left.
     pub async fn all(&self, enough: usize) -> Result<(Vec<Box<dyn Object>>, bool), Problem> {
-        let (mut all, mut cursor) = (Vec::new(), Some(String::new()));
-        while let Some(after) = cursor.take_if(|_| all.len() < enough) {
+        let mut all = Vec::new();
+        let is_complete = self.scan(enough, |page| all.extend(page)).await?;
+        Ok((all, is_complete))
+    }
+
+    /// As [`all`](Self::all), but hands over one page at a time.
+    pub async fn scan(
+        &self,
+        enough: usize,
+        mut take: impl FnMut(Vec<Box<dyn Object>>),
+    ) -> Result<bool, Problem> {
+        let (mut read, mut cursor) = (0, Some(String::new()));
+        while let Some(after) = cursor.take_if(|_| read < enough) {
             let mut query = self.scope.clone();
             (query.size, query.position) = (Some(MAX_PAGE_SIZE), Position::Cursor(after));
             let rows = self.page(query).await?;
             cursor = rows.next_cursor.filter(|_| !rows.entities.is_empty());
-            all.extend(rows.entities);
+            read += rows.entities.len();
+            take(rows.entities);
         }
-        Ok((all, cursor.is_none()))
+        Ok(cursor.is_none())
     }
 
     pub async fn get(&self, id: i64) -> Result<Box<dyn Object>, Problem> {

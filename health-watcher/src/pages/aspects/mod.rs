@@ -8,6 +8,6 @@ mod session;
 pub(crate) use csrf::{CSRF_FIELD, CheckCsrfToken, csrf_token, is_own_form};
 pub(crate) use notice::{Notice, Notices};
 pub(crate) use session::{
-    LOGIN_FIELD, PASSWORD_FIELD, SessionCookie, Viewer, forget_session, remember_session,
-    staff_address,
+    LOGIN_FIELD, PASSWORD_FIELD, SessionCookie, TICKET_FIELD, Viewer, forget_session, issue_ticket,
+    remember_session, staff_address,
 };

@@ -16,10 +16,14 @@ use crate::pages::QUEUE_ADDRESS;
 use crate::pages::listing::Parameters;
 
 const COOKIE: Cookie = Cookie("health_watcher_session");
+/// Has the value of [`TICKET_FIELD`] until that is used. The answer to a form that signs in need not
+/// be a redirect, so the browser's history may keep the password, and could send it again.
+const TICKET: Cookie = Cookie("health_watcher_ticket");
 
 /// The fields with which a form that outlasted its session signs in again.
 pub const LOGIN_FIELD: &str = "_login";
 pub const PASSWORD_FIELD: &str = "_password";
+pub const TICKET_FIELD: &str = "_ticket";
 /// nginx allows 4 KiB for all the headers of a response, and this goes into one.
 const MAX_ADDRESS_LENGTH: usize = 3000;
 
@@ -38,6 +42,11 @@ pub fn remember_session(token: &Secret, secure: bool, request: &HeaderMap) -> Se
     // Behind a proxy that ends TLS, only the browser knows that it uses HTTPS.
     let https = request.get(ORIGIN).is_some_and(|origin| origin.as_bytes().starts_with(b"https:"));
     COOKIE.set(token.expose(), if secure || https { "; Secure" } else { "" })
+}
+
+/// Lets a form whose [`TICKET_FIELD`] has this value sign in once.
+pub fn issue_ticket(ticket: &str) -> SetCookie {
+    TICKET.set(ticket, "")
 }
 
 pub fn forget_session() -> SetCookie {
@@ -77,7 +86,11 @@ impl Advice<Http> for SessionCookie {
     async fn around(&self, call: Call<Http>, next: &impl Next<Http>) -> Outcome<Http> {
         let (posted, headers) =
             (flow::get::<Posted>().unwrap_or_default(), call.request().headers());
-        let (token, new_cookie) = match posted.get(LOGIN_FIELD).zip(posted.get(PASSWORD_FIELD)) {
+        let has_ticket = TICKET
+            .read(headers)
+            .is_some_and(|own| !own.is_empty() && posted.get(TICKET_FIELD) == Some(own));
+        let credentials = posted.get(LOGIN_FIELD).zip(posted.get(PASSWORD_FIELD));
+        let (token, new_cookie) = match credentials.filter(|_| has_ticket) {
             Some((login, password)) => {
                 let headers = headers.clone();
                 let pass = self.staff.sign_in(login.to_owned(), password.into()).await;
@@ -97,7 +110,9 @@ impl Advice<Http> for SessionCookie {
         };
         let run = Box::pin(self.run(token, call, next));
         if let Some(cookie) = new_cookie {
-            return Ok((cookie, flow::with(CameWithPassword, run).await).into_response());
+            return Ok(
+                (cookie, TICKET.clear(), flow::with(CameWithPassword, run).await).into_response()
+            );
         }
         match run.await {
             Err(failed) if failed.kind() == FaultKind::Unauthenticated => {

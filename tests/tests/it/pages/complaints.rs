@@ -18,7 +18,7 @@ async fn a_report_sent_twice_is_filed_once_and_a_changed_one_asks_first() {
         assert_redirect(&again, first.header("location").unwrap());
 
         let changed = citizen.post("/report", &form, &report("Fumes.")).await;
-        assert_page(&changed, 409, &["You already filed", "Fumes."]);
+        assert_page(&changed, 409, &["already filed with this form", "Fumes."]);
         assert_eq!(citizen.post("/report", &hidden(&changed), &report("Fumes.")).await.status, 303);
         let all = flow::with(
             Caller::Operator,

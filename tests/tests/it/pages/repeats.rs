@@ -101,19 +101,52 @@ async fn a_form_that_outlasts_its_session_is_saved_by_signing_in() {
         flow::with(token, site.facades.staff.sign_out()).await.unwrap();
         let kept = staff.post(CLOSE, &form, &[("opinion", "All clear.")]).await;
 
+        let holding_ticket = |page: &Answer| {
+            let cookie = page.header("set-cookie").unwrap().split(';').next().unwrap().to_owned();
+            Visitor { cookie, url: site.url.clone() }
+        };
         let wrong = [("_login", "ana"), ("_password", "a wrong password")];
-        let refused = staff.post(CLOSE, &hidden(&kept), &wrong).await;
+        let refused = holding_ticket(&kept).post(CLOSE, &hidden(&kept), &wrong).await;
         assert_page(&refused, 401, &["Sign in to go on", "All clear."]);
         assert!(!refused.text.contains("a wrong password"));
         assert_eq!(stored(&site, id).await.situation, Situation::Open);
 
         let right = [("_login", "ana"), ("_password", PASSWORD)];
-        let saved = staff.post(CLOSE, &hidden(&refused), &right).await;
+        let saved = holding_ticket(&refused).post(CLOSE, &hidden(&refused), &right).await;
+        let cleared = |line: &axum::http::HeaderValue| {
+            line.as_bytes().starts_with(b"health_watcher_ticket=;")
+        };
+        assert!(saved.headers.get_all("set-cookie").iter().any(cleared));
+        let from_history =
+            Visitor::anonymous(&site.url).post(CLOSE, &hidden(&refused), &right).await;
+        assert_page(&from_history, 401, &["Sign in to go on"]);
         assert_redirect(&saved, &format!("/staff/complaints/{id}"));
         assert_eq!(stored(&site, id).await.opinion.get().unwrap().as_deref(), Some("All clear."));
         let mut cookies = saved.headers.get_all("set-cookie").iter().map(|it| it.to_str().unwrap());
         let session = cookies.find(|it| it.starts_with("health_watcher_session=")).unwrap();
         let cookie = session.split(';').next().unwrap().to_owned();
         assert_page(&Visitor { cookie, ..staff }.get("/staff/complaints").await, 200, &["ana"]);
+    }
+}
+
+#[tokio::test]
+async fn a_second_edit_from_the_same_page_is_not_taken_for_a_repeat() {
+    for site in deployments().await {
+        let staff = Visitor::employee(&site, "ana").await;
+        site.employee("bo", false).await;
+        let (page, typed) =
+            ("/staff/employees/2", [("name", "Bo B."), ("active", "true"), ("admin", "true")]);
+        let form = staff.form(page).await;
+        assert_redirect(&staff.post(page, &form, &typed).await, "/staff/employees");
+        assert_eq!(staff.post(page, &form, &typed[..2]).await.status, 409);
+    }
+}
+
+#[tokio::test]
+async fn a_filing_form_of_the_first_release_still_files_once() {
+    for site in deployments().await {
+        let (citizen, form) = (Visitor::anonymous(&site.url), vec![("key".into(), "7".repeat(32))]);
+        let first = citizen.post("/report", &form, &report("Mould.")).await;
+        assert_redirect(&citizen.post("/report", &form, &report("Mould.")).await, location(&first));
     }
 }
