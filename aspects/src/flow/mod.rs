@@ -25,6 +25,10 @@ pub use values::{Deadline, IdempotencyKey, Peer, Principal, Token, TraceContext}
 pub trait FlowValue: Clone + Send + Sync + 'static {
     /// Whether a task started with [`spawn`] sees it. False for what ends with the call.
     const FOLLOWS_SPAWN: bool;
+
+    /// Whether a call that has this value holds a connection, as in a transaction. Such a call
+    /// never waits for a [`Bulkhead`](crate::Bulkhead), whose slots may be waiting for connections.
+    const HOLDS_CONNECTION: bool = false;
 }
 
 /// A flow value that may cross the network. Anyone can send one, so it proves nothing by itself.
@@ -45,6 +49,7 @@ struct Node {
     parent: Values,
     key: TypeId,
     follows_spawn: bool,
+    holds_connection: bool,
     /// How many calls were under way when the value was set.
     depth: usize,
     /// `None` hides the values of this type further out.
@@ -54,7 +59,14 @@ struct Node {
 impl Node {
     fn unlinked<V: FlowValue>(value: Option<Arc<dyn Any + Send + Sync>>) -> Self {
         let (key, follows_spawn) = (TypeId::of::<V>(), V::FOLLOWS_SPAWN);
-        Self { parent: None, key, follows_spawn, depth: 0, value }
+        Self {
+            parent: None,
+            key,
+            follows_spawn,
+            holds_connection: V::HOLDS_CONNECTION,
+            depth: 0,
+            value,
+        }
     }
 }
 
@@ -88,6 +100,10 @@ pub fn join_point() -> Option<&'static JoinPoint> {
 /// Whether any call under way, the current one included, passes `test`.
 pub(crate) fn is_inside(test: impl Fn(&'static JoinPoint) -> bool) -> bool {
     CURRENT.with_borrow(|state| state.calls.iter().copied().any(test))
+}
+
+pub(crate) fn holds_connection() -> bool {
+    CURRENT.with_borrow(|state| nodes(&state.values).any(|node| node.holds_connection))
 }
 
 /// The current value of type `V`, unless a call that passes `test` has begun since it was set.

@@ -74,3 +74,13 @@ fn it_cannot_be_woven_inside_a_transaction() {
     let refusal = weave.around::<ShopFacade>(Counter::default()).err().unwrap().to_string();
     assert!(refusal.contains("Bulkhead(2) must be outside Transaction"), "{refusal}");
 }
+
+#[tokio::test]
+async fn a_call_inside_a_transaction_does_not_wait_for_a_slot() {
+    let shop = Weave::new().with(all(), Bulkhead::new(1)).around::<ShopFacade>(Counter::default());
+    let shop = shop.unwrap();
+    let mut holder = Box::pin(shop.list_slowly(3_600));
+    assert!(futures_util::FutureExt::now_or_never(&mut holder).is_none());
+    let (inner, policy) = (shop.clone(), Transaction::read_write(&Store::memory()));
+    assert_eq!(policy.run(async move { inner.list_prices(1).await }).await, Ok(2));
+}

@@ -89,6 +89,7 @@ pub(crate) struct Scope {
 
 impl FlowValue for Scope {
     const FOLLOWS_SPAWN: bool = false;
+    const HOLDS_CONNECTION: bool = true;
 }
 
 impl Scope {

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use futures_util::FutureExt;
 use tower_aspects::FaultKind;
+use tower_aspects_persistence::Propagation;
 
 use crate::fixture::*;
 
@@ -72,6 +73,27 @@ fn the_calls_that_share_a_commit_with_a_cancelled_write_take_effect_once() {
         let holder = gate.hold(&fixture).await;
         let mut innocent = fixture.stock(id);
         let mut leaving = endless(&fixture, Method::Command, write(), &begun);
+        assert_eq!([(&mut innocent).now_or_never(), (&mut leaving).now_or_never()], [None, None]);
+        gate.open();
+        begun.reaches(1).await;
+        drop(leaving);
+        assert_eq!((holder.await.unwrap(), innocent.await), (Ok(()), Ok(())));
+        assert_eq!(fixture.copies(id).await, 1);
+    });
+}
+
+#[test]
+fn they_do_so_too_when_the_cancelled_write_is_in_a_savepoint() {
+    on(&[Sqlite], async |fixture| {
+        let (id, gate) = (fixture.add("a").await.unwrap(), Gate::default());
+        let (begun, holder) = (Count::default(), gate.hold(&fixture).await);
+        let (mut innocent, counted) = (fixture.stock(id), begun.clone());
+        let mut leaving =
+            fixture.call(Method::Command, fixture.read_write(), |fixture| async move {
+                let nested = fixture.read_write().propagation(Propagation::Nested);
+                counted.add();
+                Ok(nested.run(async move { fixture.sql(&write()) }).await?)
+            });
         assert_eq!([(&mut innocent).now_or_never(), (&mut leaving).now_or_never()], [None, None]);
         gate.open();
         begun.reaches(1).await;

@@ -94,7 +94,7 @@ macro_rules! release {
 }
 
 release!(earlier { item: String, count: u32 });
-release!(later { note: Option<String>, count: u32, item: String, extras: Vec<String> });
+release!(later { notes: Option<Vec<String>>, count: u32, item: String, extras: Vec<String> });
 
 fn idempotent<F: Facade>(store: &Store, till: impl Implements<F>) -> Handle<F> {
     let weave = Weave::new().with(all(), Transaction::read_write(store));
@@ -111,7 +111,7 @@ async fn a_repeat_gets_the_first_reply_after_its_type_has_gained_optional_fields
     let shop = idempotent::<later::ShopFacade>(&store, till);
     let order = later::Order { item: "tea".into(), count: 2, ..Default::default() };
     assert_eq!(keyed(KEY, later::Shop::buy(&shop, order.clone())).await, Ok(1));
-    let other = later::Order { note: Some(String::new()), ..order };
+    let other = later::Order { notes: Some(Vec::new()), ..order };
     let refusal = keyed(KEY, later::Shop::buy(&shop, other)).await.unwrap_err();
     assert_eq!(refusal.kind(), FaultKind::Invalid);
 }

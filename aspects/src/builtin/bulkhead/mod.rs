@@ -20,6 +20,7 @@ use fair_queue::FairQueue;
 ///
 /// Calls wait for a slot, and clients take turns. A client is a [`Principal`](flow::Principal), or
 /// else an address. The last free slot is kept for a client that has none. Clones share the slots.
+/// A call that is made inside a transaction, or by one that has a slot here, needs none.
 ///
 /// ```
 /// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/builtin/library.doctest"));
@@ -120,8 +121,9 @@ impl Drop for Slot {
 impl<T: Target> Advice<T> for Bulkhead {
     async fn around(&self, call: Call<T>, next: &impl Next<T>) -> Outcome<T> {
         let Held(mut held) = flow::get().unwrap_or_default();
-        // A nested call shares the outer call's slot. Waiting for a second could deadlock.
-        if !held.iter().any(|slot| Arc::ptr_eq(&slot.bulkhead.queue, &self.queue)) {
+        // Waiting while holding a slot or a connection could deadlock.
+        let has_slot = held.iter().any(|slot| Arc::ptr_eq(&slot.bulkhead.queue, &self.queue));
+        if !has_slot && !flow::holds_connection() {
             held.push(Arc::new(self.acquire().await?));
         }
         flow::with(Held(held), async { next.run(call).await }).await

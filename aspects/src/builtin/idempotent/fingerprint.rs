@@ -3,7 +3,7 @@
 use super::receipt::digest;
 use crate::flow::IdempotencyKey;
 use crate::model::json;
-use crate::model::reflect::{Role, View};
+use crate::model::reflect::{Role, Shape, Value, View};
 
 /// A digest of the arguments. It stays the same when a later release reorders their fields, or adds
 /// one that the caller leaves absent or empty. With the key mixed in, it does not confirm a guess.
@@ -18,11 +18,21 @@ fn write(value: View<'_>, out: &mut Vec<u8>) {
     match value {
         // In a change, an absent value means "clear it", so it is written whole below.
         View::Record(record) if !matches!(record.record().role, Role::Change(_)) => {
-            let names = record.record().fields.iter().map(|field| field.wire_name);
-            let fields = names.enumerate().map(|(at, name)| (name, record.field(at)));
-            let mut fields: Vec<_> = fields.filter(|(_, value)| !is_empty(*value)).collect();
+            let mut fields = Vec::new();
+            for (at, field) in record.record().fields.iter().enumerate() {
+                match (record.field(at), field.shape.inner()) {
+                    (value, _) if is_absent(value, field.shape) => {}
+                    // By name, since the positions of the entity's fields may change.
+                    (View::Criteria(query), Shape::Criteria(entity))
+                        if let Ok(pairs) = query.pairs(entity) =>
+                    {
+                        fields.push((field.wire_name, Value::Text(format!("{pairs:?}"))));
+                    }
+                    (value, _) => fields.push((field.wire_name, value.to_value())),
+                }
+            }
             fields.sort_unstable_by_key(|(name, _)| *name);
-            write_entries(fields, out);
+            write_entries(fields.iter().map(|(name, value)| (*name, value.view())), out);
         }
         View::Map(map) => write_entries(map.entries(), out),
         View::List(list) => write_entries(list.items().map(|item| ("", item)), out),
@@ -43,9 +53,10 @@ fn write_entries<'a>(entries: impl IntoIterator<Item = (&'a str, View<'a>)>, out
     out.push(b'}');
 }
 
-fn is_empty(value: View<'_>) -> bool {
+fn is_absent(value: View<'_>, shape: Shape) -> bool {
     match value {
         View::Null | View::Unloaded => true,
+        _ if matches!(shape, Shape::Option(_)) => false,
         View::List(list) => list.items().next().is_none(),
         View::Map(map) => map.entries().is_empty(),
         _ => false,

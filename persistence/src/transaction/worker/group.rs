@@ -88,7 +88,7 @@ impl<'a> CommitGroup<'a> {
 
         match &completion.broken {
             // SQLite undoes the whole group when it interrupts a write. The others can run again.
-            Some(fault) if fault.kind() == FaultKind::Deadline => {
+            Some(fault) if cancellation.is_due() || fault.kind() == FaultKind::Deadline => {
                 self.fail(&contention(fault.clone()))
             }
             Some(fault) => self.fail(fault),

@@ -69,6 +69,7 @@ async fn connections_that_become_read_only_give_503_and_are_discarded() {
     let all = "SELECT pid::text AS text FROM pg_stat_activity";
     let are_gone = async || database.texts(all).iter().all(|pid| !before.contains(pid));
     eventually("they are discarded", are_gone).await;
+    assert_eq!(status(&server, "/api/symptoms").await, 200);
     cluster.set("default_transaction_read_only", "off");
     assert_recovers(&server).await;
 }

@@ -27,8 +27,6 @@ pub(super) fn with_defaults(url: &str) -> String {
         ("keepalives_interval", "3"),
         ("keepalives_count", "3"),
         ("tcp_user_timeout", "20000"),
-        // Of several hosts, skip the standbys.
-        ("target_session_attrs", "read-write"),
         ("fallback_application_name", "tower-aspects"),
     ];
     let after_user = url.rsplit('@').next().unwrap_or(url);
@@ -39,7 +37,9 @@ pub(super) fn with_defaults(url: &str) -> String {
         Some(_) => "&",
     };
     let mut url = url.to_owned();
-    for (key, value) in defaults {
+    // Of several hosts, skip the standbys. A lone host that has become read-only still serves reads.
+    let primary = after_user.contains(',').then_some(("target_session_attrs", "read-write"));
+    for (key, value) in defaults.into_iter().chain(primary) {
         if !query.is_some_and(|query| query.contains(key)) {
             url += &format!("{}{key}={value}", std::mem::replace(&mut separator, "&"));
         }
