@@ -3,9 +3,10 @@
 // Swagger UI makes its sample bodies from patterns and limits. Those that every string or integer has
 // would fill them with random characters and huge numbers.
 function withoutTypeLimits(key, value) {
-  const isNoNul = key === "pattern" && value === "^[^\\u0000]*$";
+  // Both the pattern that forbids NUL and that of `not_blank` end like this.
+  const isAnyText = key === "pattern" && typeof value === "string" && value.endsWith("[^\\u0000]*$");
   const isIntegerRange = ["minimum", "maximum"].includes(key) && Math.abs(value) >= 2 ** 31 - 1;
-  return isNoNul || isIntegerRange ? undefined : value;
+  return isAnyText || isIntegerRange ? undefined : value;
 }
 
 const response = await fetch(document.querySelector("#document").href);

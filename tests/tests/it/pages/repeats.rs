@@ -117,9 +117,12 @@ async fn a_form_that_outlasts_its_session_is_saved_by_signing_in() {
             line.as_bytes().starts_with(b"health_watcher_ticket=;")
         };
         assert!(saved.headers.get_all("set-cookie").iter().any(cleared));
-        let from_history =
-            Visitor::anonymous(&site.url).post(CLOSE, &hidden(&refused), &right).await;
-        assert_page(&from_history, 401, &["Sign in to go on"]);
+        let (next_person, form) = (Visitor::anonymous(&site.url), hidden(&refused));
+        let replayed = next_person.post(CLOSE, &form, &right).await;
+        assert_eq!(replayed.headers.get_all("set-cookie"), saved.headers.get_all("set-cookie"));
+        // The server remembers no answer to this one, as for a post that was not redirected.
+        let unremembered = next_person.post(CLOSE, &form, &[right[1], right[0]]).await;
+        assert_page(&unremembered, 401, &["Sign in to go on"]);
         assert_redirect(&saved, &format!("/staff/complaints/{id}"));
         assert_eq!(stored(&site, id).await.opinion.get().unwrap().as_deref(), Some("All clear."));
         let mut cookies = saved.headers.get_all("set-cookie").iter().map(|it| it.to_str().unwrap());
