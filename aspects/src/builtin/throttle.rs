@@ -76,6 +76,11 @@ impl Throttle {
     }
 
     /// Also limits callers who have signed in, each by their principal, wherever they call from.
+    ///
+    /// ```
+    /// # use tower_aspects::{FaultKind, Throttle};
+    /// let wrong_pins = Throttle::per_minute(5).counting_only(FaultKind::Denied).counting_principals();
+    /// ```
     #[must_use]
     pub fn counting_principals(self) -> Self {
         Self { counts_principals: true, ..self }

@@ -101,6 +101,17 @@ impl<T: Entity> Repository<T> {
     ///
     /// To read many rows in an order that no index has, sort once with this and then fetch by id.
     /// Reading them page by page would sort all of them again for each page.
+    ///
+    /// ```
+    /// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/builtin/library.doctest"));
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> anyhow::Result<()> {
+    /// # let (store, id) = store_with_copies(3).await?;
+    /// let books = store.repository::<Book>();
+    /// let in_stock = async move { books.ids(Book::COPIES.gt(0)) };
+    /// assert_eq!(Transaction::read_only(&store).run(in_stock).await?, [id]);
+    /// # Ok(()) }
+    /// ```
     pub fn ids(&self, criteria: impl Into<Criteria<T>>) -> Result<Vec<Id<T>>, Fault> {
         flush()?;
         let criteria = criteria.into();

@@ -144,6 +144,27 @@ impl Editor {
 
     /// Lists on Problems the violations of the entities that meet `criteria`, and serves no other
     /// page for them. Each links to the host's own page, `{url}/{id}`.
+    ///
+    /// ```
+    /// # use axum::response::{Html, IntoResponse};
+    /// # use tower_aspects::model::{Criteria, Id, Page};
+    /// # use tower_aspects::{Fault, Handle, Model, facade};
+    /// # use tower_aspects_distribution::forms::{Crud, Editor};
+    /// # #[derive(Clone, Model)]
+    /// # #[model(entity)]
+    /// # struct Loan { id: Id<Loan>, version: u32, returned: bool }
+    /// # #[facade]
+    /// # trait Library {
+    /// #     #[query]
+    /// #     async fn loans(&self, criteria: Criteria<Loan>) -> Result<Page<Loan>, Fault>;
+    /// #     #[query]
+    /// #     async fn loan(&self, id: Id<Loan>) -> Result<Loan, Fault>;
+    /// # }
+    /// # let library = Handle::<LibraryFacade>::unbound().0;
+    /// # let editor = Editor::new("/admin", |_, screen| Html(screen.body).into_response());
+    /// let loans = Crud::new(LibraryFacade::LOANS, LibraryFacade::LOAN);
+    /// let editor = editor.check("/loans", &library, loans, Loan::RETURNED.eq(false));
+    /// ```
     pub fn check<T: Entity, F: Facade>(
         mut self,
         url: &str,
